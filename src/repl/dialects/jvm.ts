@@ -1,0 +1,77 @@
+import { quote, quoteSymbol } from '../../syntax/data.ts';
+import { type Dialect, hasFailed, refusal } from '../dialect.ts';
+import { type Answer, type Listener, printed, type Source, type Thrown } from '../evaluation.ts';
+import type { NreplSession, Replies } from '../nrepl-session.ts';
+import type { Errands } from '../runtime.ts';
+import { program } from '../tagged.ts';
+import { readThrowable, reportedFrames, simpleName } from '../throwable.ts';
+import { hasStatus, textIn } from '../wire.ts';
+
+/** How `clojure.main` opens its account of an exception. */
+const REPORT =
+  /^(Execution error|Syntax error|Unexpected error|Error (printing return value|reading eval result))\b/;
+
+export const jvmErrands: Errands = {
+  forgetLoaded: (ns) =>
+    `(clojure.core/dosync (clojure.core/alter @#'clojure.core/*loaded-libs* clojure.core/disj ${quoteSymbol(ns)}) nil)`,
+  runTest: (name) => `(${inCore(program('run-test.clj'))} (clojure.core/resolve ${quoteSymbol(name)}))`,
+  locate: (namespaces) => `(${inCore(program('locate.clj'))} [${namespaces.map(quote).join(' ')}])`,
+};
+
+/** Compiles code of ours where no name of the user's can shadow one in it. */
+export const inCore = (code: string): string =>
+  `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
+
+function readError({ merged, report }: Replies): Thrown {
+  const text = textIn(merged, 'nrepl.middleware.caught/throwable');
+  const thrown =
+    text === undefined
+      ? undefined
+      : readThrowable({ text, cut: hasStatus(merged, 'nrepl.middleware.print/truncated') });
+  const [heading = '', ...rest] = report.trim().split('\n');
+  const known = {
+    ...thrown,
+    type: thrown?.type ?? simpleName(textIn(merged, 'root-ex')),
+    // Endless ex-data uses up the quota before the trace.
+    frames: thrown?.frames?.length ? thrown.frames : reportedFrames(heading),
+  };
+  // The report explains a failed spec; the exception has it only as a page of data.
+  if (thrown && !thrown.data?.text.includes('clojure.spec.alpha'))
+    return { ...known, message: thrown.message };
+  return {
+    ...known,
+    data: undefined,
+    message: [thrown?.message ?? heading, ...rest].join('\n') || refusal(merged),
+  };
+}
+
+export async function evaluateOnJvm(
+  session: NreplSession,
+  source: Source,
+  listener: Listener,
+): Promise<Answer> {
+  const request = {
+    ...source,
+    // The server would keep the file of the evaluation before.
+    file: source.file ?? 'NO_SOURCE_PATH',
+    'nrepl.middleware.print/quota': session.limits.quota,
+    'nrepl.middleware.caught/print?': 1,
+  };
+  const replies = await session.eval(request, listener, (text) => REPORT.test(text));
+  const { merged, report } = replies;
+  if (hasStatus(merged, 'namespace-not-found')) return { state: 'no-namespace' };
+  if (hasStatus(merged, 'interrupted')) return { state: 'interrupted' };
+  if (hasFailed(merged)) return { state: 'failed', error: readError(replies) };
+  if (report) listener.output('err', report);
+  const text = textIn(merged, 'value');
+  const cut = hasStatus(merged, 'nrepl.middleware.print/truncated');
+  return { state: 'done', value: text === undefined ? undefined : printed(text, session.limits, cut) };
+}
+
+export const jvm: Dialect = {
+  name: 'Clojure',
+  language: 'clj',
+  errands: jvmErrands,
+  stalls: true,
+  open: async (session) => (source, listener) => evaluateOnJvm(session, source, listener),
+};

@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { Problem } from '../../problem.ts';
+import { field, numberOf, quote, quoteSymbol, readData, textOf } from '../../syntax/data.ts';
+import type { Form } from '../../syntax/form.ts';
+import { type Dialect, hasFailed, refusal } from '../dialect.ts';
+import { type Frame, type Printed, SILENT, type Thrown } from '../evaluation.ts';
+import { program, readTagged, runArgument } from '../tagged.ts';
+import { textIn } from '../wire.ts';
+
+/** SCI lists a place without a name, and after it the function that holds it, at its definition. */
+function readFrames(rows: readonly Form[]): Frame[] {
+  const frames = rows.map(({ children: [ns, name, file, line] }) => ({
+    own: textOf(name),
+    ns: textOf(ns),
+    file: textOf(file),
+    line: numberOf(line),
+  }));
+  const holds = (index: number) => {
+    const [outer, inner] = [frames[index], frames[index - 1]];
+    return (
+      outer?.own !== undefined && inner !== undefined && inner.own === undefined && inner.ns === outer.ns
+    );
+  };
+  return frames.flatMap(({ own, ...place }, index) =>
+    holds(index)
+      ? []
+      : { ...place, name: `${place.ns}/${own ?? (holds(index + 1) ? frames[index + 1]?.own : 'eval')}` },
+  );
+}
+
+function readError({ text }: Printed): Thrown | undefined {
+  const map = readData(text);
+  if (!map) return undefined;
+  const data = textOf(field(map, ':data'));
+  const place = field(map, ':place');
+  const line = numberOf(field(place, ':line'));
+  return {
+    type: textOf(field(map, ':type')),
+    message: textOf(field(map, ':message')) ?? '',
+    data: data === undefined ? undefined : { text: data, cut: field(map, ':cut')?.text === 'true' },
+    place: line
+      ? { file: textOf(field(place, ':file')), line, column: numberOf(field(place, ':column')) }
+      : undefined,
+    frames: readFrames(field(map, ':frames')?.children ?? []),
+  };
+}
+
+/** Every request is ASCII, since nbb hangs on other text that reaches it in two reads. */
+export const nbb: Dialect = {
+  name: 'nbb',
+  language: 'cljs',
+  errands: {
+    forgetLoaded: (ns) =>
+      `(do (clojure.core/swap! clj-notebook.nbb/unloaded clojure.core/conj ${quoteSymbol(ns)}) nil)`,
+    runTest: (name) => `(clj-notebook.nbb/run-test (clojure.core/resolve ${quoteSymbol(name)}))`,
+  },
+  async open(session) {
+    const history = randomUUID();
+    const send = async (code: string, listener = SILENT) => {
+      const { merged, report } = await session.eval(
+        { code: `(nbb.core/await ${code})` },
+        listener,
+        () => true,
+      );
+      if (hasFailed(merged))
+        throw new Problem(`nbb could not run our evaluator: ${report.trim() || refusal(merged)}`);
+      return textIn(merged, 'value') ?? '';
+    };
+    await send(`(nbb.core/load-string ${quote(program('nbb.cljs'))})`);
+    return async (source, listener) => {
+      const reply = await send(
+        `(clj-notebook.nbb/run ${runArgument(source, history, session.limits)})`,
+        listener,
+      );
+      return readTagged(reply, session.limits, readError);
+    };
+  },
+};

@@ -1,0 +1,83 @@
+/** One form to evaluate. `line` and `column` are 1-based. */
+export interface Source {
+  readonly code: string;
+  /** Left out for an `ns` form, which makes its own. */
+  readonly ns?: string | undefined;
+  readonly file?: string | undefined;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+export interface Printed {
+  readonly text: string;
+  /** Whether the print quota cut it short. */
+  readonly cut: boolean;
+}
+
+export interface Place {
+  /** A path or a bare file name; left out when the server does not know it. */
+  readonly file?: string | undefined;
+  readonly line: number;
+  readonly column?: number | undefined;
+}
+
+export interface Frame {
+  /** `my.app/handle-request`, or `java.lang.Thread.run`. */
+  readonly name: string;
+  readonly ns?: string | undefined;
+  readonly file?: string | undefined;
+  readonly line?: number | undefined;
+}
+
+/** The root cause of a failure. */
+export interface Thrown {
+  readonly type?: string | undefined;
+  readonly message: string;
+  readonly data?: Printed | undefined;
+  /** Where the reader or the compiler stopped. */
+  readonly place?: Place | undefined;
+  /** Innermost first. */
+  readonly frames?: readonly Frame[];
+}
+
+export type Verdict =
+  | { readonly state: 'done'; readonly value: Printed | undefined }
+  | { readonly state: 'failed'; readonly error: Thrown }
+  | { readonly state: 'interrupted' };
+
+/** What a server can answer. With `no-namespace`, nothing has run. */
+export type Answer = Verdict | { readonly state: 'no-namespace' };
+
+export type Stream = 'out' | 'err';
+
+export interface Listener {
+  /** May be called long after the answer, by a thread or timer that the code started. */
+  output(stream: Stream, text: string): void;
+  /** A line for standard input, or nothing for end of file. */
+  input(): Promise<string | undefined>;
+}
+
+export const SILENT: Listener = { output() {}, input: async () => undefined };
+
+/** A context on a server that evaluates one form at a time. */
+export interface Session {
+  /** Rejects with a `Problem` when the connection drops. */
+  evaluate(source: Source, listener: Listener): Promise<Answer>;
+  /** Left out where the server cannot. */
+  readonly interrupt?: (() => Promise<void>) | undefined;
+}
+
+export interface Limits {
+  /** The most UTF-16 units that are printed of one value. */
+  readonly quota: number;
+  /** How long a server may take to answer anything but an evaluation, in ms. */
+  readonly timeout: number;
+}
+
+export const DEFAULT_LIMITS: Limits = { quota: 1024 * 1024, timeout: 5000 };
+
+export function printed(text: string, { quota }: Limits, cut = false): Printed {
+  if (text.length <= quota) return { text, cut };
+  // A plain slice would keep the whole text in memory.
+  return { text: Buffer.from(text.slice(0, quota)).toString(), cut: true };
+}
