@@ -1,0 +1,42 @@
+import { mayDeclare } from '../syntax/namespace.ts';
+import { LineIndex, type Position } from '../syntax/position.ts';
+import { joinStanzas } from '../syntax/recovery.ts';
+import type { Stanza } from '../syntax/stanza.ts';
+import { type Contents, readContents } from './contents.ts';
+
+/** Whole lines that can be parsed alone. It is parsed when it is first looked at, and never again. */
+export class Block {
+  readonly text: string;
+  readonly height: number;
+  readonly mayDeclare: boolean;
+  /** Its first row, which the notebook keeps up to date. */
+  row = 0;
+  private index: LineIndex | undefined;
+  private parsed: Contents | undefined;
+
+  constructor(readonly stanzas: readonly Stanza[]) {
+    this.text = joinStanzas(stanzas);
+    this.height = stanzas.reduce((sum, { height }) => sum + height, 0);
+    this.mayDeclare = mayDeclare(this.text);
+  }
+
+  get isParsed(): boolean {
+    return this.parsed !== undefined;
+  }
+
+  get contents(): Contents {
+    this.parsed ??= readContents(this);
+    return this.parsed;
+  }
+
+  position(offset: number): Position {
+    this.index ??= new LineIndex(this.text);
+    const { row, col } = this.index.position(offset);
+    return { row: this.row + row, col };
+  }
+
+  offset({ row, col }: Position): number {
+    this.index ??= new LineIndex(this.text);
+    return this.index.offset({ row: row - this.row, col });
+  }
+}

@@ -1,0 +1,206 @@
+import { Output } from '../present/output.ts';
+import { messageOf, Problem } from '../problem.ts';
+import type { Answer, Listener, Verdict } from '../repl/evaluation.ts';
+import type { ProjectRepl } from '../repl/project-repl.ts';
+import { type Runtime, runErrand } from '../repl/runtime.ts';
+import { readTestReport } from '../repl/test-report.ts';
+import { analyse } from './facts.ts';
+import { Result } from './result.ts';
+import { sourceAt, type Task } from './task.ts';
+
+/** Hears what becomes of each task. */
+export interface Observer {
+  started(task: Task, result: Result): void;
+  /** Also hears output that comes after the result. */
+  readonly output: Listener['output'];
+  finished(task: Task, result: Result): void;
+  /** A task will not run, since an earlier one failed or the run was interrupted. */
+  skipped(): void;
+  input(result: Result): Promise<string | undefined>;
+  say(text: string): void;
+}
+
+export interface Batch {
+  readonly repl: ProjectRepl;
+  /** The file whose type picks the session, and from whose folder a REPL is looked for. */
+  readonly target: string;
+  readonly tasks: readonly Task[];
+  readonly observer: Observer;
+  readonly outputLines: number;
+  /** Whether it runs an `ns` cell without the rest of its file. */
+  readonly partial?: boolean | undefined;
+}
+
+const failure = (message: string): Verdict => ({ state: 'failed', error: { message } });
+
+function countQueued({ book, anchor }: Task, change: 1 | -1): void {
+  if (!anchor) return;
+  const waiting = (book.queued.get(anchor) ?? 0) + change;
+  if (waiting > 0) book.queued.set(anchor, waiting);
+  else book.queued.delete(anchor);
+}
+
+/** Runs tasks in order on one runtime, and stops at the first that fails. */
+class Runner {
+  private readonly waiting: Task[];
+
+  constructor(private readonly batch: Batch) {
+    this.waiting = batch.tasks.toReversed();
+    for (const task of this.waiting) countQueued(task, 1);
+  }
+
+  private next(): Task | undefined {
+    const task = this.waiting.pop();
+    if (task) countQueued(task, -1);
+    return task;
+  }
+
+  /** Gives up the tasks that wait: they fail with the reason, or are skipped without one. */
+  abandon(reason: string | undefined, most = Number.POSITIVE_INFINITY): void {
+    for (let task = this.next(), failed = 0; task; task = this.next()) {
+      if (reason !== undefined && failed++ < most) this.finish(task, this.start(task), failure(reason));
+      else this.batch.observer.skipped();
+    }
+  }
+
+  async run(stop: AbortSignal): Promise<boolean> {
+    const { repl, target, observer, partial } = this.batch;
+    let runtime: Runtime | undefined;
+    try {
+      const stopped = new Promise<undefined>((resolve) =>
+        stop.addEventListener('abort', () => resolve(undefined)),
+      );
+      runtime = await Promise.race([repl.acquire(target), stopped]);
+    } catch (error) {
+      repl.queue.clear();
+      this.abandon(messageOf(error), 1);
+      return false;
+    }
+    while (runtime && !stop.aborted) {
+      const task = this.next();
+      if (!task) break;
+      if (task.anchor && !task.anchor.cell) {
+        observer.skipped();
+        continue;
+      }
+      const result = this.start(task);
+      const verdict = await this.attempt(runtime, task, result, stop);
+      if (partial && task.declares === 'ns' && verdict.state === 'done') await forgetLoaded(runtime, task.ns);
+      this.finish(task, result, verdict);
+      if (verdict.state === 'done') continue;
+      this.abandon(stop.aborted ? undefined : runtime.life.reason && 'Not run: the REPL is gone.');
+      return false;
+    }
+    this.abandon(undefined);
+    return !stop.aborted;
+  }
+
+  private start(task: Task): Result {
+    const cell = task.anchor?.cell;
+    const source = cell
+      ? sourceAt(task.book, task.source.code, cell.home.position(cell.codeStart))
+      : task.source;
+    const result = new Result({ ...source, ns: task.ns }, new Output(this.batch.outputLines));
+    if (task.anchor) task.book.results.set(task.anchor, result);
+    this.batch.observer.started(task, result);
+    return result;
+  }
+
+  private finish(task: Task, result: Result, verdict: Verdict): void {
+    result.finish(verdict);
+    this.batch.observer.finished(task, result);
+  }
+
+  private async attempt(runtime: Runtime, task: Task, result: Result, stop: AbortSignal): Promise<Verdict> {
+    try {
+      return await this.evaluate(runtime, task, result, stop);
+    } catch (error) {
+      return stop.aborted ? { state: 'interrupted' } : failure(messageOf(error));
+    }
+  }
+
+  private async evaluate(runtime: Runtime, task: Task, result: Result, stop: AbortSignal): Promise<Verdict> {
+    if (task.refusal) throw new Problem(task.refusal);
+    const listener = listenerFor(result, this.batch.observer);
+    const ns =
+      task.declares === 'ns' ? undefined : task.ns === 'user' ? (runtime.userNs ?? task.ns) : task.ns;
+    const send = (code: string): Promise<Answer> =>
+      runtime.user.evaluate({ ...result.source, code, ns }, listener);
+    let answer = await send(task.source.code);
+    if (answer.state === 'no-namespace' && task.declaration) {
+      await this.declare(runtime, task.declaration, result, stop);
+      answer = stop.aborted ? { state: 'interrupted' } : await send(task.source.code);
+    }
+    if (answer.state === 'no-namespace') throw new Problem(`The REPL has no namespace ${task.ns}.`);
+    const { book, anchor } = task;
+    if (!anchor) return answer;
+    const { code, line = 1 } = result.source;
+    const facts = analyse(code, task.ns);
+    if (facts.test && answer.state === 'done' && !stop.aborted) {
+      if (!runtime.errands.runTest)
+        this.batch.observer.say(`The test is defined. This REPL (${runtime.name}) cannot run it inline.`);
+      const tested = runtime.errands.runTest && (await send(runtime.errands.runTest(facts.test)));
+      if (tested?.state === 'done') result.tests = tested.value && readTestReport(tested.value);
+      else if (tested && tested.state !== 'no-namespace') answer = tested;
+    }
+    result.run = book.ledger.record({
+      anchor,
+      code,
+      ns: task.ns,
+      line,
+      facts,
+      failed: answer.state !== 'done',
+      life: runtime.life,
+    });
+    return answer;
+  }
+
+  /** Runs the `ns` form that a cell needs. It gets a result only in place of an old one. */
+  private async declare(runtime: Runtime, task: Task, asker: Result, stop: AbortSignal): Promise<void> {
+    const result = new Result({ ...task.source, ns: task.ns }, asker.output);
+    const verdict = await this.evaluate(runtime, task, result, stop);
+    const shown = task.anchor && task.book.results.get(task.anchor);
+    if (verdict.state === 'failed') {
+      throw new Problem(`The ns form of ${task.ns} failed: ${verdict.error.message}`);
+    }
+    if (shown && task.anchor) {
+      result.finish(verdict);
+      task.book.results.set(task.anchor, result);
+    }
+    await forgetLoaded(runtime, task.ns);
+    this.batch.observer.say(`Evaluated the ns form of ${task.ns} first.`);
+  }
+}
+
+/** The connection keeps this for late output, so it must not keep the result in memory. */
+function outputTo(output: Output, also: Listener['output']): Listener['output'] {
+  const target = new WeakRef(output);
+  return (stream, text) => {
+    target.deref()?.write(stream, text);
+    also(stream, text);
+  };
+}
+
+const listenerFor = (result: Result, observer: Observer): Listener => ({
+  output: outputTo(result.output, observer.output),
+  input: () => observer.input(result),
+});
+
+async function forgetLoaded(runtime: Runtime, ns: string): Promise<void> {
+  const code = runtime.errands.forgetLoaded?.(ns);
+  if (code) await runErrand(runtime, code).catch(() => undefined);
+}
+
+/** Queues tasks. Resolves to whether all of them ran without an error. */
+export function run(batch: Batch): Promise<boolean> {
+  const runner = new Runner(batch);
+  return new Promise((resolve, reject) => {
+    batch.repl.queue.add({
+      run: (stop) => runner.run(stop).then(resolve, reject),
+      cancel(reason) {
+        runner.abandon(reason && 'Not run: the REPL is gone.');
+        resolve(false);
+      },
+    });
+  });
+}

@@ -1,0 +1,81 @@
+import type { Shown } from '../present/result.ts';
+import { type Anchor, Anchors } from './anchors.ts';
+import type { Cell } from './cell.ts';
+import { Ledger } from './ledger.ts';
+import { type Change, Notebook } from './notebook.ts';
+import { describePlace } from './places.ts';
+import type { Result } from './result.ts';
+
+/** A notebook with its results. */
+export class Workbook {
+  readonly notebook: Notebook;
+  readonly results = new Map<Anchor, Result>();
+  /** How many requests wait for each cell. Its last result stays until one is sent. */
+  readonly queued = new Map<Anchor, number>();
+  readonly ledger = new Ledger((cell) => this.namespaceOf(cell));
+  readonly anchors = new Anchors((anchor) => {
+    this.results.delete(anchor);
+    this.ledger.forget(anchor);
+  });
+  /** The notebook of a fiddle's source. Its namespace is that of code here that has none. */
+  source: (() => Workbook | undefined) | undefined;
+
+  constructor(
+    lines: readonly string[],
+    /** Its path, if it has one. */
+    public file: string | undefined,
+  ) {
+    this.notebook = new Notebook(lines);
+  }
+
+  edit(from: number, to: number, lines: readonly string[]): Change {
+    const change = this.notebook.edit(from, to, lines);
+    this.anchors.follow(change);
+    this.ledger.invalidate();
+    return change;
+  }
+
+  /** The `ns` or `in-ns` cell behind a namespace, and the workbook that has it. */
+  declaration(own: Cell | undefined): { book: Workbook; cell: Cell } | undefined {
+    if (own) return { book: this, cell: own };
+    const book = this.source?.();
+    const cell = book?.notebook.firstDeclaration();
+    return book && cell && { book, cell };
+  }
+
+  get defaultNamespace(): string {
+    return this.declaration(undefined)?.cell.traits.declares?.name ?? 'user';
+  }
+
+  namespaceOf(cell: Cell): string {
+    return this.notebook.declarationOf(cell)?.traits.declares?.name ?? this.defaultNamespace;
+  }
+
+  namespaceAt(row: number): string {
+    return this.notebook.declarationAt(row)?.traits.declares?.name ?? this.defaultNamespace;
+  }
+
+  resultOf(cell: Cell | undefined): Result | undefined {
+    const anchor = cell && this.anchors.find(cell);
+    return anchor && this.results.get(anchor);
+  }
+
+  isStale(anchor: Anchor): boolean {
+    const result = this.results.get(anchor);
+    if (!result || result.outcome.state === 'running') return false;
+    return result.run ? this.ledger.isStale(result.run) : anchor.cell?.code !== result.source.code;
+  }
+
+  /** What there is to show of a result; `anchor` is its cell's, if it has one. */
+  show(result: Result, anchor?: Anchor): Shown {
+    const { outcome, output, ms, tests } = result;
+    return {
+      outcome,
+      output,
+      ms,
+      tests,
+      stale: anchor !== undefined && this.isStale(anchor),
+      place: describePlace(this, result),
+    };
+  }
+}

@@ -1,0 +1,181 @@
+import { count } from '../problem.ts';
+import type { Printed, Thrown, Verdict } from '../repl/evaluation.ts';
+import type { TestFailure, TestReport } from '../repl/test-report.ts';
+import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, restyle, wrap } from './line.ts';
+import type { Output } from './output.ts';
+import { firstLines, textLines, type ValueView, viewValue } from './value.ts';
+
+export type Outcome =
+  | { readonly state: 'queued'; readonly waitingFor?: string | undefined }
+  | { readonly state: 'running'; readonly step?: string | undefined }
+  | Verdict;
+
+/** All that is shown of a result. */
+export interface Shown {
+  readonly outcome: Outcome;
+  readonly output?: Output;
+  /** How long it took, or has taken so far. */
+  readonly ms?: number;
+  readonly stale?: boolean;
+  readonly tests?: TestReport | undefined;
+  /** Where its error happened: `line 3`, `core.clj:12`. */
+  readonly place?: string | undefined;
+  /** What was evaluated, when that is not the code beside it. */
+  readonly label?: string | undefined;
+}
+
+export interface Space {
+  /** The cells that are free after the code on its last line. */
+  readonly room: number;
+  /** The width of a line under the cell. */
+  readonly width: number;
+  /** The most lines for a value, and for output. */
+  readonly lines: number;
+  /** From how many ms a time is shown. */
+  readonly slow: number;
+}
+
+export interface Display {
+  readonly inline: Line;
+  readonly below: readonly Line[];
+}
+
+const GUTTER = '│ ';
+/** With less room than this after the code, a headline that does not fit goes under it. */
+const MIN_ROOM = 16;
+const MAX_LABEL = 24;
+
+export function duration(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  return ms < 60_000
+    ? `${(ms / 1000).toFixed(1)} s`
+    : `${Math.floor(ms / 60_000)} min ${Math.floor(ms / 1000) % 60} s`;
+}
+
+export const errorTitle = ({ type, message }: Thrown): string => [type, message].filter(Boolean).join(': ');
+
+export const testSummary = ({ passed, failures }: TestReport): string =>
+  failures.length > 0 ? `${failures.length} failed, ${passed} passed` : `${passed} passed`;
+
+const viewCache = new WeakMap<Printed, { key: string; view: ValueView }>();
+
+function cachedView(value: Printed, room: number, { width, lines }: Space): ValueView {
+  const key = `${room} ${width} ${lines}`;
+  const known = viewCache.get(value);
+  const view = known?.key === key ? known.view : viewValue(value, room, width, lines);
+  viewCache.set(value, { key, view });
+  return view;
+}
+
+function viewError(error: Thrown, place: string | undefined, room: number, space: Space): ValueView {
+  const message = textLines(errorTitle(error).slice(0, 10_000), 'Error');
+  const [title = []] = message;
+  const whole = fits(title, room);
+  // The message tells more than the type, so that is what a narrow window keeps.
+  const [summary = []] = whole
+    ? [title]
+    : textLines(error.message.slice(0, 1000) || errorTitle(error), 'Error');
+  const rest = (whole ? message.slice(1) : message).flatMap((line) => wrap(line, space.width));
+  const data = error.data && cachedView(error.data, space.width, space);
+  return {
+    summary: cut(summary, room),
+    body: [
+      ...firstLines(rest, Math.max(2, space.lines)),
+      ...(data ? (data.body.length > 0 ? data.body : [data.summary]) : []),
+      ...(place ? [cut([[`at ${harmless(place)}`, 'Note']], space.width)] : []),
+    ],
+  };
+}
+
+function headline(
+  { outcome, tests, place }: Shown,
+  space: Space,
+): [mark: Line, view: (room: number) => ValueView] {
+  const words = (line: Line) => (room: number) => ({ summary: cut(line, room), body: [] });
+  switch (outcome.state) {
+    case 'queued':
+      return [
+        [],
+        words([[outcome.waitingFor ? `queued, ${harmless(outcome.waitingFor)}` : 'queued', 'Pending']]),
+      ];
+    case 'running':
+      return [[], words([[`running${outcome.step ? ` ${outcome.step}` : ELLIPSIS}`, 'Pending']])];
+    case 'interrupted':
+      return [[['✗ ', 'Error']], words([['interrupted', 'Error']])];
+    case 'failed':
+      return [[['✗ ', 'Error']], (room) => viewError(outcome.error, place, room, space)];
+    case 'done': {
+      const { value } = outcome;
+      const style = tests?.failures.length ? 'Error' : 'Passed';
+      if (tests) return [[[style === 'Error' ? '✗ ' : '✓ ', style]], words([[testSummary(tests), style]])];
+      return [
+        [['=> ', 'Marker']],
+        value ? (room) => cachedView(value, room, space) : words([['no value', 'Note']]),
+      ];
+    }
+  }
+}
+
+/** The last lines of output. */
+function outputLines(output: Output | undefined, { width, lines }: Space): Line[] {
+  if (!output || lines === 0) return [];
+  const shown = output.length > lines ? lines - 1 : lines;
+  const hidden: Line[] =
+    output.length > shown ? [[[`${ELLIPSIS} ${count(output.length - shown, 'earlier line')}`, 'Note']]] : [];
+  // Lines that are too long may use the room that is left.
+  const wrapped = output.last(shown).flatMap((line) => wrap(line, width, lines + 1));
+  return [...hidden, ...(wrapped.length <= shown ? wrapped : output.last(shown))].map((line) =>
+    cut(line, width),
+  );
+}
+
+const inGutter = (lines: readonly Line[], failed: boolean, stale: boolean | undefined): Line[] =>
+  lines
+    .map((line): Line => [[GUTTER, failed ? 'Error' : 'Marker'], ...line])
+    .map((line) => (stale ? restyle(line, 'Stale') : line));
+
+/** A result as the end of its cell's last line, and the lines under that. */
+export function display(shown: Shown, outer: Space): Display {
+  const space = { ...outer, width: Math.max(4, outer.width - GUTTER.length) };
+  const [mark, view] = headline(shown, space);
+  const label =
+    shown.label === undefined
+      ? []
+      : cut([[harmless(shown.label.replace(/\s+/g, ' ')), 'Note']], Math.min(MAX_LABEL, outer.width >> 2));
+  const lead: Line = [...(label.length > 0 ? [...label, [' '] as const] : []), ...mark];
+  const notes = [
+    (shown.ms ?? 0) >= space.slow && shown.ms !== undefined && duration(shown.ms),
+    shown.stale && 'stale',
+  ].filter(Boolean);
+  const tail: Line = notes.length > 0 ? [[`  ${notes.join(', ')}`, 'Note']] : [];
+  const frame = lineWidth([...lead, ...tail]);
+  const room = space.room - frame;
+  const isShort = () => room > 0 && lineWidth(view(MIN_ROOM).summary) <= room;
+  const beside = room >= MIN_ROOM || isShort();
+  const { summary, body } = view(Math.max(4, beside ? room : outer.width - frame));
+  const whole: Line = [...lead, ...summary, ...tail];
+  const top = shown.stale ? restyle(whole, 'Stale') : whole;
+  const below = [
+    ...inGutter(outputLines(shown.output, space), false, shown.stale),
+    ...inGutter(body, shown.outcome.state === 'failed', shown.stale),
+  ];
+  return beside ? { inline: top, below } : { inline: [], below: [cut(top, outer.width), ...below] };
+}
+
+export function failureLines({ expected, actual, message }: TestFailure): Line[] {
+  const row = (name: string, text: string): Line => [
+    [name, 'Note'],
+    [harmless(text), name.includes('actual') ? 'Error' : 'Value'],
+  ];
+  return [
+    ...(message ? textLines(message, 'Error') : []),
+    row('expected: ', expected),
+    row('  actual: ', actual),
+  ];
+}
+
+/** The lines under a failed `is`. */
+export function displayFailure(failure: TestFailure, stale: boolean, { width, lines }: Space): Line[] {
+  const wrapped = failureLines(failure).flatMap((line) => wrap(line, width - GUTTER.length));
+  return inGutter(firstLines(wrapped, Math.max(4, lines)), true, stale);
+}

@@ -1,0 +1,38 @@
+/** Each style is the highlight group `CljNotebook` + its name, and a class in an exported page. */
+export type Style =
+  // What surrounds a result.
+  | 'Marker'
+  | 'Note'
+  | 'Pending'
+  | 'Stale'
+  | 'Error'
+  | 'Passed'
+  | 'Output'
+  | 'Stderr'
+  | 'Header'
+  | 'Plot'
+  // Code and values.
+  | 'Value'
+  | 'Number'
+  | 'String'
+  | 'Keyword'
+  | 'Constant'
+  | 'Delimiter'
+  | 'Tag'
+  | 'Call'
+  | 'Comment'
+  | `Ansi${number}`
+  // Prose.
+  | 'Prose'
+  | `H${1 | 2 | 3 | 4 | 5 | 6}`
+  | `H${1 | 2}Bar`
+  | 'Strong'
+  | 'Emphasis'
+  | 'Strike'
+  | 'Code'
+  | 'CodeBlock'
+  | 'Link'
+  | 'Bullet'
+  | 'Quote'
+  | 'Rule'
+  | 'RichComment';
