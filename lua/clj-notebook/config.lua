@@ -1,0 +1,103 @@
+local M = {}
+
+---@class CljNotebook.Config
+---@field node? string
+---@field keymaps? boolean
+---@field timeout_ms? integer
+---@field results? { max_lines?: integer, print_quota?: integer, output_lines?: integer, slow_ms?: integer }
+---@field read_on_open? boolean
+---@field rich_comment_rules? boolean
+---@field rerun_dependents? boolean
+---@field fiddle_paths? { source: string|string[], fiddle: string|string[] }[]
+---@field jack_in_command? string[]
+
+---@type CljNotebook.Config
+M.defaults = {
+  node = 'node', -- the program that runs the plugin
+  keymaps = true, -- the default keys
+  timeout_ms = 5000, -- for a server's answer to anything but an evaluation
+  results = {
+    max_lines = 8, -- under a cell, for its value and again for its output
+    print_quota = 1048576, -- characters printed of one value
+    output_lines = 10000, -- kept of one cell's output
+    slow_ms = 500, -- a cell that takes this long shows its time
+  },
+  read_on_open = false, -- open files in reading mode
+  rich_comment_rules = true, -- :CljFormat places the closing bracket of a rich comment
+  rerun_dependents = false, -- after an evaluation, run the cells that it made stale
+  fiddle_paths = {}, -- { { source = 'src', fiddle = 'env/dev/fiddles' } }
+  jack_in_command = {}, -- a program and its arguments, in place of the project's tool
+}
+
+M.options = vim.deepcopy(M.defaults)
+
+---@param value any
+---@return boolean
+local function is_strings(value)
+  return vim.islist(value) and vim.iter(value):all(function(item)
+    return type(item) == 'string'
+  end)
+end
+
+---@param value any
+---@return boolean
+local function is_mapping(value)
+  local function is_path(path)
+    return type(path) == 'string' or is_strings(path)
+  end
+  return type(value) == 'table'
+    and vim.tbl_count(value) == 2
+    and is_path(value.source)
+    and is_path(value.fiddle)
+end
+
+local MAY_BE_ZERO = { ['results.max_lines'] = true, ['results.slow_ms'] = true }
+
+--- What an option should have been, if it is not.
+---@return string?
+local function expectation(path, value, default)
+  if path == 'jack_in_command' then
+    return not is_strings(value) and 'a list of strings' or nil
+  elseif path == 'fiddle_paths' then
+    local valid = vim.islist(value) and vim.iter(value):all(is_mapping)
+    return not valid and 'a list of { source = path, fiddle = path }' or nil
+  elseif type(default) == 'number' then
+    local least = MAY_BE_ZERO[path] and 0 or 1
+    local valid = type(value) == 'number' and value % 1 == 0 and value >= least and value < 2 ^ 31
+    return not valid and ('a whole number, %d or more'):format(least) or nil
+  end
+  return type(value) ~= type(default) and 'a ' .. type(default) or nil
+end
+
+---@param problems string[]
+local function check(given, defaults, prefix, problems)
+  for key, value in pairs(given) do
+    local path, default = prefix .. tostring(key), defaults[key]
+    local expected = default ~= nil and expectation(path, value, default)
+    if default == nil then
+      table.insert(problems, ('unknown option "%s"'):format(path))
+    elseif expected then
+      table.insert(problems, ('"%s" must be %s'):format(path, expected))
+    elseif type(default) == 'table' and not vim.islist(default) then
+      check(value, default, path .. '.', problems)
+    end
+  end
+end
+
+--- Changes nothing if any option is wrong.
+---@param opts CljNotebook.Config
+function M.set(opts)
+  local problems = {}
+  if type(opts) == 'table' then
+    check(opts, M.defaults, '', problems)
+  else
+    problems = { 'setup() takes a table' }
+  end
+  if #problems > 0 then
+    table.sort(problems)
+    error('clj-notebook: ' .. table.concat(problems, '; ') .. '. See :help clj-notebook-options', 0)
+  end
+  M.options = vim.tbl_deep_extend('force', M.defaults, opts)
+end
+
+return M

@@ -1,0 +1,77 @@
+-- What a command does to the current buffer and window.
+local M = {}
+
+---@class CljNotebook.Effect
+---@field edit? { range: integer[], lines: string[] }
+---@field yank? { lines: string[], linewise: boolean }
+---@field indent? { rows: { from: integer, to: integer }[], blank?: integer, from_end: integer }
+---@field cursor? integer[] Row and byte, 0-based.
+---@field insert? boolean
+---@field open? string A file to edit.
+
+--- Runs the buffer's own indenter.
+---@param indent table
+---@param cursor integer[]
+local function reindent(indent, cursor)
+  local view, equalprg, foldenable = vim.fn.winsaveview(), vim.bo.equalprg, vim.wo.foldenable
+  -- An external program or a closed fold would reach into strings.
+  local global_equalprg = vim.go.equalprg
+  vim.go.equalprg, vim.bo.equalprg, vim.wo[0][0].foldenable = '', '', false
+  local blank = indent.blank
+  if blank then
+    -- The indenter leaves an empty line empty.
+    vim.api.nvim_buf_set_lines(0, blank, blank + 1, true, { 'x' })
+  end
+  local ok, problem = pcall(function()
+    for _, rows in ipairs(indent.rows) do
+      vim.cmd(('silent keepjumps normal! %dG=%dG'):format(rows.from + 1, rows.to))
+    end
+  end)
+  if blank then
+    vim.api.nvim_buf_set_lines(0, blank, blank + 1, true, { vim.fn.getline(blank + 1):sub(1, -2) })
+  end
+  vim.go.equalprg, vim.bo.equalprg, vim.wo[0][0].foldenable = global_equalprg, equalprg, foldenable
+  vim.fn.winrestview(view)
+  cursor[2] = math.max(0, #vim.fn.getline(cursor[1] + 1) - indent.from_end)
+  assert(ok, problem)
+end
+
+--- Shows a file in the current window. Its name goes through no Ex command.
+---@param path string
+function M.open(path)
+  local buf = vim.fn.bufadd(path)
+  vim.bo[buf].buflisted = true
+  vim.cmd.buffer(buf)
+end
+
+---@param effect CljNotebook.Effect
+function M.apply(effect)
+  if (effect.edit or effect.indent) and not vim.bo.modifiable then
+    return require('clj-notebook.message').warn("This buffer is not 'modifiable'.")
+  end
+  if effect.edit or effect.indent then
+    -- Starts an undo step.
+    vim.bo.undolevels = vim.bo.undolevels
+  end
+  if effect.yank then
+    vim.fn.setreg('"', effect.yank.lines, effect.yank.linewise and 'l' or 'c')
+  end
+  if effect.edit then
+    local range = effect.edit.range
+    vim.api.nvim_buf_set_text(0, range[1], range[2], range[3], range[4], effect.edit.lines)
+  end
+  if effect.indent then
+    reindent(effect.indent, effect.cursor)
+  end
+  if effect.open then
+    M.open(effect.open)
+  end
+  if effect.cursor then
+    vim.api.nvim_win_set_cursor(0, { math.min(effect.cursor[1] + 1, vim.fn.line('$')), effect.cursor[2] })
+  end
+  if effect.insert then
+    vim.cmd.startinsert({ bang = true })
+  end
+end
+
+return M

@@ -1,0 +1,116 @@
+local M = {}
+
+local LINKS = {
+  Marker = 'Comment',
+  Note = 'Comment',
+  Pending = 'DiagnosticWarn',
+  Error = 'DiagnosticError',
+  Passed = 'DiagnosticOk',
+  Output = 'Comment',
+  Stderr = 'DiagnosticWarn',
+  Header = 'Title',
+  Plot = 'DiagnosticInfo',
+  Value = 'Identifier',
+  Number = 'Number',
+  String = 'String',
+  Keyword = 'Special',
+  Constant = 'Constant',
+  Delimiter = 'Comment',
+  Tag = 'Type',
+  Call = 'Function',
+  Comment = 'Comment',
+  Bullet = 'Special',
+  Quote = 'Comment',
+  Rule = 'NonText',
+}
+
+--- Groups whose colours most schemes make readable: for headings by level, and for black to white.
+local HEADINGS = { 'DiagnosticHint', 'DiagnosticInfo', 'DiagnosticOk', 'DiagnosticWarn', 'Normal', 'Comment' }
+local ANSI = {
+  'Comment',
+  'DiagnosticError',
+  'DiagnosticOk',
+  'DiagnosticWarn',
+  'DiagnosticHint',
+  'Special',
+  'DiagnosticInfo',
+  'Normal',
+}
+
+---@param name string
+---@return table
+local function get(name)
+  return vim.api.nvim_get_hl(0, { name = name, link = false })
+end
+
+---@param amount number How much of `top`, from 0 to 1.
+---@return integer
+local function blend(top, bottom, amount)
+  local mixed = 0
+  for _, unit in ipairs({ 65536, 256, 1 }) do
+    local a, b = math.floor(top / unit) % 256, math.floor(bottom / unit) % 256
+    mixed = mixed + unit * math.floor(a * amount + b * (1 - amount))
+  end
+  return mixed
+end
+
+---@return table<string, table>
+function M.groups()
+  local dark, normal = vim.o.background == 'dark', get('Normal')
+  local fg, bg = normal.fg or (dark and 0xe0e0e0 or 0x101010), normal.bg or (dark and 0x101010 or 0xffffff)
+  local groups = {
+    -- `nocombine` takes away the italics of a comment.
+    Prose = { fg = fg, ctermfg = normal.ctermfg or (dark and 15 or 0), nocombine = true },
+    Strong = { bold = true },
+    Emphasis = { italic = true },
+    Strike = { strikethrough = true },
+    RichComment = { italic = true },
+    Link = { fg = get('DiagnosticHint').fg, ctermfg = get('DiagnosticHint').ctermfg, underline = true },
+    Code = { fg = get('String').fg, ctermfg = get('String').ctermfg, bg = blend(fg, bg, 0.09) },
+    CodeBlock = { bg = blend(fg, bg, 0.06) },
+    Stale = { fg = blend(fg, bg, 0.45), ctermfg = 8, italic = true },
+  }
+  for name, link in pairs(LINKS) do
+    groups[name] = { link = link }
+  end
+
+  for level, like in ipairs(HEADINGS) do
+    local own = vim.api.nvim_get_hl(0, { name = ('@markup.heading.%d.markdown'):format(level) })
+    local colour = own.fg or get(like).fg or fg
+    groups['H' .. level] = { fg = colour, ctermfg = get(like).ctermfg, bold = true }
+    if level <= 2 then
+      groups['H' .. level .. 'Bar'] = { bg = blend(colour, bg, 0.2 / level) }
+    end
+  end
+  for index = 0, 15 do
+    local colour = vim.g['terminal_color_' .. index] or get(ANSI[index % 8 + 1]).fg
+    -- Black and white would each vanish on one background.
+    local is_grey = index % 8 == 0 or index % 8 == 7
+    groups['Ansi' .. index] = is_grey and { link = 'CljNotebookOutput' } or { fg = colour, ctermfg = index }
+  end
+  return groups
+end
+
+--- What was last computed, by group, to tell it from a definition of the user's.
+local ours = {}
+
+local function define()
+  for style, look in pairs(M.groups()) do
+    local name = 'CljNotebook' .. style
+    look.default = true
+    look.force = ours[name] ~= nil and vim.deep_equal(ours[name], get(name))
+    local is_ours = look.force or vim.tbl_isempty(vim.api.nvim_get_hl(0, { name = name }))
+    vim.api.nvim_set_hl(0, name, look)
+    ours[name] = is_ours and not look.link and get(name) or nil
+  end
+end
+
+--- Defines the groups, now and whenever the colours change.
+function M.watch()
+  define()
+  local group = vim.api.nvim_create_augroup('clj-notebook.highlights', {})
+  vim.api.nvim_create_autocmd('ColorScheme', { group = group, callback = define })
+  vim.api.nvim_create_autocmd('OptionSet', { group = group, pattern = 'background', callback = define })
+end
+
+return M

@@ -1,0 +1,188 @@
+-- The Node process: starting it, asking it, and replacing it when it dies or hangs.
+local config = require('clj-notebook.config')
+
+local M = {}
+
+M.root = vim.fn.fnamemodify(debug.getinfo(1, 'S').source:sub(2), ':p:h:h:h')
+
+--- How long a key waits for an answer; the first one also waits for Node to start.
+local WAIT_MS, FIRST_WAIT_MS = 1000, 4000
+--- A process that has not answered for this long is taken for hung.
+local HUNG_MS = 10000
+--- A process that dies younger than this is not restarted until the user asks for something.
+local STABLE_MS = 1000
+
+---@type { id: integer, started: integer, answered?: boolean }?
+local job
+---@type table<integer, fun(result: any)>
+local waiting = {}
+local last_id = 0
+
+--- Set by `buffer.lua`.
+M.on_start, M.on_stop = function() end, function() end
+
+---@param text string
+local function warn(text)
+  require('clj-notebook.message').warn(text)
+end
+
+--- Why the process cannot start, and the remedy.
+---@return string?
+function M.obstacle()
+  if vim.fn.executable(config.options.node) == 0 then
+    return ('clj-notebook cannot find "%s". Install Node 20 or newer, or set the "node" option.'):format(
+      config.options.node
+    )
+  elseif not vim.uv.fs_stat(M.root .. '/rplugin/node/clj-notebook/dist/editor.mjs') then
+    return ('clj-notebook is not built. Run: cd %s && npm ci --ignore-scripts && npm run build'):format(
+      vim.fn.shellescape(M.root)
+    )
+  end
+end
+
+---@param cause string
+local function replace(cause)
+  local old = job
+  if not old then
+    return
+  end
+  job = nil
+  local pid = M.pid(old)
+  if pid then
+    vim.uv.kill(pid, 'sigkill')
+  end
+  local unanswered = waiting
+  waiting = {}
+  for _, callback in pairs(unanswered) do
+    callback(nil)
+  end
+  M.on_stop()
+  local restarts = old.answered or vim.uv.now() - old.started > STABLE_MS
+  warn(
+    ("clj-notebook's Node process %s.%s"):format(
+      cause,
+      restarts and ' It restarts; results and connections are gone.' or ''
+    )
+  )
+  if restarts then
+    M.start()
+  end
+end
+
+---@return integer?
+function M.pid(of)
+  local found, pid = pcall(vim.fn.jobpid, (of or job or { id = -1 }).id)
+  return found and pid > 0 and pid or nil
+end
+
+--- Returns whether the process runs.
+---@return boolean
+function M.start()
+  if job then
+    return true
+  end
+  local obstacle = M.obstacle()
+  if obstacle then
+    warn(obstacle)
+    return false
+  end
+  local this, stderr = { started = vim.uv.now() }, ''
+  local entry = M.root .. '/rplugin/node/clj-notebook/index.cjs'
+  this.id = vim.fn.jobstart({ config.options.node, '--max-semi-space-size=2', entry }, {
+    rpc = true,
+    on_stderr = function(_, lines)
+      stderr = (stderr .. table.concat(lines, '\n')):sub(-600)
+    end,
+    on_exit = function(_, status)
+      if job == this and vim.v.exiting == vim.NIL then
+        local how = status > 128 and 'was killed by signal ' .. (status - 128)
+          or 'ended with status ' .. status
+        replace(stderr == '' and how or how .. ':\n' .. vim.trim(stderr):gsub('%.$', ''))
+      end
+    end,
+  })
+  job = this
+  M.on_start()
+  return true
+end
+
+--- Tells the process something, if it runs.
+---@param method string
+function M.notify(method, ...)
+  if job then
+    -- The channel closes a moment before `on_exit` reports why.
+    pcall(vim.rpcnotify, job.id, method, ...)
+  end
+end
+
+--- Whether the system has suspended the process. Only Linux tells.
+---@return boolean
+local function is_stopped()
+  local file = io.open(('/proc/%d/stat'):format(M.pid() or 0))
+  local stat = file and file:read('*a') or ''
+  if file then
+    file:close()
+  end
+  return stat:find('%) T ') ~= nil
+end
+
+--- Asks without waiting. The callback gets nil if the request fails.
+---@param method string
+---@param params table
+---@param callback fun(result: any)
+---@param patience? integer
+function M.request(method, params, callback, patience)
+  last_id = last_id + 1
+  local id, asked = last_id, vim.uv.now()
+  local timer = assert(vim.uv.new_timer())
+  waiting[id] = function(result)
+    timer:close()
+    callback(result)
+  end
+  local watch = vim.schedule_wrap(function()
+    if waiting[id] and is_stopped() then
+      replace('was stopped')
+    elseif waiting[id] and vim.uv.now() - asked > math.max(HUNG_MS, patience or 0) then
+      -- Neovim itself may have been busy, with the answer waiting to be read.
+      asked = math.huge
+      vim.defer_fn(function()
+        return waiting[id] and replace('did not answer')
+      end, 500)
+    end
+  end)
+  timer:start(20, 250, watch)
+  M.notify('request', id, method, params)
+end
+
+--- Called by the process.
+---@param id integer
+---@param result any
+function M.answer(id, result)
+  local callback = waiting[id]
+  waiting[id] = nil
+  if callback and job then
+    job.answered = true
+    callback(result ~= vim.NIL and result or nil)
+  end
+end
+
+--- Asks and waits, though never for long: `rpcrequest` would hang with the process.
+---@param method string
+---@param params table
+---@param patience? integer
+---@return any
+function M.call(method, params, patience)
+  local done, result = false, nil
+  M.request(method, params, function(answer)
+    done, result = true, answer
+  end, patience)
+  local _, why = vim.wait(patience or (job and job.answered and WAIT_MS or FIRST_WAIT_MS), function()
+    return done
+  end, 10)
+  if why == -1 then
+    warn('clj-notebook is busy. Try again in a moment.')
+  end
+  return result
+end
+
+return M

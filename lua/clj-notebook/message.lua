@@ -1,0 +1,99 @@
+-- Messages. One that is too long for the command line would raise a "Press ENTER" prompt, which
+-- stops both typing and results, so it shows in a small window until the next key instead.
+local M = {}
+
+local SHOWN_MS = 15000
+local on_key = vim.api.nvim_create_namespace('clj-notebook.message')
+
+---@type { win: integer, lines: { [1]: string, [2]: string }[] }?
+local shown
+
+local function dismiss()
+  vim.on_key(nil, on_key)
+  if shown and vim.api.nvim_win_is_valid(shown.win) then
+    -- Windows cannot close while the command-line window is open.
+    pcall(vim.api.nvim_win_close, shown.win, true)
+  end
+  shown = nil
+end
+
+---@param text string
+---@param group string
+local function float(text, group)
+  local lines = shown and vim.list_slice(shown.lines, math.max(1, #shown.lines - 2)) or {}
+  dismiss()
+  for line in vim.gsplit(text, '\n') do
+    table.insert(lines, { line, group })
+  end
+  local buf = vim.api.nvim_create_buf(false, true)
+  vim.bo[buf].bufhidden = 'wipe'
+  for row, line in ipairs(lines) do
+    vim.api.nvim_buf_set_lines(buf, row - 1, -1, false, { line[1] })
+    vim.api.nvim_buf_set_extmark(buf, on_key, row - 1, 0, { end_col = #line[1], hl_group = line[2] })
+  end
+  local win = vim.api.nvim_open_win(buf, false, {
+    relative = 'editor',
+    anchor = 'SW',
+    row = vim.o.lines - vim.o.cmdheight - (vim.o.laststatus > 1 and 1 or 0),
+    col = 0,
+    width = vim.o.columns,
+    height = 1,
+    style = 'minimal',
+    border = 'none',
+    focusable = false,
+    noautocmd = true,
+  })
+  vim.wo[win].wrap, vim.wo[win].linebreak = true, true
+  vim.api.nvim_win_set_height(
+    win,
+    math.min(vim.api.nvim_win_text_height(win, {}).all, math.floor(vim.o.lines / 2))
+  )
+  local this = { win = win, lines = lines }
+  shown = this
+  local function expire()
+    return shown == this and dismiss()
+  end
+  vim.on_key(vim.schedule_wrap(expire), on_key)
+  vim.defer_fn(expire, SHOWN_MS)
+end
+
+--- The last message that went to the command line, and when.
+local last = { at = 0 }
+
+---@param text string
+---@param level integer
+local function show(text, level)
+  text = text:gsub('%z', '^@')
+  local is_builtin = debug.getinfo(vim.notify, 'S').source:find('vim/_') ~= nil
+  vim.notify(text, level, { title = 'clj-notebook' })
+  if not is_builtin or #vim.api.nvim_list_uis() == 0 then
+    return
+  end
+  local group = level == vim.log.levels.WARN and 'WarningMsg' or 'NormalFloat'
+  local previous = vim.uv.now() - last.at < 1500 and last.group == 'WarningMsg' and last.text ~= text and last
+  last = { at = vim.uv.now(), text = text, group = group }
+  local fits = not text:find('\n') and vim.fn.strdisplaywidth(text) < vim.v.echospace
+  vim.cmd.redraw()
+  if vim.fn.getcmdwintype() ~= '' then
+    return
+  end
+  -- A warning must not be lost to the message after it.
+  if previous then
+    float(previous.text, previous.group)
+  end
+  if not fits then
+    last.at = 0
+    float(text, group)
+    vim.api.nvim_echo({ { '' } }, false, {})
+  end
+end
+
+M.say = vim.schedule_wrap(function(text)
+  show(text, vim.log.levels.INFO)
+end)
+
+M.warn = vim.schedule_wrap(function(text)
+  show(text, vim.log.levels.WARN)
+end)
+
+return M

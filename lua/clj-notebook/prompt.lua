@@ -1,0 +1,44 @@
+-- Questions from the Node process. Each is answered by id, so that the process never waits in a call.
+local host = require('clj-notebook.host')
+
+local M = {}
+
+---@param id integer
+---@return fun(value: any)
+local function reply(id)
+  return function(value)
+    host.notify('reply', id, value == nil and vim.NIL or value)
+  end
+end
+
+--- CTRL-C in a built-in prompt raises an error, and counts as no answer.
+---@param ask fun(done: fun(value: any), ...)
+local function question(ask)
+  return vim.schedule_wrap(function(id, ...)
+    local ok, problem = pcall(ask, reply(id), ...)
+    if not ok then
+      reply(id)(nil)
+      assert(tostring(problem):find('interrupt'), problem)
+    end
+  end)
+end
+
+--- Answers with a 1-based index.
+M.select = question(function(done, prompt, items)
+  vim.ui.select(items, { prompt = prompt }, function(_, index)
+    vim.cmd.redraw()
+    done(index)
+  end)
+end)
+
+M.input = question(function(done, prompt)
+  vim.ui.input({ prompt = prompt }, done)
+end)
+
+M.confirm = question(function(done, prompt)
+  local choice = vim.fn.confirm(prompt, '&Yes\n&No', 2)
+  vim.cmd.redraw()
+  done(choice == 1)
+end)
+
+return M

@@ -1,0 +1,150 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Anchor } from '../notebook/anchors.ts';
+import type { Change } from '../notebook/notebook.ts';
+import { Survey } from '../notebook/plan.ts';
+import { Workbook } from '../notebook/workbook.ts';
+import { findProject, type Project } from '../project/root.ts';
+import type { ProjectRepl } from '../repl/project-repl.ts';
+import { diagnosticsOf } from './diagnostics.ts';
+import type { Editor } from './editor.ts';
+import { type Layer, narrowest, type View } from './marks.ts';
+import { type Canvas, Painter, type Reveal } from './painter.ts';
+import { type Glance, ResultLayer } from './result-layer.ts';
+import { richLayer } from './rich-layer.ts';
+import { statusOf, waitingFor } from './status.ts';
+
+/** A Clojure buffer of Neovim's: its workbook, and what of it is on the screen. */
+export class Buffer implements Canvas {
+  readonly book: Workbook;
+  readonly survey: Survey;
+  readonly painter: Painter;
+  readonly layers: Layer[];
+  view: View = { windows: [], tabstop: 8, reading: false };
+  glances: Glance[] = [];
+  /** How far a run of several cells has come: `3/10`. */
+  step: string | undefined;
+  /** Its name in Neovim, which may be no path. */
+  name = '';
+  cwd = process.cwd();
+  /** The file whose project and session it uses, if that is not itself: the source of a fiddle. */
+  patronFile: string | undefined;
+  private knownProject: Project | undefined;
+  private revealed: Anchor | Glance | undefined;
+  private readonly results: ResultLayer;
+  private readonly afterPaint: (() => void)[] = [];
+  private readonly watchers: ((change: Change) => void)[] = [];
+  private sent = { status: '', diagnostics: '[]' };
+  private closed = false;
+
+  constructor(
+    private readonly editor: Editor,
+    readonly id: number,
+    public tick: number,
+    lines: readonly string[],
+  ) {
+    this.book = new Workbook(lines, undefined);
+    this.survey = new Survey(this.book);
+    this.results = new ResultLayer(this, () => editor.config);
+    this.layers = [this.results, richLayer(this.book.notebook)];
+    this.painter = new Painter(editor.lua, this, (error) => editor.report(error));
+  }
+
+  get height(): number {
+    return this.book.notebook.lines.length;
+  }
+
+  /** The file that picks its REPL. */
+  get target(): string {
+    return this.patronFile ?? this.book.file ?? join(this.cwd, 'untitled.clj');
+  }
+
+  get project(): Project {
+    this.knownProject ??= findProject(dirname(this.target));
+    return this.knownProject;
+  }
+
+  get repl(): ProjectRepl {
+    return this.editor.replFor(this.project);
+  }
+
+  /** Has the project looked for again, the next time that it is needed. */
+  relocate(): void {
+    this.knownProject = undefined;
+  }
+
+  rename(name: string, cwd: string): void {
+    if (name === this.name && (name !== '' || this.knownProject)) return;
+    this.name = name;
+    this.cwd = cwd;
+    this.book.file = isAbsolute(name) ? name : undefined;
+    this.relocate();
+  }
+
+  look(view: View): void {
+    const resized = narrowest(view).width !== narrowest(this.view).width;
+    this.view = view;
+    if (resized) this.painter.changed();
+    else this.painter.request();
+  }
+
+  onEdit(watcher: (change: Change) => void): void {
+    this.watchers.push(watcher);
+  }
+
+  edit(tick: number, from: number, to: number, lines: readonly string[]): void {
+    this.tick = tick;
+    const change = this.book.edit(from, to, lines);
+    const growth = change.newLines.length - change.oldLines.length;
+    // A glance cannot go stale, so it goes when its line changes.
+    const stays = ({ row, finished }: Glance) =>
+      row < from || row >= to || (!finished && row < from + lines.length);
+    this.glances = this.glances.filter(stays);
+    for (const glance of this.glances) if (glance.row >= to) glance.row += growth;
+    for (const watcher of this.watchers) watcher(change);
+    this.painter.edited(change);
+  }
+
+  waitingFor(): string | undefined {
+    return waitingFor(this.repl);
+  }
+
+  /** Scrolls a result into view with the next frame. */
+  reveal(what: Anchor | Glance): void {
+    this.revealed = what;
+  }
+
+  takeReveal(): Reveal | undefined {
+    const what = this.revealed;
+    this.revealed = undefined;
+    const rows = what && ('row' in what ? { from: what.row, to: what.row + 1 } : what.cell?.rows);
+    const lines = rows && this.results.displays(rows, this.view).get(rows.to - 1)?.below.length;
+    return rows && lines ? { from: rows.from, row: rows.to - 1, lines } : undefined;
+  }
+
+  /** Runs `then` once all that has happened so far is on the screen. */
+  whenPainted(then: () => void): void {
+    if (this.closed) then();
+    else this.afterPaint.push(then);
+  }
+
+  painted(): void {
+    const { lua } = this.editor;
+    const diagnostics = diagnosticsOf(this.book);
+    const now = {
+      status: this.editor.hasRepls ? statusOf(this) : '',
+      diagnostics: JSON.stringify(diagnostics),
+    };
+    if (now.diagnostics !== this.sent.diagnostics) lua.post('paint', 'diagnose', this.id, diagnostics);
+    if (now.status !== this.sent.status) lua.post('paint', 'status', this.id, now.status);
+    this.sent = now;
+    for (const then of this.afterPaint.splice(0)) then();
+  }
+
+  close(): void {
+    this.closed = true;
+    this.painter.close();
+    // Cells that still wait find themselves deleted.
+    this.book.edit(0, this.height, []);
+    for (const then of this.afterPaint.splice(0)) then();
+  }
+}

@@ -1,0 +1,94 @@
+import { messageOf, Problem } from '../problem.ts';
+import type { Project } from '../project/root.ts';
+import { type Patron, ProjectRepl } from '../repl/project-repl.ts';
+import type { Buffer } from './buffer.ts';
+import type { Config } from './config.ts';
+import { offer } from './jack-in.ts';
+import { Log } from './log.ts';
+import type { Lua } from './lua.ts';
+
+/** How often the times of running cells and starting servers are drawn again. */
+const TICK_MS = 200;
+
+/** All that this process knows: its buffers, a REPL for each project, and the log. */
+export class Editor {
+  /** `host.lua` sends it before anything else. */
+  config!: Config;
+  readonly buffers = new Map<number, Buffer>();
+  readonly repls = new Map<string, ProjectRepl>();
+  readonly log: Log;
+  private greeted = false;
+  private ticker: NodeJS.Timeout | undefined;
+
+  constructor(readonly lua: Lua) {
+    this.log = new Log(lua);
+  }
+
+  get hasRepls(): boolean {
+    return this.repls.size > 0;
+  }
+
+  replFor(project: Project): ProjectRepl {
+    const repl = this.repls.get(project.root) ?? new ProjectRepl(project, this.patron());
+    repl.project = project;
+    this.repls.set(project.root, repl);
+    return repl;
+  }
+
+  bufferOf(file: string): Buffer | undefined {
+    return [...this.buffers.values()].find(({ book }) => book.file === file);
+  }
+
+  say(text: string): void {
+    this.log.note(text);
+    this.lua.say(text);
+  }
+
+  warn(text: string): void {
+    this.log.note(text);
+    this.lua.warn(text);
+  }
+
+  report(error: unknown): void {
+    if (error instanceof Problem) {
+      this.lua.warn(error.message);
+      return;
+    }
+    this.log.note(error instanceof Error ? String(error.stack) : String(error));
+    this.lua.warn(`clj-notebook failed: ${messageOf(error)}. :CljLog has the trace.`);
+  }
+
+  /** Repaints every buffer, and keeps doing so while any REPL is at work. */
+  refresh(): void {
+    for (const { book, painter } of this.buffers.values()) {
+      book.ledger.invalidate();
+      painter.changed();
+    }
+    this.tickWhileBusy();
+  }
+
+  tickWhileBusy(): void {
+    this.ticker ??= setInterval(() => {
+      for (const { painter } of this.buffers.values()) painter.request();
+      if ([...this.repls.values()].some(({ queue, progress }) => queue.busy || progress)) return;
+      clearInterval(this.ticker);
+      this.ticker = undefined;
+    }, TICK_MS);
+  }
+
+  private patron(): Patron {
+    return {
+      limits: () => ({ quota: this.config.results.print_quota, timeout: this.config.timeout_ms }),
+      say: (text) => this.say(text),
+      warn: (text) => this.warn(text),
+      stray: (stream, text) => this.log.output(stream, text),
+      offer: (project) => offer(this, project),
+      changed: () => this.refresh(),
+      greetBuiltin: () => {
+        if (!this.greeted)
+          this.say('The built-in REPL is ClojureScript (nbb). For a JVM, use :CljJackIn or :CljConnect.');
+        this.greeted = true;
+      },
+    };
+  }
+}

@@ -1,0 +1,86 @@
+import { basename } from 'node:path';
+import type { Result } from '../notebook/result.ts';
+import { cut, harmless, type Line } from '../present/line.ts';
+import { Output } from '../present/output.ts';
+import { errorTitle, testSummary } from '../present/result.ts';
+import type { Style } from '../present/style.ts';
+import { firstLines, textLines } from '../present/value.ts';
+import type { Source, Stream } from '../repl/evaluation.ts';
+import type { Lua } from './lua.ts';
+import { Page } from './page.ts';
+
+const MAX_LINES = 10_000;
+/** The inspector has the whole of a value; the log has this much. */
+const MAX_WIDTH = 1000;
+const MAX_ENTRY = 30;
+const FLUSH_MS = 30;
+
+/** The transcript of all that was sent and came back. It costs Neovim nothing while its window is closed. */
+export class Log {
+  private readonly lines = new Output(MAX_LINES);
+  private readonly page: Page;
+  /** How many lines there had been at the last flush, while the window is open. */
+  private shown: number | undefined;
+  private flushing = false;
+
+  constructor(lua: Lua) {
+    this.page = new Page(lua, 'log');
+  }
+
+  async open(origin: number): Promise<void> {
+    await this.page.open(origin);
+    this.shown = 0;
+    this.changed();
+  }
+
+  output(stream: Stream, text: string): void {
+    this.lines.write(stream, text);
+    this.changed();
+  }
+
+  note(text: string): void {
+    this.add(text.replace(/^/gm, '; '), 'Note');
+  }
+
+  sent({ code, ns, file, line }: Source): void {
+    if (this.lines.length > 0) this.lines.add([]);
+    this.lines.add([[harmless(`; ${ns}${file ? `, ${basename(file)}:${line}` : ''}`), 'Note']]);
+    this.add(code, 'Prose');
+  }
+
+  finished({ outcome, tests }: Result): void {
+    if (tests) this.add(`=> ${testSummary(tests)}`, tests.failures.length > 0 ? 'Error' : 'Passed');
+    else if (outcome.state === 'done') this.add(`=> ${outcome.value?.text ?? 'no value'}`, 'Value');
+    else if (outcome.state !== 'failed') this.add('✗ interrupted', 'Error');
+    else this.add(`✗ ${errorTitle(outcome.error)} ${outcome.error.data?.text ?? ''}`.trimEnd(), 'Error');
+  }
+
+  private add(text: string, style: Style): void {
+    // Copied, since a slice would keep the whole of a large value in memory.
+    const start = Buffer.from(text.slice(0, MAX_WIDTH * MAX_ENTRY)).toString();
+    const own = (line: Line): Line =>
+      cut(line, MAX_WIDTH).map(([part, ...styles]) => [Buffer.from(part).toString(), ...styles]);
+    for (const line of firstLines(textLines(start, style), MAX_ENTRY)) this.lines.add(own(line));
+    this.changed();
+  }
+
+  private changed(): void {
+    if (this.shown === undefined || this.flushing) return;
+    this.flushing = true;
+    setTimeout(() => void this.flush(), FLUSH_MS);
+  }
+
+  private async flush(): Promise<void> {
+    const { length, version } = this.lines;
+    // The last line that was shown may have grown since.
+    const kept = Math.max(0, (this.shown ?? 0) - 1);
+    const at = length - kept >= MAX_LINES ? 0 : Math.min(kept, MAX_LINES - 1);
+    const before = this.shown;
+    const open = await this.page
+      .write(at, this.lines.last(length - kept), { most: MAX_LINES, coloured: MAX_LINES })
+      .catch(() => false);
+    if (this.shown === before) this.shown = open ? length : undefined;
+    this.flushing = false;
+    if (this.lines.version !== version || this.shown !== length) this.changed();
+  }
+}

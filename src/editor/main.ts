@@ -1,0 +1,72 @@
+import { attach } from 'neovim';
+import { Buffer } from './buffer.ts';
+import type { Config } from './config.ts';
+import { Editor } from './editor.ts';
+import { FEATURES } from './features.ts';
+import { Lua } from './lua.ts';
+import type { View } from './marks.ts';
+import { answer, type Params } from './requests.ts';
+
+// Standard output is the channel to Neovim.
+console.log = console.info = console.debug = console.error;
+const ignore = () => undefined;
+const logger = { level: 'error', info: ignore, warn: ignore, error: ignore, debug: ignore };
+const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
+const editor = new Editor(new Lua(nvim));
+
+/** What `host.lua` sends. */
+const NOTIFICATIONS = {
+  configure(config: Config) {
+    editor.config = config;
+    editor.refresh();
+  },
+  open(id: number, tick: number, lines: string[]) {
+    const known = editor.buffers.get(id);
+    if (known) return known.edit(tick, 0, known.height, lines);
+    const buffer = new Buffer(editor, id, tick, lines);
+    editor.buffers.set(id, buffer);
+    for (const feature of FEATURES) feature.attach?.(buffer, editor);
+  },
+  close(id: number) {
+    editor.buffers.get(id)?.close();
+    editor.buffers.delete(id);
+  },
+  rename: (id: number, name: string, cwd: string) => editor.buffers.get(id)?.rename(name, cwd),
+  edit: (id: number, tick: number, from: number, to: number, lines: string[]) =>
+    editor.buffers.get(id)?.edit(tick, from, to, lines),
+  view: (id: number, view: View) => editor.buffers.get(id)?.look(view),
+  reply: (id: number, value: unknown) => editor.lua.reply(id, value),
+  async request(id: number, method: string, params: Params) {
+    let result: unknown;
+    try {
+      result = answer(editor, method, params);
+      if (result instanceof Promise) result = await result;
+    } catch (error) {
+      result = undefined;
+      editor.report(error);
+    }
+    editor.lua.post('host', 'answer', id, result);
+  },
+};
+
+nvim.on('notification', (method: string, args: unknown[]) => {
+  try {
+    (NOTIFICATIONS as Record<string, (...args: never[]) => unknown>)[method]?.(...(args as never[]));
+  } catch (error) {
+    editor.report(error);
+  }
+});
+
+function leave(): void {
+  for (const repl of editor.repls.values()) void repl.disconnect();
+  // One turn, for the sockets to say goodbye. The keepers see to any server that lingers.
+  setImmediate(() => process.exit());
+}
+
+nvim.on('disconnect', leave);
+process.stdout.on('error', leave);
+process.on('SIGTERM', () => {
+  process.exitCode = 143;
+  leave();
+});
+process.on('unhandledRejection', (error) => editor.report(error));

@@ -1,0 +1,71 @@
+import { type Line, plainText } from '../present/line.ts';
+import type { Lua } from './lua.ts';
+import { groupOf } from './marks.ts';
+
+/** One call carries no more, so that Neovim stays quick however long the page is. */
+const CHUNK_LINES = 500;
+const CHUNK_SPANS = 2000;
+
+/** A scratch window. Writes to it go out in order. */
+export class Page {
+  private writing: Promise<unknown> = Promise.resolve();
+  private generation = 0;
+
+  constructor(
+    private readonly lua: Lua,
+    private readonly name: string,
+  ) {}
+
+  /** Returns its width. */
+  open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
+    return this.lua.call('page', 'open', this.name, origin, keys);
+  }
+
+  /**
+   * Replaces its lines from `at` on, and then drops its first lines down to `most`. Only the first
+   * `coloured` lines get highlights. Resolves to false if the page is closed.
+   */
+  write(
+    at: number,
+    lines: readonly Line[],
+    { most = Number.POSITIVE_INFINITY, coloured = 3000 } = {},
+  ): Promise<boolean> {
+    const generation = at === 0 ? ++this.generation : this.generation;
+    const send = async () => {
+      let from = 0;
+      let top = at;
+      do {
+        let to = from;
+        for (let spans = 0; to < lines.length && to - from < CHUNK_LINES && spans < CHUNK_SPANS; to++) {
+          spans += to < coloured ? (lines[to]?.length ?? 0) : 0;
+        }
+        const chunk = lines.slice(from, to);
+        const drop = Math.max(0, top + chunk.length - most);
+        const marks = from < coloured ? chunk.flatMap(marksOf) : [];
+        if (!(await this.lua.call('page', 'write', this.name, top, chunk.map(plainText), marks, drop)))
+          return false;
+        top += chunk.length - drop;
+        from = to;
+      } while (from < lines.length && generation === this.generation);
+      return true;
+    };
+    const written = this.writing.then(send, send);
+    this.writing = written;
+    return written;
+  }
+
+  move(cursor: readonly [row: number, byte: number]): void {
+    this.lua.post('page', 'move', this.name, cursor);
+  }
+}
+
+function marksOf(line: Line, row: number): unknown[] {
+  let byte = 0;
+  return line.flatMap(([text, ...styles]) => {
+    const from = byte;
+    byte += Buffer.byteLength(text);
+    return text === ''
+      ? []
+      : styles.filter((style) => style !== 'Output').map((style) => [row, from, byte, groupOf(style)]);
+  });
+}

@@ -1,0 +1,203 @@
+import type { Change } from '../notebook/notebook.ts';
+import type { Rows } from '../syntax/position.ts';
+import type { Lua } from './lua.ts';
+import type { Layer, Mark, View } from './marks.ts';
+
+/** The marks of one layer on one row, as they are in Neovim. */
+interface Painted {
+  readonly layer: Layer;
+  row: number;
+  /** Cleared when an edit may have moved the marks. */
+  look: string | undefined;
+  readonly ids: readonly number[];
+}
+
+/** The lines under a cell, to scroll into view. */
+export interface Reveal {
+  readonly from: number;
+  readonly row: number;
+  readonly lines: number;
+}
+
+export interface Canvas {
+  readonly id: number;
+  tick: number;
+  readonly view: View;
+  readonly layers: readonly Layer[];
+  readonly height: number;
+  takeReveal(): Reveal | undefined;
+  /** Called after each frame that is on the screen. */
+  painted(): void;
+}
+
+/** Rows that are painted above and below those in view, so that scrolling finds them ready. */
+const MARGIN = 40;
+/** The rest of the buffer is brought up to date after this much quiet, in slices that leave room for a key. */
+const QUIET_MS = 150;
+const SLICE = 500;
+
+function merge(ranges: readonly Rows[]): Rows[] {
+  const merged: Rows[] = [];
+  for (const next of ranges.toSorted((a, b) => a.from - b.from)) {
+    const last = merged.at(-1);
+    if (last && next.from <= last.to)
+      merged[merged.length - 1] = { from: last.from, to: Math.max(last.to, next.to) };
+    else merged.push(next);
+  }
+  return merged;
+}
+
+const covers = (ranges: readonly Rows[], row: number): boolean =>
+  ranges.some(({ from, to }) => from <= row && row < to);
+
+/** Keeps a buffer's marks equal to what its layers want, by sending the difference in one call a frame. */
+export class Painter {
+  private painted = new Set<Painted>();
+  private lastId = 0;
+  private extra: Rows[] = [];
+  private sweepAt: number | undefined;
+  private state: 'idle' | 'busy' | 'again' | 'closed' = 'idle';
+  private delay: NodeJS.Timeout | undefined;
+  private readonly quiet: NodeJS.Timeout;
+
+  constructor(
+    private readonly lua: Lua,
+    private readonly canvas: Canvas,
+    private readonly report: (error: unknown) => void,
+  ) {
+    this.quiet = setTimeout(() => {
+      this.sweepAt = 0;
+      this.request();
+    }, QUIET_MS);
+  }
+
+  /** Neovim moves marks with the text; only those on the changed rows need painting again. */
+  edited({ row, oldLines, newLines }: Change): void {
+    const growth = newLines.length - oldLines.length;
+    const reach = growth === 0 ? 0 : 1;
+    for (const each of this.painted) {
+      if (each.row >= row + oldLines.length + reach) each.row += growth;
+      else if (each.row >= row - reach) each.look = undefined;
+    }
+    this.changed();
+  }
+
+  /** Something has changed that may show anywhere. `rows` are painted now, even if out of view. */
+  changed(rows?: Rows): void {
+    if (rows) this.extra.push(rows);
+    this.sweepAt = undefined;
+    if (this.state !== 'closed') this.quiet.refresh();
+    this.request();
+  }
+
+  /** As `changed`, for what is likely to change again at once: a quick cell never shows as running. */
+  changing(): void {
+    this.delay ??= setTimeout(() => {
+      this.delay = undefined;
+      this.changed();
+    }, 30);
+  }
+
+  request(): void {
+    if (this.state === 'busy') this.state = 'again';
+    if (this.state !== 'idle') return;
+    this.state = 'busy';
+    setImmediate(() => void this.run());
+  }
+
+  close(): void {
+    this.state = 'closed';
+    clearTimeout(this.quiet);
+  }
+
+  private async run(): Promise<void> {
+    if (this.state === 'closed') return;
+    this.state = 'busy';
+    const again = await this.frame().catch(this.report);
+    const state = this.state as Painter['state'];
+    if (state === 'closed') return;
+    this.state = 'idle';
+    if (again || state === 'again') this.request();
+  }
+
+  /** Returns whether there is more to do. */
+  private async frame(): Promise<boolean> {
+    const { canvas } = this;
+    const extra = this.extra.splice(0);
+    const sweep = this.sweepAt === undefined ? [] : [{ from: this.sweepAt, to: this.sweepAt + SLICE }];
+    this.sweepAt = sweep[0] && sweep[0].to < canvas.height ? sweep[0].to : undefined;
+    const { gone, fresh, marks } = this.difference([...extra, ...sweep]);
+    const reveal = canvas.takeReveal();
+    if (gone.length > 0 || fresh.length > 0 || reveal) {
+      // Edits that arrive meanwhile must move both the old and the new, whichever turn out to stand.
+      for (const each of fresh) this.painted.add(each);
+      const { tick } = canvas;
+      const answer = await this.lua.call<true | number>(
+        'paint',
+        'frame',
+        canvas.id,
+        tick,
+        gone.flatMap(({ ids }) => ids),
+        marks,
+        reveal,
+      );
+      for (const each of answer === true ? gone : fresh) this.painted.delete(each);
+      if (answer !== true) {
+        // Edits come before this answer. Without one, the tick went up by itself, as it does on a write.
+        canvas.tick = Math.max(canvas.tick, answer);
+        this.extra.push(...extra);
+        return canvas.tick !== tick;
+      }
+    }
+    if (this.extra.length === 0) canvas.painted();
+    return this.sweepAt !== undefined;
+  }
+
+  private difference(beyond: readonly Rows[]): { gone: Painted[]; fresh: Painted[]; marks: Mark[] } {
+    const { view, layers, height } = this.canvas;
+    const near = view.windows.flatMap(({ rows }) => {
+      // Rows between closed folds come one by one.
+      const margin = rows.length > 1 ? 2 : MARGIN;
+      return rows.map(({ from, to }) => ({
+        from: Math.max(0, from - margin),
+        to: Math.min(height, to + margin),
+      }));
+    });
+    const gone: Painted[] = [];
+    const fresh: Painted[] = [];
+    const marks: Mark[] = [];
+    for (const layer of layers) {
+      const scope = merge(layer.lasting ? [...near, ...beyond] : near);
+      const wanted = this.wanted(layer, scope);
+      for (const each of this.painted) {
+        if (each.layer !== layer) continue;
+        const inScope = covers(scope, each.row);
+        if (each.look !== undefined && each.look === wanted.get(each.row)?.look) wanted.delete(each.row);
+        else if (each.look === undefined || inScope || !layer.lasting) gone.push(each);
+      }
+      for (const [row, { look, onRow }] of wanted) {
+        const ids = onRow.map(([, byte, options]) => {
+          marks.push([row, byte, { ...options, id: ++this.lastId }]);
+          return this.lastId;
+        });
+        fresh.push({ layer, row, look, ids });
+      }
+    }
+    return { gone, fresh, marks };
+  }
+
+  private wanted(layer: Layer, scope: readonly Rows[]): Map<number, { look: string; onRow: Mark[] }> {
+    const byRow = new Map<number, { look: string; onRow: Mark[] }>();
+    for (const rows of scope) {
+      for (const mark of layer.marks(rows, this.canvas.view)) {
+        const [row, byte, options] = mark;
+        if (row < rows.from || row >= rows.to) continue;
+        const found = byRow.get(row) ?? { look: '', onRow: [] };
+        found.look += byte + JSON.stringify(options);
+        found.onRow.push(mark);
+        byRow.set(row, found);
+      }
+    }
+    return byRow;
+  }
+}

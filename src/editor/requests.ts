@@ -1,0 +1,38 @@
+import { Problem } from '../problem.ts';
+import { type BytePosition, fromBytes } from '../syntax/position.ts';
+import type { Call, Command, Query } from './command.ts';
+import type { Editor } from './editor.ts';
+import { FEATURES } from './features.ts';
+import { health } from './health.ts';
+
+const COMMANDS: Record<string, Command> = Object.assign({}, ...FEATURES.map(({ commands }) => commands));
+const QUERIES: Record<string, Query> = Object.assign({}, ...FEATURES.map(({ queries }) => queries));
+
+export interface Params {
+  readonly buf: number;
+  readonly cursor?: BytePosition;
+  readonly args?: string;
+  readonly command?: string;
+  readonly lead?: string;
+}
+
+/** What Neovim gets back for a request. Only a query may keep it waiting for a promise. */
+export function answer(editor: Editor, method: string, params: Params): unknown {
+  if (method === 'health') return health(editor);
+  const buffer = editor.buffers.get(params.buf);
+  if (!buffer) throw new Problem('This buffer is not a notebook.');
+  const cursor = fromBytes(buffer.book.notebook.lines, params.cursor ?? [0, 0]);
+  const context = { ...params, args: params.args?.trim(), editor, buffer, cursor };
+  if (method === 'arguments') {
+    return COMMANDS[params.command ?? '']
+      ?.complete?.(context as never)
+      .filter((word) => word.startsWith(params.lead ?? ''));
+  }
+  const command = COMMANDS[method];
+  if (!command) return QUERIES[method]?.(context as never);
+  for (const feature of FEATURES) feature.prepare?.(context);
+  const effect = command.run(context as unknown as Call);
+  if (!(effect instanceof Promise)) return effect;
+  effect.catch((error) => editor.report(error));
+  return undefined;
+}

@@ -1,0 +1,36 @@
+import { harmless } from '../present/line.ts';
+import { Problem } from '../problem.ts';
+import type { ProjectRepl } from '../repl/project-repl.ts';
+import type { Buffer } from './buffer.ts';
+
+function elapsed({ progress }: ProjectRepl): string | undefined {
+  if (!progress) return undefined;
+  const seconds = Math.floor((Date.now() - progress.since) / 1000);
+  return seconds > 0 ? `${progress.doing} ${seconds} s` : progress.doing;
+}
+
+/** What queued cells wait for, with the last words of a server that is starting. */
+export function waitingFor(repl: ProjectRepl): string | undefined {
+  return repl.progress?.detail ? `${elapsed(repl)}: ${repl.progress.detail}` : elapsed(repl);
+}
+
+/** `Clojure :7888`, `built-in nbb`, `cljc: shadow-cljs :app`. */
+export function describeSession({ repl, target }: Buffer): string {
+  const link = repl.connection;
+  if (!link) return '';
+  try {
+    const runtime = repl.current(target) ?? link.runtime;
+    const port = runtime === link.runtime && link.origin !== 'builtin' ? ` :${link.address.port}` : '';
+    return `${target.endsWith('.cljc') ? `${runtime.language}: ` : ''}${runtime.name}${port}`;
+  } catch (error) {
+    if (error instanceof Problem) return 'no cljs session';
+    throw error;
+  }
+}
+
+export function statusOf(buffer: Buffer): string {
+  const { repl, step } = buffer;
+  const doing = elapsed(repl) ?? (repl.queue.busy ? `running${step ? ` ${step}` : ''}` : '');
+  // A statusline plugin would read a percent sign as an item.
+  return harmless([describeSession(buffer), doing].filter(Boolean).join(', ')).replaceAll('%', '');
+}
