@@ -1,0 +1,67 @@
+import type { Cell } from '../notebook/cell.ts';
+import type { Notebook } from '../notebook/notebook.ts';
+import { definitions } from '../syntax/definitions.ts';
+import { head } from '../syntax/form.ts';
+import type { Position } from '../syntax/position.ts';
+import type { Earmuffs } from './earmuffs.ts';
+import { type Prose, readProse, startOf, textIn } from './markdown.ts';
+
+export interface Entry {
+  readonly at: Position;
+  readonly text: string;
+  /** That of a heading. */
+  readonly depth?: number;
+}
+
+export function proseOf(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Prose {
+  const { from, to } = cell.rows;
+  return readProse(notebook.lines.slice(from, to), earmuffs);
+}
+
+/** Rows count from the cell's first. */
+const known = new WeakMap<Cell, Entry[]>();
+
+function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Entry[] {
+  if (cell.kind !== 'prose' || !/#|;;;|[=-]\s*$|\S\s*;;/m.test(cell.text)) return [];
+  let found = known.get(cell);
+  if (!found) {
+    const { nodes, index, lines } = proseOf(notebook, cell, earmuffs);
+    found = nodes.flatMap((node) => {
+      const { row } = index.position(startOf(node));
+      return node.type === 'heading'
+        ? {
+            at: { row, col: lines[row]?.indent ?? 0 },
+            text: textIn(node).replace(/\s+/g, ' '),
+            depth: node.depth,
+          }
+        : [];
+    });
+    known.set(cell, found);
+  }
+  return found.map((entry) => ({ ...entry, at: { ...entry.at, row: entry.at.row + cell.rows.from } }));
+}
+
+export const headings = (notebook: Notebook, earmuffs: Earmuffs): Entry[] =>
+  notebook.blocks.flatMap((block) =>
+    block.text.includes(';;')
+      ? block.contents.cells.flatMap((cell) => headingsIn(notebook, cell, earmuffs))
+      : [],
+  );
+
+function definitionIn(cell: Cell): Entry[] {
+  const form = cell.discarded || !/def|\(ns\s/.test(cell.text) ? undefined : cell.read();
+  if (!form) return [];
+  const at = cell.range.start;
+  const [, name, dispatch] = form.children;
+  if (head(form) === 'ns') return [{ at, text: `ns ${name?.text}` }];
+  if (head(form) === 'defmethod')
+    return [{ at, text: `defmethod ${name?.text} ${dispatch?.text.replace(/\s+/g, ' ')}` }];
+  const first = definitions(form).find(({ by }) => by.startsWith('def'));
+  return first ? [{ at, text: `${first.by} ${first.name}` }] : [];
+}
+
+/** The headings and definitions, in file order. */
+export const outline = (notebook: Notebook, earmuffs: Earmuffs): Entry[] =>
+  notebook.cells.flatMap((cell) =>
+    cell.kind === 'prose' ? headingsIn(notebook, cell, earmuffs) : definitionIn(cell),
+  );
