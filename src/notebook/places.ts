@@ -20,7 +20,7 @@ function rowIn(run: Run | undefined, line: number): number | undefined {
 /** The row of a workbook that a frame points at, if it points there. */
 export function frameRow(
   book: Workbook,
-  result: Result,
+  result: Result | undefined,
   { name, ns, file, line }: Frame,
 ): number | undefined {
   const isHere =
@@ -29,9 +29,8 @@ export function frameRow(
   const [, variable] = name.split('/');
   const definers = book.ledger.definers(`${ns}/${variable}`);
   const own =
-    book.ledger.runOf(result.run?.execution.anchor) === result.run &&
-    (ns === undefined || ns === result.run?.execution.ns);
-  for (const run of [...definers, own ? result.run : undefined]) {
+    result?.run && book.ledger.runOf(result.run.execution.anchor) === result.run ? result.run : undefined;
+  for (const run of [...definers, (ns ?? own?.execution.ns) === own?.execution.ns ? own : undefined]) {
     const row = rowIn(run, line);
     if (row !== undefined) return row;
   }

@@ -10,7 +10,7 @@ export class Result {
   tests: TestReport | undefined;
   /** Set once the server has run a cell, well or not. */
   run: Run | undefined;
-  private readonly started = performance.now();
+  readonly started = performance.now();
   private took: number | undefined;
 
   constructor(

@@ -1,8 +1,12 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Shown } from '../present/result.ts';
+import { Problem } from '../problem.ts';
+import { isFile, readText, toLines } from '../project/files.ts';
 import { type Anchor, Anchors } from './anchors.ts';
 import type { Cell } from './cell.ts';
 import { Ledger } from './ledger.ts';
-import { type Change, Notebook } from './notebook.ts';
+import { type Change, MAX_BYTES, Notebook } from './notebook.ts';
 import { describePlace } from './places.ts';
 import type { Result } from './result.ts';
 
@@ -78,4 +82,11 @@ export class Workbook {
       place: describePlace(this, result),
     };
   }
+}
+
+/** Reads a file that no buffer has. */
+export function openWorkbook(file: string): Workbook {
+  if (isFile(file) && statSync(file).size > MAX_BYTES)
+    throw new Problem(`${file} is over 10 MB, the limit for a notebook.`);
+  return new Workbook(toLines(readText(file)), resolve(file));
 }
