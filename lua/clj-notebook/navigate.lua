@@ -1,0 +1,86 @@
+-- Lists, jumps and pop-ups.
+local M = {}
+
+---@param buf integer
+---@param items table[]
+function M.outline(buf, items)
+  if buf ~= vim.api.nvim_get_current_buf() then
+    return
+  end
+  vim.fn.setloclist(0, {}, ' ', {
+    title = 'Outline',
+    items = items,
+    -- The default text would lose the indent, and repeat the file name on every line.
+    quickfixtextfunc = function(info)
+      return vim.tbl_map(
+        function(item)
+          return ('%4d| %s'):format(item.lnum, item.text)
+        end,
+        vim.list_slice(
+          vim.fn.getloclist(info.winid, { id = info.id, items = 0 }).items,
+          info.start_idx,
+          info.end_idx
+        )
+      )
+    end,
+  })
+  vim.cmd.lopen()
+end
+
+---@param title string
+---@param items table[]
+function M.trace(title, items)
+  vim.fn.setqflist({}, ' ', { title = title, items = items })
+  vim.cmd('botright copen')
+end
+
+--- Goes to a definition, so that CTRL-T comes back.
+---@param from integer The buffer that asked.
+---@param name string
+---@param target string|integer A file, or a buffer.
+---@param row integer
+---@param col integer
+function M.jump(from, name, target, row, col)
+  if from ~= vim.api.nvim_get_current_buf() then
+    return
+  end
+  local origin = vim.fn.getpos('.')
+  origin[1] = from
+  vim.cmd("normal! m'")
+  require('clj-notebook.effects').open(target)
+  vim.fn.settagstack(0, { items = { { tagname = name, from = origin } } }, 't')
+  vim.api.nvim_win_set_cursor(0, { math.min(row + 1, vim.fn.line('$')), col })
+  vim.cmd('normal! zv')
+end
+
+---@param lines string[] The name, its argument lists, then the text.
+---@param arglists integer How many lines those take.
+function M.doc(lines, arglists)
+  local buf = vim.lsp.util.open_floating_preview(lines, '', { border = 'rounded', focus_id = 'clj-notebook' })
+  local namespace = vim.api.nvim_create_namespace('clj-notebook.doc')
+  for row = 0, arglists do
+    local group = row == 0 and 'CljNotebookHeader' or 'CljNotebookKeyword'
+    vim.api.nvim_buf_set_extmark(
+      buf,
+      namespace,
+      row,
+      0,
+      { end_row = row + 1, hl_group = group, strict = false }
+    )
+  end
+end
+
+--- Fills a buffer whose name is that of an entry in a jar.
+---@param buf integer
+function M.read_jar(buf)
+  local host = require('clj-notebook.host')
+  require('clj-notebook.buffer')
+  local lines = host.start() and host.call('jar', { args = vim.api.nvim_buf_get_name(buf) }, 10000)
+  local options = vim.bo[buf]
+  options.swapfile, options.buftype, options.modifiable = false, 'nowrite', true
+  vim.api.nvim_buf_set_lines(buf, 0, -1, false, lines or {})
+  options.modifiable, options.modified = false, false
+  options.filetype = 'clojure'
+end
+
+return M

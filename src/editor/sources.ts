@@ -1,0 +1,64 @@
+import { isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isFile, toLines } from '../project/files.ts';
+import { readJarEntry } from '../project/jar.ts';
+import { type Runtime, runErrand } from '../repl/runtime.ts';
+import { readData, textOf } from '../syntax/data.ts';
+import type { Buffer } from './buffer.ts';
+import type { Editor } from './editor.ts';
+
+/** Buffers with such a name are read from a jar: `clj-notebook-jar:///path/to.jar!/entry`. */
+const JAR = 'clj-notebook-jar://';
+const SOURCE_FOLDERS = ['', 'src', 'test', 'dev'];
+
+/** The file from which each jar entry was reached, whose REPL it uses. */
+const jarPatrons = new Map<string, string>();
+
+export const jarPatron = (name: string): string | undefined => jarPatrons.get(name);
+
+export function jarLines(name: string): string[] {
+  const [jar = '', entry = ''] = name.slice(JAR.length).split('!/');
+  return toLines(readJarEntry(jar, entry));
+}
+
+/** The name of a buffer for a file as a server gives it: a path, a URL, or a name on the class path. */
+export function bufferName(editor: Editor, from: Buffer, file: string): string | undefined {
+  const [, jar, entry] = /^jar:(file:.*)!\/(.*)$/.exec(file) ?? [];
+  if (jar) {
+    const name = `${JAR}${fileURLToPath(jar)}!/${entry}`;
+    jarPatrons.set(name, from.target);
+    return name;
+  }
+  const path = file.startsWith('file:') ? fileURLToPath(file) : file;
+  const candidates = isAbsolute(path)
+    ? [path]
+    : SOURCE_FOLDERS.map((folder) => join(from.project.root, folder, path));
+  return candidates.find((candidate) => isFile(candidate) || editor.bufferOf(candidate));
+}
+
+/** The buffer name of the source of each namespace that can be found: open, on the class path, or in the project. */
+export async function namespaceSources(
+  editor: Editor,
+  from: Buffer,
+  runtime: Runtime | undefined,
+  namespaces: readonly string[],
+): Promise<Map<string, string>> {
+  const code = runtime?.errands.locate?.(namespaces);
+  const located = runtime && code ? await runErrand(runtime, code).catch(() => undefined) : undefined;
+  const urls = located && readData(located.text)?.children.map(textOf);
+  const open = [...editor.buffers.values()].filter(
+    ({ book, project }) => book.file && project.root === from.project.root,
+  );
+  const found = new Map<string, string>();
+  for (const [index, ns] of namespaces.entries()) {
+    const path = ns.replaceAll('-', '_').replaceAll('.', '/');
+    const files = [
+      urls?.[index],
+      open.find(({ book }) => book.notebook.firstDeclaration(ns))?.book.file,
+      ...['.clj', '.cljc', '.cljs'].map((type) => path + type),
+    ];
+    const name = files.map((file) => file && bufferName(editor, from, file)).find(Boolean);
+    if (name) found.set(ns, name);
+  }
+  return found;
+}
