@@ -1,0 +1,64 @@
+import { constants } from 'node:os';
+import { resolve } from 'node:path';
+import { version } from '../../package.json';
+import { prepareExport } from '../export/export.ts';
+import { openWorkbook, type Workbook } from '../notebook/workbook.ts';
+import { Problem } from '../problem.ts';
+import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
+import { Report } from './report.ts';
+import { Runs } from './run.ts';
+
+const report = new Report();
+
+async function runAll(
+  books: readonly (readonly [string, Workbook])[],
+  options: RunOptions,
+  then?: () => void,
+): Promise<void> {
+  const runs = new Runs(options, report);
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => void runs.abort().then(() => process.exit(128 + constants.signals[signal])));
+  }
+  try {
+    for (const [name, book] of books) await runs.run(name, book);
+    report.summary(options.check);
+    // Results are stale once their REPL is gone, so an export comes first.
+    then?.();
+  } finally {
+    await runs.close();
+  }
+}
+
+async function perform(call: Invocation): Promise<void> {
+  switch (call.command) {
+    case 'help':
+      return void process.stdout.write(USAGE);
+    case 'version':
+      return void process.stdout.write(`${version}\n`);
+    case 'cells':
+      return void process.stdout.write(
+        `${JSON.stringify(openWorkbook(call.file).notebook.describe(), undefined, 2)}\n`,
+      );
+    case 'run':
+      return runAll(
+        call.files.map((name) => [name, openWorkbook(name)] as const),
+        call.options,
+      );
+    case 'export': {
+      const book = openWorkbook(call.file);
+      const write = prepareExport(book, resolve(call.output));
+      return call.options ? runAll([[call.file, book]], call.options, write) : write();
+    }
+  }
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', () => undefined);
+try {
+  await perform(readArguments(process.argv.slice(2)));
+  process.exitCode = report.failed ? 1 : 0;
+} catch (error) {
+  if (!(error instanceof Problem)) throw error;
+  report.note(`clj-notebook: ${error.message}`);
+  process.exitCode = 2;
+}

@@ -1,0 +1,80 @@
+import { basename } from 'node:path';
+import type { RootContent } from 'mdast';
+import type { Cell } from '../notebook/cell.ts';
+import { pastRemark } from '../notebook/rewrite.ts';
+import type { Workbook } from '../notebook/workbook.ts';
+import type { Shown } from '../present/result.ts';
+import { Earmuffs } from '../prose/earmuffs.ts';
+import { textIn } from '../prose/markdown.ts';
+import { proseOf } from '../prose/outline.ts';
+import type { Range } from '../syntax/position.ts';
+
+export interface CodePart {
+  readonly kind: 'code';
+  /** With its remarks and its recorded result. */
+  readonly text: string;
+  /** Whether it stands in a rich comment, so that running the file would not run it. */
+  readonly rich: boolean;
+  readonly shown: Shown | undefined;
+}
+
+export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootContent[] } | CodePart;
+
+/** A notebook and its results, ready for any format. */
+export interface Document {
+  readonly title: string;
+  readonly parts: readonly Part[];
+}
+
+/** A cell's text as it would be in column 0, unless that could change a string in it. */
+function outdent(text: string, column: number): string {
+  const hasLongString = [...text.matchAll(/\\.|;[^\n]*|"(?:[^"\\]|\\.)*"/gs)].some(
+    ([found]) => found.startsWith('"') && found.includes('\n'),
+  );
+  return hasLongString ? text : text.replace(new RegExp(`\\n[ \\t]{0,${column}}`, 'g'), '\n');
+}
+
+/** The `;` comments between a cell and a row. They are no prose, so they go with the code. */
+function remarksBetween({ notebook }: Workbook, previous: Cell | undefined, row: number): string[] {
+  const lines = notebook.lines.slice(previous ? previous.fullRange.end.row + 1 : 0, row);
+  return lines.flatMap((line) => (/^\s*(;|#!)/.test(line) ? line.trim() : []));
+}
+
+export function documentOf(book: Workbook): Document {
+  const { notebook } = book;
+  const earmuffs = new Earmuffs(notebook);
+  const { cells } = notebook;
+  const parts = cells.flatMap((cell, index): Part[] => {
+    const remarks = remarksBetween(book, cells[index - 1], cell.rows.from);
+    const code = (text: string, shown?: Shown): CodePart => ({
+      kind: 'code',
+      text: text.replace(/\r$/gm, '').trimEnd(),
+      rich: cell.rich,
+      shown,
+    });
+    if (cell.kind === 'prose') {
+      return [
+        ...(remarks.length > 0 ? [code(remarks.join('\n'))] : []),
+        { kind: 'prose', nodes: proseOf(notebook, cell, earmuffs).nodes },
+      ];
+    }
+    const result = book.resultOf(cell);
+    const shown = result && book.show(result, book.anchors.find(cell));
+    const range: Range = { start: cell.range.start, end: pastRemark(notebook, cell.fullRange.end) };
+    const text =
+      (cell.discarded && !cell.text.startsWith('#_') ? '#_' : '') +
+      notebook.textIn(range).replace(/^#_\s*(?=#_)/, '');
+    return [
+      code(
+        [...remarks, outdent(text, range.start.col)].join('\n'),
+        shown?.outcome.state === 'running' ? undefined : shown,
+      ),
+    ];
+  });
+  const last = remarksBetween(book, cells.at(-1), notebook.lines.length);
+  if (last.length > 0) parts.push({ kind: 'code', text: last.join('\n'), rich: false, shown: undefined });
+  const heading = parts
+    .flatMap((part) => (part.kind === 'prose' ? part.nodes : []))
+    .find(({ type }) => type === 'heading');
+  return { title: (heading && textIn(heading)) || basename(book.file ?? 'Notebook'), parts };
+}

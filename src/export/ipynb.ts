@@ -1,0 +1,66 @@
+import { toHtml } from 'hast-util-to-html';
+import { plainText } from '../present/line.ts';
+import type { Shown } from '../present/result.ts';
+import type { Document } from './document.ts';
+import { figure } from './figures.ts';
+import { serialize } from './markdown.ts';
+import { joinLines, piecesOf, STALE_NOTE } from './outcome.ts';
+
+/** nbformat keeps text as lines that end in their newline. */
+const multiline = (text: string): string[] => text.split(/(?<=\n)/);
+const stream = (name: string, text: string) => ({
+  output_type: 'stream',
+  name,
+  text: multiline(`${text}\n`),
+});
+
+function outputsOf(shown: Shown, count: number): object[] {
+  const { output, value, report } = piecesOf(shown);
+  const outputs: object[] = [];
+  if (shown.stale) outputs.push(stream('stderr', STALE_NOTE));
+  if (output.length > 0) outputs.push(stream('stdout', joinLines(output)));
+  if (report && shown.outcome.state === 'failed') {
+    const { type = 'Error', message } = shown.outcome.error;
+    outputs.push({
+      output_type: 'error',
+      ename: type,
+      evalue: message,
+      traceback: report.lines.map(plainText),
+    });
+  } else if (report) outputs.push(stream(report.failed ? 'stderr' : 'stdout', joinLines(report.lines)));
+  if (value) {
+    const picture = figure(value.shape);
+    const data = {
+      'text/plain': multiline(joinLines(value.lines)),
+      ...(picture && { 'text/html': toHtml(picture) }),
+    };
+    outputs.push({ output_type: 'execute_result', execution_count: count, metadata: {}, data });
+  }
+  return outputs;
+}
+
+export function ipynb({ title, parts }: Document): string {
+  let count = 0;
+  const cells = parts.map((part, index) => {
+    const id = `cell-${index + 1}`;
+    if (part.kind === 'prose')
+      return { cell_type: 'markdown', id, metadata: {}, source: multiline(serialize(part.nodes).trimEnd()) };
+    const { text, rich, shown } = part;
+    const tags = [...(rich ? ['rich-comment', 'skip-execution'] : []), ...(shown?.stale ? ['stale'] : [])];
+    return {
+      cell_type: 'code',
+      id,
+      metadata: tags.length > 0 ? { tags } : {},
+      // "Run all" in Jupyter must not run what loading the file would not.
+      source: multiline(rich ? `(comment\n${text}\n)` : text),
+      execution_count: shown ? ++count : null,
+      outputs: shown ? outputsOf(shown, count) : [],
+    };
+  });
+  const metadata = {
+    title,
+    kernelspec: { name: 'clojupyter', display_name: 'Clojure', language: 'clojure' },
+    language_info: { name: 'clojure', file_extension: '.clj', mimetype: 'text/x-clojure' },
+  };
+  return `${JSON.stringify({ cells, metadata, nbformat: 4, nbformat_minor: 5 }, undefined, 1)}\n`;
+}

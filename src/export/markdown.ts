@@ -1,0 +1,76 @@
+import type { RootContent, Table as TableNode } from 'mdast';
+import { gfmToMarkdown } from 'mdast-util-gfm';
+import { toMarkdown } from 'mdast-util-to-markdown';
+import { abridge } from '../present/layout.ts';
+import { plainText } from '../present/line.ts';
+import { sparkline } from '../present/plot.ts';
+import type { Shown } from '../present/result.ts';
+import type { Table } from '../present/shape.ts';
+import { isNumeric } from '../present/table.ts';
+import { hiddenCount } from '../present/value.ts';
+import type { Form } from '../syntax/form.ts';
+import type { Document } from './document.ts';
+import { joinLines, MAX_LINES, piecesOf, STALE_NOTE, WIDTH } from './outcome.ts';
+
+/** The serializer makes each fence longer than any run of backticks in it. */
+export const serialize = (children: readonly RootContent[]): string =>
+  toMarkdown(
+    { type: 'root', children: [...children] },
+    { extensions: [gfmToMarkdown()], bullet: '-', rule: '-' },
+  );
+
+const fence = (lang: string, value: string): RootContent => ({ type: 'code', lang, value });
+const remark = (value: string): RootContent => ({
+  type: 'paragraph',
+  children: [{ type: 'emphasis', children: [{ type: 'text', value }] }],
+});
+
+function tableNode(table: Table): TableNode {
+  const cell = (form: Form | undefined) =>
+    form ? [{ type: 'text' as const, value: plainText(abridge(form, WIDTH)) }] : [];
+  return {
+    type: 'table',
+    align: table.keys.map((_, column) => (isNumeric(table, column) ? 'right' : 'left')),
+    children: [table.keys, ...table.rows.slice(0, MAX_LINES)].map((row) => ({
+      type: 'tableRow',
+      children: row.map((form) => ({ type: 'tableCell', children: cell(form) })),
+    })),
+  };
+}
+
+function resultNodes(shown: Shown): RootContent[] {
+  const { output, value, report } = piecesOf(shown);
+  const nodes = [
+    ...(shown.stale ? [remark(STALE_NOTE)] : []),
+    ...(output.length > 0 ? [fence('text', joinLines(output))] : []),
+  ];
+  if (report) nodes.push(fence('text', `${report.failed ? '✗' : '✓'} ${joinLines(report.lines)}`));
+  if (value?.shape.kind === 'table') {
+    const { table, partial } = value.shape;
+    const hidden = hiddenCount(table.rows.length - MAX_LINES, 'row', partial);
+    nodes.push(tableNode(table), ...(hidden ? [remark(`... ${hidden}`)] : []));
+  } else if (value) {
+    const { shape, lines } = value;
+    const spark =
+      shape.kind === 'numbers' ? `\n;; ${plainText(sparkline(shape.numbers, shape.partial, WIDTH))}` : '';
+    const isData = shape.kind !== 'text' && shape.kind !== 'raw';
+    nodes.push(
+      fence(isData ? 'clojure' : 'text', `=> ${joinLines(lines).replaceAll('\n', '\n   ')}${spark}`),
+    );
+  }
+  return nodes;
+}
+
+export function markdown({ parts }: Document): string {
+  return serialize(
+    parts.flatMap((part, index) => {
+      if (part.kind === 'prose') return part.nodes;
+      const previous = parts[index - 1];
+      const opensComment = part.rich && !(previous?.kind === 'code' && previous.rich);
+      return [
+        fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text),
+        ...(part.shown ? resultNodes(part.shown) : []),
+      ];
+    }),
+  );
+}
