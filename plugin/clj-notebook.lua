@@ -32,6 +32,20 @@ command('CljEval', 'Evaluate code, or the innermost form', { nargs = '?' })
 command('CljInterrupt', 'Stop the evaluation')
 command('CljClear', 'Remove this result, or all with !', { bang = true })
 command('CljLog', 'Open the transcript')
+command('CljRead', 'Toggle reading mode', { nargs = '?', complete = true })
+command('CljCell', 'Add, delete or move a cell', { nargs = 1, complete = true })
+command('CljComment', 'Add a rich comment')
+command('CljFormat', 'Format the current form')
+command('CljFiddle', 'Toggle between source and fiddle', { bang = true })
+command('CljFiddleEval', 'Run the fiddle of this file')
+command('CljJackIn', "Start the project's REPL", { nargs = '*', bang = true, complete = true })
+command('CljSession', 'Choose Clojure or ClojureScript', { nargs = '*', complete = true })
+command('CljInspect', 'Open the whole result')
+command('CljTrace', 'List the frames of the error', { bang = true })
+command('CljDoc', 'Show the documentation of a var', { nargs = '?' })
+command('CljDefinition', 'Go to the definition of a var', { nargs = '?' })
+command('CljExpand', 'Expand the macro at the cursor')
+command('CljExport', 'Write Markdown, HTML or a Jupyter notebook', { nargs = 1, complete = 'file' })
 command('CljConnect', 'Connect to a REPL', { nargs = '?' })
 command('CljDisconnect', 'Leave the REPL')
 
@@ -63,6 +77,13 @@ plug('n', 'eval', 'Evaluate a motion', motion('arm()') .. 'g@')
 plug('x', 'eval', 'Evaluate the selection', motion('visual()'))
 plug('n', 'interrupt', 'Stop the evaluation', '<Cmd>CljInterrupt<CR>')
 plug('n', 'log', 'Open the transcript', '<Cmd>CljLog<CR>')
+plug('n', 'inspect', 'Open the whole result', '<Cmd>CljInspect<CR>')
+plug('n', 'doc', 'Show the documentation', '<Cmd>CljDoc<CR>')
+plug('n', 'definition', 'Go to the definition', '<Cmd>CljDefinition<CR>')
+plug('n', 'fiddle', 'Toggle between source and fiddle', '<Cmd>CljFiddle<CR>')
+plug('n', 'read', 'Toggle reading mode', '<Cmd>CljRead<CR>')
+plug('n', 'follow-link', 'Follow the link', "<Cmd>lua require('clj-notebook.reading').follow()<CR>")
+plug('ni', 'format', 'Format the current form', '<Cmd>CljFormat<CR>')
 
 local group = vim.api.nvim_create_augroup('clj-notebook', {})
 
@@ -100,6 +121,15 @@ vim.api.nvim_create_autocmd('FileType', {
   pattern = 'clojure',
   callback = function(event)
     attach(event.buf)
+  end,
+})
+
+vim.api.nvim_create_autocmd('BufReadCmd', {
+  group = group,
+  pattern = 'clj-notebook-jar://*',
+  nested = true,
+  callback = function(event)
+    require('clj-notebook.navigate').read_jar(event.buf)
   end,
 })
 

@@ -9,6 +9,7 @@ mkdirSync(dist, { recursive: true });
 
 copyFileSync('node_modules/web-tree-sitter/web-tree-sitter.wasm', `${dist}/web-tree-sitter.wasm`);
 copyFileSync('node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm', `${dist}/clojure.wasm`);
+copyFileSync('src/export/page.css', `${dist}/page.css`);
 for (const name of readdirSync('src/repl/programs'))
   copyFileSync(`src/repl/programs/${name}`, `${dist}/${name}`);
 
@@ -24,6 +25,7 @@ const withoutWinston = {
 await build({
   entryPoints: {
     editor: 'src/editor/main.ts',
+    cli: 'src/cli/main.ts',
     keeper: 'src/repl/keeper.ts',
     'builtin-server': 'src/repl/builtin-server.ts',
   },
@@ -33,6 +35,8 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  // jsonc-parser's CommonJS build hides its requires from a bundler.
+  mainFields: ['module', 'main'],
   external: ['nbb'],
   plugins: [withoutWinston],
   // node-client is CommonJS, and requires Node's own modules.

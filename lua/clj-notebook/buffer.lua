@@ -47,6 +47,9 @@ local function send(buf)
     return refuse(buf)
   end
   buffers[buf].sent = true
+  if package.loaded['clj-notebook.folds'] then
+    require('clj-notebook.folds').forget(buf)
+  end
   host.notify('open', buf, vim.b[buf].changedtick, vim.api.nvim_buf_get_lines(buf, 0, -1, false))
   send_name(buf)
   require('clj-notebook.view').report(buf)
@@ -124,8 +127,17 @@ function M.is_sent(buf)
   return buffers[buf] ~= nil and buffers[buf].sent
 end
 
+--- A buffer keeps the mode that the user has given it.
+---@param buf integer
+local function apply_read_on_open(buf)
+  if config.options.read_on_open and vim.b[buf].clj_notebook_reading == nil then
+    require('clj-notebook.reading').set(buf, true)
+  end
+end
+
 ---@param buf integer
 local function detach(buf)
+  require('clj-notebook.reading').set(buf, false)
   withdraw(buf)
   buffers[buf] = nil
   require('clj-notebook.keymaps').remove(buf)
@@ -152,10 +164,14 @@ function M.attach(buf)
       detach(buf)
     end
   end)
+  on('LspAttach', function()
+    require('clj-notebook.lsp').settle_omnifunc(buf)
+  end)
   -- The file is on the screen before any of this costs time.
   vim.defer_fn(function()
-    if buffers[buf] and not buffers[buf].sent then
-      M.ready(buf)
+    if buffers[buf] and (buffers[buf].sent or M.ready(buf)) then
+      require('clj-notebook.lsp').settle_omnifunc(buf)
+      apply_read_on_open(buf)
     end
   end, 0)
 end
@@ -165,6 +181,7 @@ function M.reconfigure()
   host.notify('configure', config.options)
   for buf in pairs(buffers) do
     require('clj-notebook.keymaps').apply(buf)
+    apply_read_on_open(buf)
   end
 end
 

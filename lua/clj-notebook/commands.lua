@@ -31,9 +31,13 @@ end
 ---@param name string
 ---@param call table As a user command gets it; `selection` is a range in bytes.
 function M.run(name, call)
+  if name == 'CljRead' then
+    return require('clj-notebook.reading').command(call.args)
+  end
   local params = M.context({
     args = call.args or '',
     bang = call.bang or false,
+    cwd = vim.fn.getcwd(),
     rows = (call.range or 0) > 0 and { from = call.line1 - 1, to = call.line2 } or nil,
     selection = call.selection,
   })
@@ -56,8 +60,14 @@ end
 
 ---@param name string
 ---@param lead string
+---@param line string
 ---@return string[]
 function M.complete(name, lead, line)
+  if name == 'CljRead' then
+    return vim.tbl_filter(function(word)
+      return vim.startswith(word, lead)
+    end, { 'on', 'off' })
+  end
   local params = vim.bo.filetype == 'clojure' and M.context({ command = name, lead = lead, line = line })
   return params and host.call('arguments', params) or {}
 end

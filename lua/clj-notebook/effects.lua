@@ -37,9 +37,9 @@ local function reindent(indent, cursor)
 end
 
 --- Shows a file in the current window. Its name goes through no Ex command.
----@param path string
+---@param path string|integer A buffer will do too.
 function M.open(path)
-  local buf = vim.fn.bufadd(path)
+  local buf = type(path) == 'string' and vim.fn.bufadd(path) or path
   vim.bo[buf].buflisted = true
   vim.cmd.buffer(buf)
 end

@@ -36,4 +36,18 @@ function M.cells(buf)
   return require('clj-notebook.host').call('cells', { buf = buf }, 30000) or {}
 end
 
+--- For 'foldexpr': folds by heading.
+---@return string
+function M.foldexpr()
+  return require('clj-notebook.folds').level(vim.v.lnum)
+end
+
+--- For 'omnifunc': completes from the REPL.
+---@param findstart 0|1
+---@param base string
+---@return integer|table
+function M.omnifunc(findstart, base)
+  return require('clj-notebook.lsp').omnifunc(findstart, base)
+end
+
 return M

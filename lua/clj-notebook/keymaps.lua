@@ -15,6 +15,10 @@ M.defaults = {
   { 'nx', '<localleader>E', 'eval' },
   { 'n', '<localleader>ei', 'interrupt' },
   { 'n', '<localleader>ls', 'log' },
+  { 'n', '<localleader>ev', 'inspect' },
+  { 'n', '<localleader>K', 'doc' },
+  { 'n', '<localleader>gd', 'definition' },
+  { 'n', '<localleader>gf', 'fiddle' },
 }
 
 --- Takes our keys off a buffer.

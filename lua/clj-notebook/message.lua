@@ -57,34 +57,44 @@ local function float(text, group)
   vim.defer_fn(expire, SHOWN_MS)
 end
 
---- The last message that went to the command line, and when.
-local last = { at = 0 }
+--- Puts a message in `:messages` only.
+---@param text string
+local function remember(text)
+  local more = vim.o.more
+  vim.o.more, vim.g.clj_notebook_message = false, (text:gsub('\n', ' '))
+  vim.cmd('echomsg g:clj_notebook_message | redraw | echo ""')
+  vim.o.more, vim.g.clj_notebook_message = more, nil
+end
+
+--- The last warning that went to the command line.
+---@type { text: string, at: integer }?
+local warning
 
 ---@param text string
 ---@param level integer
 local function show(text, level)
   text = text:gsub('%z', '^@')
   local is_builtin = debug.getinfo(vim.notify, 'S').source:find('vim/_') ~= nil
-  vim.notify(text, level, { title = 'clj-notebook' })
-  if not is_builtin or #vim.api.nvim_list_uis() == 0 then
-    return
-  end
-  local group = level == vim.log.levels.WARN and 'WarningMsg' or 'NormalFloat'
-  local previous = vim.uv.now() - last.at < 1500 and last.group == 'WarningMsg' and last.text ~= text and last
-  last = { at = vim.uv.now(), text = text, group = group }
-  local fits = not text:find('\n') and vim.fn.strdisplaywidth(text) < vim.v.echospace
-  vim.cmd.redraw()
-  if vim.fn.getcmdwintype() ~= '' then
-    return
+  if not is_builtin or #vim.api.nvim_list_uis() == 0 or vim.fn.getcmdwintype() ~= '' then
+    return vim.notify(text, level, { title = 'clj-notebook' })
   end
   -- A warning must not be lost to the message after it.
-  if previous then
-    float(previous.text, previous.group)
+  if
+    warning
+    and warning.text ~= text
+    and level ~= vim.log.levels.WARN
+    and vim.uv.now() - warning.at < 1500
+  then
+    float(warning.text, 'WarningMsg')
   end
-  if not fits then
-    last.at = 0
-    float(text, group)
-    vim.api.nvim_echo({ { '' } }, false, {})
+  warning = nil
+  vim.cmd.redraw()
+  if text:find('\n') or vim.fn.strdisplaywidth(text) >= vim.v.echospace then
+    remember(text)
+    float(text, level == vim.log.levels.WARN and 'WarningMsg' or 'NormalFloat')
+  else
+    vim.notify(text, level)
+    warning = level == vim.log.levels.WARN and { text = text, at = vim.uv.now() } or nil
   end
 end
 

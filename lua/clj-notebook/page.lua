@@ -40,6 +40,14 @@ function M.open(name, origin, keys)
       require('clj-notebook.host').notify('page', map.action, { cursor[1] - 1, cursor[2] })
     end, { buffer = buf, nowait = true, desc = map.desc })
   end
+  if next(keys) then
+    vim.api.nvim_create_autocmd('BufWipeout', {
+      buffer = buf,
+      callback = function()
+        require('clj-notebook.host').notify('page', 'close', { 0, 0 })
+      end,
+    })
+  end
   local win = vim.fn.bufwinid(buf)
   if win < 0 then
     win = vim.api.nvim_open_win(buf, true, { split = 'below' })

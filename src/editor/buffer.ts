@@ -9,6 +9,7 @@ import { diagnosticsOf } from './diagnostics.ts';
 import type { Editor } from './editor.ts';
 import { type Layer, narrowest, type View } from './marks.ts';
 import { type Canvas, Painter, type Reveal } from './painter.ts';
+import { ProseLayer } from './prose-layer.ts';
 import { type Glance, ResultLayer } from './result-layer.ts';
 import { richLayer } from './rich-layer.ts';
 import { statusOf, waitingFor } from './status.ts';
@@ -18,7 +19,8 @@ export class Buffer implements Canvas {
   readonly book: Workbook;
   readonly survey: Survey;
   readonly painter: Painter;
-  readonly layers: Layer[];
+  readonly prose: ProseLayer;
+  readonly layers: readonly Layer[];
   view: View = { windows: [], tabstop: 8, reading: false };
   glances: Glance[] = [];
   /** How far a run of several cells has come: `3/10`. */
@@ -45,7 +47,8 @@ export class Buffer implements Canvas {
     this.book = new Workbook(lines, undefined);
     this.survey = new Survey(this.book);
     this.results = new ResultLayer(this, () => editor.config);
-    this.layers = [this.results, richLayer(this.book.notebook)];
+    this.prose = new ProseLayer(this.book.notebook);
+    this.layers = [this.results, richLayer(this.book.notebook), this.prose];
     this.painter = new Painter(editor.lua, this, (error) => editor.report(error));
   }
 
@@ -100,6 +103,7 @@ export class Buffer implements Canvas {
       row < from || row >= to || (!finished && row < from + lines.length);
     this.glances = this.glances.filter(stays);
     for (const glance of this.glances) if (glance.row >= to) glance.row += growth;
+    this.prose.edited(change);
     for (const watcher of this.watchers) watcher(change);
     this.painter.edited(change);
   }

@@ -13,6 +13,7 @@ export interface Context {
 export interface Call extends Context {
   readonly args: string;
   readonly bang: boolean;
+  readonly cwd: string;
   readonly rows?: Rows;
   /** What the operator or Visual mode covered. */
   readonly selection?: ByteRange;
@@ -42,9 +43,7 @@ export type Query = (context: never) => unknown;
 export interface Feature {
   readonly commands?: Readonly<Record<string, Command>>;
   readonly queries?: Readonly<Record<string, Query>>;
-  /** Called for each new buffer. */
-  attach?(buffer: Buffer, editor: Editor): void;
-  /** Called before each command. */
+  /** Called before each request but a motion. */
   prepare?(context: Context): void;
 }
 

@@ -59,6 +59,6 @@ export const connections: Feature = {
   },
   prepare({ buffer }) {
     // A project file may have been made since the buffer was opened.
-    if (!buffer.repl.connection && !buffer.repl.progress) buffer.relocate();
+    if (!buffer.repl.connection && !buffer.repl.progress && !buffer.repl.wasLost) buffer.relocate();
   },
 };

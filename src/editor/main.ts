@@ -2,7 +2,7 @@ import { attach } from 'neovim';
 import { Buffer } from './buffer.ts';
 import type { Config } from './config.ts';
 import { Editor } from './editor.ts';
-import { FEATURES } from './features.ts';
+import { inspectorAction } from './inspect.ts';
 import { Lua } from './lua.ts';
 import type { View } from './marks.ts';
 import { answer, type Params } from './requests.ts';
@@ -23,9 +23,7 @@ const NOTIFICATIONS = {
   open(id: number, tick: number, lines: string[]) {
     const known = editor.buffers.get(id);
     if (known) return known.edit(tick, 0, known.height, lines);
-    const buffer = new Buffer(editor, id, tick, lines);
-    editor.buffers.set(id, buffer);
-    for (const feature of FEATURES) feature.attach?.(buffer, editor);
+    editor.buffers.set(id, new Buffer(editor, id, tick, lines));
   },
   close(id: number) {
     editor.buffers.get(id)?.close();
@@ -35,6 +33,7 @@ const NOTIFICATIONS = {
   edit: (id: number, tick: number, from: number, to: number, lines: string[]) =>
     editor.buffers.get(id)?.edit(tick, from, to, lines),
   view: (id: number, view: View) => editor.buffers.get(id)?.look(view),
+  page: inspectorAction,
   reply: (id: number, value: unknown) => editor.lua.reply(id, value),
   async request(id: number, method: string, params: Params) {
     let result: unknown;

@@ -1,10 +1,19 @@
 import { type Line, plainText } from '../present/line.ts';
+import type { BytePosition } from '../syntax/position.ts';
 import type { Lua } from './lua.ts';
 import { groupOf } from './marks.ts';
 
 /** One call carries no more, so that Neovim stays quick however long the page is. */
 const CHUNK_LINES = 500;
 const CHUNK_SPANS = 2000;
+
+interface Writing {
+  /** The first lines are dropped, down to this many. */
+  readonly most?: number;
+  /** Only this many of the new lines get highlights. */
+  readonly coloured?: number;
+  readonly cursor?: BytePosition;
+}
 
 /** A scratch window. Writes to it go out in order. */
 export class Page {
@@ -21,14 +30,11 @@ export class Page {
     return this.lua.call('page', 'open', this.name, origin, keys);
   }
 
-  /**
-   * Replaces its lines from `at` on, and then drops its first lines down to `most`. Only the first
-   * `coloured` lines get highlights. Resolves to false if the page is closed.
-   */
+  /** Replaces its lines from `at` on. Resolves to false if the page is closed. */
   write(
     at: number,
     lines: readonly Line[],
-    { most = Number.POSITIVE_INFINITY, coloured = 3000 } = {},
+    { most = Number.POSITIVE_INFINITY, coloured = 3000, cursor }: Writing = {},
   ): Promise<boolean> {
     const generation = at === 0 ? ++this.generation : this.generation;
     const send = async () => {
@@ -44,6 +50,8 @@ export class Page {
         const marks = from < coloured ? chunk.flatMap(marksOf) : [];
         if (!(await this.lua.call('page', 'write', this.name, top, chunk.map(plainText), marks, drop)))
           return false;
+        if (cursor && top <= cursor[0] && cursor[0] < top + chunk.length)
+          this.lua.post('page', 'move', this.name, cursor);
         top += chunk.length - drop;
         from = to;
       } while (from < lines.length && generation === this.generation);
@@ -52,10 +60,6 @@ export class Page {
     const written = this.writing.then(send, send);
     this.writing = written;
     return written;
-  }
-
-  move(cursor: readonly [row: number, byte: number]): void {
-    this.lua.post('page', 'move', this.name, cursor);
   }
 }
 

@@ -4,9 +4,13 @@ import type { Call, Command, Query } from './command.ts';
 import type { Editor } from './editor.ts';
 import { FEATURES } from './features.ts';
 import { health } from './health.ts';
+import { jarLines } from './sources.ts';
 
 const COMMANDS: Record<string, Command> = Object.assign({}, ...FEATURES.map(({ commands }) => commands));
 const QUERIES: Record<string, Query> = Object.assign({}, ...FEATURES.map(({ queries }) => queries));
+
+/** They need no project, and must not wait for the disk. */
+const MOTIONS = ['step', 'select'];
 
 export interface Params {
   readonly buf: number;
@@ -19,6 +23,7 @@ export interface Params {
 /** What Neovim gets back for a request. Only a query may keep it waiting for a promise. */
 export function answer(editor: Editor, method: string, params: Params): unknown {
   if (method === 'health') return health(editor);
+  if (method === 'jar') return jarLines(params.args ?? '');
   const buffer = editor.buffers.get(params.buf);
   if (!buffer) throw new Problem('This buffer is not a notebook.');
   const cursor = fromBytes(buffer.book.notebook.lines, params.cursor ?? [0, 0]);
@@ -29,8 +34,8 @@ export function answer(editor: Editor, method: string, params: Params): unknown 
       .filter((word) => word.startsWith(params.lead ?? ''));
   }
   const command = COMMANDS[method];
+  if (!MOTIONS.includes(method)) for (const feature of FEATURES) feature.prepare?.(context);
   if (!command) return QUERIES[method]?.(context as never);
-  for (const feature of FEATURES) feature.prepare?.(context);
   const effect = command.run(context as unknown as Call);
   if (!(effect instanceof Promise)) return effect;
   effect.catch((error) => editor.report(error));

@@ -50,6 +50,11 @@ export class ProjectRepl {
     return this.link?.runtime.life.alive ? this.link : undefined;
   }
 
+  /** Whether it had a connection, which dropped. */
+  get wasLost(): boolean {
+    return this.link !== undefined && !this.connection;
+  }
+
   /** The runtime that a file would use now. Throws if the connection has none for its language. */
   current(file: string): Runtime | undefined {
     const main = this.connection?.runtime;
@@ -130,6 +135,12 @@ export class ProjectRepl {
     void this.drop('Interrupted.');
     this.patron.say('Interrupted: the built-in REPL restarts, and its definitions are gone.');
     await this.open('starting', () => this.linker.builtin(this.project.root));
+  }
+
+  /** Stops what runs by any means: a server that cannot be interrupted is left, or ended if it is ours. */
+  async abort(reason: string): Promise<void> {
+    this.queue.stop();
+    await (this.active?.user.interrupt?.() ?? this.drop(reason));
   }
 
   /** Shows `work` as progress, and has evaluations wait for it. */

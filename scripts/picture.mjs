@@ -1,0 +1,15 @@
+// `npm run picture` draws doc/tour.svg from the screen of a real Neovim that has run the tour.
+import { writeFileSync } from 'node:fs';
+import { buildPlugin, findNeovim } from './setup.mjs';
+import { toSvg } from './svg.mjs';
+
+buildPlugin();
+findNeovim();
+const { runTour, TOUR } = await import('./tour.mjs');
+
+const screen = await runTour({ args: ['--cmd', 'colorscheme habamax', ...TOUR], width: 84, height: 100 });
+await screen.type('/def size<CR>f3r4:nohlsearch<CR>G');
+await screen.until((text) => text.includes('(0 1 4)  stale'));
+const rowOf = (text) => screen.lines.findIndex((line) => line.includes(text));
+writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Results stay'), rowOf('✓') + 1));
+await screen.close();
