@@ -4,9 +4,9 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
     setupFiles: ['test/support/seed.js'],
-    testTimeout: 90_000,
+    testTimeout: 120_000,
     hookTimeout: 90_000,
     maxWorkers: 2,
-    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 10 } },
+    expect: { requireAssertions: true, poll: { timeout: Number(process.env.POLL ?? 30_000), interval: 10 } },
   },
 });

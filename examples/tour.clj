@@ -13,7 +13,7 @@
 (+ 1 2)
 
 (do (println "Output goes under the cell.")
-    (str/split "the value goes beside it" #" "))
+    (str/split "values go here" #" "))
 
 ;; Maps make a table, and numbers a sparkline. `:CljInspect` opens all of it.
 

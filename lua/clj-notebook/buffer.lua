@@ -10,6 +10,7 @@ local MAX_BYTES = 10 * 1024 * 1024
 --- `sent` says whether the process has the buffer's text.
 ---@type table<integer, { sent: boolean }>
 local buffers = {}
+local tried = false
 
 ---@param buf integer
 ---@return boolean
@@ -169,7 +170,12 @@ function M.attach(buf)
   end)
   -- The file is on the screen before any of this costs time.
   vim.defer_fn(function()
-    if buffers[buf] and (buffers[buf].sent or M.ready(buf)) then
+    -- What keeps the process from starting is said once, and again only when a command needs it.
+    if not buffers[buf] or (tried and not host.pid() and host.obstacle()) then
+      return
+    end
+    tried = true
+    if buffers[buf].sent or M.ready(buf) then
       require('clj-notebook.lsp').settle_omnifunc(buf)
       apply_read_on_open(buf)
     end

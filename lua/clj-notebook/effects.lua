@@ -70,7 +70,8 @@ function M.apply(effect)
     vim.api.nvim_win_set_cursor(0, { math.min(effect.cursor[1] + 1, vim.fn.line('$')), effect.cursor[2] })
   end
   if effect.insert then
-    vim.cmd.startinsert({ bang = true })
+    -- Unlike :startinsert, a key keeps what is typed next in the same undo step.
+    vim.api.nvim_feedkeys(vim.fn.mode() == 'i' and vim.keycode('<End>') or 'A', 'in', false)
   end
 end
 

@@ -9,19 +9,23 @@ local LINKS = {
   Output = 'Comment',
   Stderr = 'DiagnosticWarn',
   Header = 'Title',
-  Plot = 'DiagnosticInfo',
-  Value = 'Identifier',
-  Number = 'Number',
-  String = 'String',
-  Keyword = 'Special',
-  Constant = 'Constant',
   Delimiter = 'Comment',
-  Tag = 'Type',
   Call = 'Function',
   Comment = 'Comment',
   Bullet = 'Special',
   Quote = 'Comment',
   Rule = 'NonText',
+}
+
+--- Values have the colours of code, faded a little so that the code stays in front.
+local FADED = {
+  Value = 'Identifier',
+  Number = 'Number',
+  String = 'String',
+  Keyword = 'Special',
+  Constant = 'Constant',
+  Tag = 'Type',
+  Plot = 'DiagnosticInfo',
 }
 
 --- Groups whose colours most schemes make readable: for headings by level, and for black to white.
@@ -74,6 +78,9 @@ function M.groups()
     groups[name] = { link = link }
   end
 
+  for name, like in pairs(FADED) do
+    groups[name] = { fg = blend(get(like).fg or fg, bg, dark and 0.75 or 0.85), ctermfg = get(like).ctermfg }
+  end
   for level, like in ipairs(HEADINGS) do
     local own = vim.api.nvim_get_hl(0, { name = ('@markup.heading.%d.markdown'):format(level) })
     local colour = own.fg or get(like).fg or fg

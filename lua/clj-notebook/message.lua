@@ -31,10 +31,12 @@ local function float(text, group)
     vim.api.nvim_buf_set_lines(buf, row - 1, -1, false, { line[1] })
     vim.api.nvim_buf_set_extmark(buf, on_key, row - 1, 0, { end_col = #line[1], hl_group = line[2] })
   end
+  -- Away from the cursor, since that is where the result is.
+  local at_top = vim.fn.win_screenpos(0)[1] + vim.fn.winline() > vim.o.lines * 0.6
   local win = vim.api.nvim_open_win(buf, false, {
     relative = 'editor',
-    anchor = 'SW',
-    row = vim.o.lines - vim.o.cmdheight - (vim.o.laststatus > 1 and 1 or 0),
+    anchor = at_top and 'NW' or 'SW',
+    row = at_top and 0 or vim.o.lines - vim.o.cmdheight - (vim.o.laststatus > 1 and 1 or 0),
     col = 0,
     width = vim.o.columns,
     height = 1,

@@ -17,8 +17,9 @@ local function fail()
   if vim.fn.mode(true):find('^no') then
     -- Only an error cancels an operator, and this one has no text.
     vim.cmd('echoerr ""')
-  elseif vim.fn.reg_executing() ~= '' then
-    vim.api.nvim_feedkeys(vim.keycode('<C-\\><C-n><Esc>'), 'in', false)
+  else
+    -- No command starts with these keys.
+    vim.api.nvim_feedkeys(vim.keycode('<C-\\>x'), 'in', false)
   end
 end
 

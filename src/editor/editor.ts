@@ -85,8 +85,7 @@ export class Editor {
       offer: (project) => offer(this, project),
       changed: () => this.refresh(),
       greetBuiltin: () => {
-        if (!this.greeted)
-          this.say('The built-in REPL is ClojureScript (nbb). For a JVM, use :CljJackIn or :CljConnect.');
+        if (!this.greeted) this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');
         this.greeted = true;
       },
     };

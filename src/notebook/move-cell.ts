@@ -1,5 +1,6 @@
 import { Problem } from '../problem.ts';
 import { compare, holds, type Position, type Range } from '../syntax/position.ts';
+import type { Block } from './block.ts';
 import type { Cell } from './cell.ts';
 import { withSpacing } from './motion.ts';
 import type { Notebook } from './notebook.ts';
@@ -41,13 +42,19 @@ interface Sibling {
 /** The cell or rich comment beside a cell, on its own level. */
 function neighbour(notebook: Notebook, cell: Cell, direction: 1 | -1): Sibling | undefined {
   const { start } = cell.range;
-  const level = commentsAround(notebook, start);
-  const parent = level.at(-1);
-  for (const other of notebook.walk(start.row, direction)) {
-    if (compare(other.range.start, start) * direction <= 0) continue;
-    if (parent && !holds(parent, other.range.start)) return undefined;
-    const comment = commentsAround(notebook, other.range.start)[level.length];
-    return comment ? { range: comment } : { range: other.fullRange, cell: other };
+  const parent = commentsAround(notebook, start).at(-1);
+  for (let index = notebook.blockIndex(start.row); notebook.blocks[index]; index += direction) {
+    const block = notebook.blocks[index] as Block;
+    const comments = block.contents.comments.map((each) => ({
+      range: { start: block.position(each.start), end: block.position(each.end) },
+    }));
+    const cells = block.contents.cells.map((each) => ({ range: each.fullRange, cell: each }));
+    // Measured from the near end, a comment comes before the cells in it.
+    const near = ({ range }: Sibling) => (direction > 0 ? range.start : range.end);
+    const [found] = [...comments, ...cells]
+      .filter(({ range }) => !holds(range, start) && compare(range.start, start) * direction > 0)
+      .sort((a, b) => compare(near(a), near(b)) * direction);
+    if (found) return !parent || holds(parent, found.range.start) ? found : undefined;
   }
   return undefined;
 }

@@ -41,7 +41,10 @@ export function frameRow(
 
 /** The frames that may be the user's, innermost first, after the place where the compiler stopped. */
 function suspects({ place, frames = [] }: Thrown): Frame[] {
-  return [...(place ? [{ name: '', ...place }] : []), ...frames.filter((frame) => !isInternal(frame))];
+  return [
+    ...(place ? [{ name: '', ...place }] : []),
+    ...frames.filter((frame) => frame.line && !isInternal(frame)),
+  ];
 }
 
 /** The row of this workbook that is nearest to where an error happened. */

@@ -168,7 +168,9 @@ class Runner {
       task.book.results.set(task.anchor, result);
     }
     await forgetLoaded(runtime, task.ns);
-    this.batch.observer.say(`Evaluated the ns form of ${task.ns} first.`);
+    this.batch.observer.say(
+      task.anchor ? `Evaluated the ns form of ${task.ns} first.` : `Created the namespace ${task.ns}.`,
+    );
   }
 }
 

@@ -41,7 +41,7 @@ export function flat(form: Form, room: number): Line | undefined {
 }
 
 /** The least room in which the start of a value tells anything. */
-const MIN_GLIMPSE = 12;
+const MIN_GLIMPSE = 8;
 
 /** The form on one line, with `...` for what does not fit and its brackets closed. */
 export function abridge(form: Form, room: number): Line {

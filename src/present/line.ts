@@ -25,13 +25,17 @@ export const lineWidth = (line: Line): number => line.reduce((sum, [text]) => su
 export const plainText = (line: Line): string => line.map(([text]) => text).join('');
 export const restyle = (line: Line, style: Style): Line => line.map(([text]) => [text, style]);
 
-/** Spells out the characters that would move the cursor or turn the text round, as Vim does. */
-export function harmless(text: string): string {
+/** Spells out the characters that would move the cursor or turn the text round, as Vim does. Tabs count from `column`. */
+export function harmless(text: string, column = 0): string {
   if (ASCII.test(text)) return text;
+  let shift = column;
   return text.toWellFormed().replace(/[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, (char, at: number) => {
     const code = char.charCodeAt(0);
-    if (char === '\t') return ' '.repeat(4 - (at % 4));
-    return code < 32 || code === 127 ? `^${String.fromCharCode(code ^ 64)}` : `<${code.toString(16)}>`;
+    const spelled =
+      code < 32 || code === 127 ? `^${String.fromCharCode(code ^ 64)}` : `<${code.toString(16)}>`;
+    const shown = char === '\t' ? ' '.repeat(8 - ((at + shift) % 8)) : spelled;
+    shift += shown.length - 1;
+    return shown;
   });
 }
 

@@ -100,11 +100,11 @@ export class Output {
       }
       let end = at + MAX_LINE - this.open;
       if (/[\uD800-\uDBFF]/.test(text[end - 1] ?? '')) end++;
-      const part = text.slice(at, end);
+      const part = harmless(text.slice(at, end), this.open);
       const line = this.stored.at(-1) as Span[];
       const [before, ...beforeStyles] = line.at(-1) ?? [''];
-      if (beforeStyles.join() === styles.join()) line[line.length - 1] = [before + harmless(part), ...styles];
-      else line.push([harmless(part), ...styles]);
+      if (beforeStyles.join() === styles.join()) line[line.length - 1] = [before + part, ...styles];
+      else line.push([part, ...styles]);
       this.open += part.length;
       at = end;
     }

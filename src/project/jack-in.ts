@@ -70,7 +70,9 @@ function clojure(project: Project, names: readonly string[], env: Environment): 
     name: "Debian's clojure",
     command: ['clojure', '-cp', classPath, ...NREPL_MAIN, '--bind', HOST],
     env: { JDK_JAVA_OPTIONS: `${env.JDK_JAVA_OPTIONS ?? ''} ${ALLOW_ATTACH}`.trim() },
-    note: project.tools.includes('clojure') ? 'It is not the official CLI, so deps.edn is not applied.' : '',
+    note: project.tools.includes('clojure')
+      ? "Debian's clojure is not the official CLI, so deps.edn is not applied."
+      : '',
   };
 }
 

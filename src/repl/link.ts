@@ -12,6 +12,8 @@ import { type Launch, Server } from './server.ts';
 /** A connection, and how we came by it. */
 export interface Link extends Connection {
   readonly origin: 'found' | 'launched' | 'builtin';
+  /** What the user should know of how it was started. */
+  readonly note?: string | undefined;
 }
 
 /** The ways to come by a connection. All that it opens can be ended at once, even while opening. */
@@ -72,7 +74,7 @@ export class Linker {
       this.stray(stream, text);
       progress(stream, text);
     });
-    return { ...connection, origin: 'launched' };
+    return { ...connection, origin: 'launched', note: launch.note };
   }
 
   async builtin(root: string): Promise<Link> {

@@ -188,9 +188,9 @@ export class ProjectRepl {
     void this.linker.end('The connection was replaced.', link);
     if (link.origin === 'builtin') this.patron.greetBuiltin();
     else {
-      const lacks = link.runtime.user.interrupt ? '' : ' It cannot be interrupted.';
+      const notes = [link.note, !link.runtime.user.interrupt && 'It cannot be interrupted.'].filter(Boolean);
       const kind = link.protocol === 'nREPL' ? `${link.runtime.name} nREPL` : link.protocol;
-      this.patron.say(`Connected to ${kind} on ${describeAddress(link.address)}.${lacks}`);
+      this.patron.say([`Connected to ${kind} on ${describeAddress(link.address)}.`, ...notes].join(' '));
     }
     link.runtime.life.onEnd((reason) => {
       if (this.link === link) {
@@ -205,7 +205,7 @@ export class ProjectRepl {
   private launch(launch: Launch): Promise<Link> {
     const progress = { doing: `starting ${launch.name}`, since: Date.now(), detail: '' };
     this.progress = progress;
-    this.patron.say(`Starting ${launch.name}...${launch.note ? ` ${launch.note}` : ''}`);
+    this.patron.say(`Starting ${launch.name}...`);
     this.patron.changed();
     return this.linker.launch(launch, (_, text) => {
       progress.detail =

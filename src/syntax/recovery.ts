@@ -29,7 +29,7 @@ function fits(open: string[], brackets: Brackets): boolean {
   if (brackets.misfit || !brackets.strays.every(({ char }) => CLOSER[open.pop() ?? ''] === char))
     return false;
   for (const { char } of brackets.open) open.push(char);
-  return open.length <= MAX_DEPTH;
+  return true;
 }
 
 /** Where a stanza that is unbalanced by itself ends: with the one that closes it, or else early. */
@@ -37,14 +37,18 @@ function unbalancedEnd(stanzas: readonly Stanza[], first: number, lastUnbalanced
   const open: string[] = [];
   let inString = false;
   let fitting = true;
+  let tooDeep = false;
   for (let index = first; fitting && (inString || index <= lastUnbalanced); index++) {
     const stanza = stanzas[index];
     if (!stanza) break;
     const brackets: Brackets = inString ? stanza.bracketsInString : stanza.brackets;
     fitting = fits(open, brackets);
     inString = brackets.openString !== undefined;
-    if (fitting && !inString && open.length === 0) return index + 1;
+    tooDeep ||= open.length > MAX_DEPTH;
+    if (fitting ? !inString && open.length === 0 : tooDeep) return index + 1;
   }
+  // Trying again from each of so many open brackets would take too long.
+  if (tooDeep) return lastUnbalanced + 1;
   // It is broken. Column 0 inside a string is no new form, unless the quotes are in doubt.
   const doubtQuotes = inString || !fitting;
   let end = first + 1;

@@ -1,4 +1,13 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
@@ -17,6 +26,13 @@ export function folder(files = {}) {
 
 /** A real Neovim with the plugin, driven by keys and read by its screen. */
 class Neovim extends Screen {
+  /** The data of each `CljEvalDone`. */
+  done = [];
+
+  finishes(count) {
+    return expect.poll(() => this.done.length).toBeGreaterThanOrEqual(count);
+  }
+
   /** Waits for text, or a pattern, to be on the screen. */
   sees(wanted) {
     return expect.poll(() => this.text).toMatch(wanted);
@@ -38,10 +54,10 @@ class Neovim extends Screen {
 
   /** Types keys, and waits for `count` cells to finish. Returns the data of the last event. */
   async evaluates(keys, count = 1) {
-    const before = await this.lua('return #done');
+    const before = this.done.length;
     await this.type(keys);
-    await expect.poll(() => this.lua('return #done')).toBeGreaterThanOrEqual(before + count);
-    return this.lua('return done[#done]');
+    await this.finishes(before + count);
+    return this.done.at(-1);
   }
 
   /** The value of `:CljEval code`, or its error. */
@@ -89,7 +105,7 @@ export async function open(files, { root, file, setup, before = [], ...options }
   const all = typeof files === 'string' ? { 'a.clj': `${files}\n` } : files;
   const cwd = root ?? folder(all);
   const record =
-    "lua done = {}; vim.api.nvim_create_autocmd('User', { pattern = 'CljEvalDone', callback = function(e) table.insert(done, e.data) end })";
+    "lua vim.api.nvim_create_autocmd('User', { pattern = 'CljEvalDone', callback = function(e) vim.rpcnotify(1, 'done', e.data) end })";
   const commands = [record, ...before, ...(setup ? [`lua require('clj-notebook').setup(${setup})`] : [])];
   const nvim = new Neovim({
     cwd,
@@ -97,6 +113,7 @@ export async function open(files, { root, file, setup, before = [], ...options }
     args: [...commands.flatMap((command) => ['--cmd', command]), '--', file ?? Object.keys(all)[0]],
   });
   nvim.root = cwd;
+  nvim.client.on('notification', (method, [data]) => method === 'done' && nvim.done.push(data));
   onTestFinished(() => nvim.close());
   await nvim.ready;
   return nvim;
@@ -108,4 +125,15 @@ export function isAlive(pid) {
   } catch {
     return false;
   }
+}
+
+/** The processes whose current folder is under `root`. */
+export function processesIn(root) {
+  return readdirSync('/proc').filter((pid) => {
+    try {
+      return /^\d+$/.test(pid) && readlinkSync(`/proc/${pid}/cwd`).startsWith(root);
+    } catch {
+      return false;
+    }
+  });
 }

@@ -86,3 +86,27 @@ export function placed(notebook, { at, rows, lines }) {
   const from = at % (notebook.lines.length + 1);
   return [from, Math.min(from + rows, notebook.lines.length), lines];
 }
+
+const gap = fc.constantFrom(' ', '\n', '\n', '\n\n', '\n      ', ' ; note\n', '\n;; prose\n');
+const spaced = (item) =>
+  fc.array(fc.tuple(item, gap), { maxLength: 4 }).map((pairs) => pairs.flat().join(''));
+
+/** Balanced text, badly indented. */
+export const wellFormed = spaced(
+  fc.letrec((tie) => ({
+    form: fc.oneof(
+      { maxDepth: 3 },
+      fc.constantFrom('a', ':k', '"s"', '"two\n   lines"', '#"a\n b"', '\\)', '\\;', '日本', '#_x', "'(q)"),
+      fc
+        .tuple(
+          fc.constantFrom('(f ', '(comment ', '(comment\n'),
+          spaced(tie('form')),
+          fc.constantFrom('', 'z'),
+        )
+        .map((parts) => `${parts.join('')})`),
+    ),
+  })).form,
+);
+
+/** The strings, characters, comments, brackets and words of a text. */
+export const tokens = (text) => text.match(/"(?:[^"\\]|\\.)*"|\\.|;[^\n]*|[()[\]{}]|[^\s()[\]{}";]+/gs) ?? [];

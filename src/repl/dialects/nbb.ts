@@ -7,25 +7,15 @@ import { type Frame, type Printed, SILENT, type Thrown } from '../evaluation.ts'
 import { program, readTagged, runArgument } from '../tagged.ts';
 import { textIn } from '../wire.ts';
 
-/** SCI lists a place without a name, and after it the function that holds it, at its definition. */
+/** SCI lists a function twice: at the place in it, and then at its definition. */
 function readFrames(rows: readonly Form[]): Frame[] {
   const frames = rows.map(({ children: [ns, name, file, line] }) => ({
-    own: textOf(name),
+    name: `${textOf(ns)}/${textOf(name) ?? 'eval'}`,
     ns: textOf(ns),
     file: textOf(file),
     line: numberOf(line),
   }));
-  const holds = (index: number) => {
-    const [outer, inner] = [frames[index], frames[index - 1]];
-    return (
-      outer?.own !== undefined && inner !== undefined && inner.own === undefined && inner.ns === outer.ns
-    );
-  };
-  return frames.flatMap(({ own, ...place }, index) =>
-    holds(index)
-      ? []
-      : { ...place, name: `${place.ns}/${own ?? (holds(index + 1) ? frames[index + 1]?.own : 'eval')}` },
-  );
+  return frames.filter(({ name }, index) => name !== frames[index - 1]?.name);
 }
 
 function readError({ text }: Printed): Thrown | undefined {

@@ -31,7 +31,7 @@
 
 (defn- describe [e quota]
   (let [chain (take 100 (take-while some? (iterate ex-cause e)))
-        sci? #(= :sci/error (:type (ex-data %)))
+        sci? #(#{:sci/error :sci.error/parse :edamame/error} (:type (ex-data %)))
         root (last chain)
         data (some ex-data (reverse (remove sci? chain)))
         [data-text cut] (when (seq data)
@@ -44,7 +44,8 @@
       :message (or (ex-message root) (first (print-within root 1000)))
       :data data-text
       :cut cut
-      :place (select-keys (ex-data located) [:file :line :column])
+      :place (when (:phase (ex-data located))
+               (select-keys (ex-data located) [:file :line :column]))
       :frames (vec (for [frame (take 1000 (some-> located sci/stacktrace))]
                      [(str (:ns frame)) (some-> (:name frame) str) (:file frame) (:line frame)]))})))
 

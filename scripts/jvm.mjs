@@ -1,0 +1,39 @@
+// Debian's Clojure and nREPL, for the tests and the benchmark.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const JARS = ['/usr/share/java/clojure.jar', '/usr/share/java/nrepl.jar'];
+
+/** Starts a server program, and resolves once it has printed its port. */
+export async function startServer(program, args) {
+  const cwd = mkdtempSync(join(tmpdir(), 'clj-notebook-server-'));
+  const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', 'pipe'] });
+  const exited = once(child, 'exit');
+  let printed = '';
+  const port = await new Promise((resolve, reject) => {
+    for (const pipe of [child.stdout, child.stderr]) {
+      pipe.on('data', (chunk) => {
+        printed = (printed + chunk).slice(-4000);
+        const found = /on port (\d+)\s/.exec(printed);
+        if (found) resolve(Number(found[1]));
+      });
+    }
+    exited.then(() => reject(new Error(`${program} ended:\n${printed}`)), reject);
+  });
+  const stop = async () => {
+    child.kill('SIGKILL');
+    await exited;
+    rmSync(cwd, { recursive: true, force: true });
+  };
+  return { port, cwd, pid: child.pid, stop };
+}
+
+/** `classPath` may name folders of the server's own, such as `src`. */
+export const startClojure = (args, classPath = [], options = []) =>
+  startServer('java', [...options, '-cp', [...JARS, ...classPath].join(':'), 'clojure.main', ...args]);
+
+export const startNrepl = (classPath, options) =>
+  startClojure(['-m', 'nrepl.cmdline', '-b', '127.0.0.1'], classPath, options);
