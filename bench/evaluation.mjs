@@ -1,0 +1,80 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { compare, edit, median, notebook, sample, scratch, sleep, timed, untilShown } from './rig.mjs';
+
+/** A pause such as a person makes. It also lets TCP leave the state in which a JVM's replies stall. */
+const PAUSE_MS = 120;
+
+async function connected(contender, text, port) {
+  const screen = await edit(contender, scratch(text, port));
+  await sleep(1000);
+  return screen;
+}
+
+/** Changes a number in the middle of a file, evaluates its form, and waits to see the value. */
+export async function editAndEvaluate(contenders, lines, port) {
+  const all = notebook(lines).split('\n');
+  const row = lines / 2 + 1;
+  all.splice(row, 0, '(+ 700000 0)');
+  const screens = {};
+  for (const [name, contender] of Object.entries(contenders)) {
+    screens[name] = await connected(contender, all.join('\n'), port);
+    await untilShown(screens[name], 'gg\\er', '=> nil');
+    await screens[name].type(`${row + 1}Gzz$h`);
+  }
+  const measure = async (screen, index) => {
+    await sleep(PAUSE_MS);
+    return untilShown(screen, '<C-a>\\er', `=> ${700_001 + index}`);
+  };
+  const times = await compare(screens, 60, measure, 20);
+  for (const screen of Object.values(screens)) await screen.close();
+  return times;
+}
+
+const hundred = (round) => Array.from({ length: 100 }, (_, index) => `(+ ${round}000 ${index})`);
+
+/** The ms a cell for 100 cells, each sent when the value before it is on the screen; or all asked for at once. */
+export async function inARow(contender, port, atOnce) {
+  const screen = await connected(contender, '1\n', port);
+  const times = await sample(
+    3,
+    async (round) => {
+      await screen.lua('vim.api.nvim_buf_set_lines(0, 0, -1, false, ...)', hundred(round + 1));
+      await screen.type(atOnce ? 'G' : 'gg');
+      await sleep(300);
+      const value = (index) => `=> ${(round + 1) * 1000 + index}`;
+      return timed(async () => {
+        if (atOnce) await untilShown(screen, '\\eb', value(99));
+        else
+          for (let index = 0; index < 100; index++)
+            await untilShown(screen, index > 0 ? 'j\\er' : '\\er', value(index));
+      });
+    },
+    1,
+  );
+  await screen.close();
+  return median(times) / 100;
+}
+
+/** The ms from a request on a bare socket to its `done`, after a pause or back to back. */
+export async function floor(port, paused) {
+  const socket = connect({ host: '127.0.0.1', port, noDelay: true }).setEncoding('latin1');
+  const ask = async (request) => {
+    socket.write(request);
+    let replies = '';
+    while (!replies.includes('4:done')) replies += await once(socket, 'data');
+    return replies;
+  };
+  const [, session] = /new-session36:(.{36})/.exec(await ask('d2:op5:clonee'));
+  const times = await sample(40, async () => {
+    if (paused) await sleep(PAUSE_MS);
+    return timed(() => ask(`d4:code7:(+ 1 2)2:op4:eval7:session36:${session}e`));
+  });
+  socket.end();
+  return median(times);
+}
+
+/** Has the JVM compile its own hot paths, so that whoever is measured first does not pay for that. */
+export async function warmUp(port) {
+  await Promise.all(Array.from({ length: 40 }, () => floor(port, false)));
+}

@@ -1,0 +1,97 @@
+// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,start,editing,faults]
+import { cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { startNrepl } from '../scripts/jvm.mjs';
+import { buildPlugin, findNeovim, needPackages } from '../scripts/setup.mjs';
+
+const { values, positionals } = parseArgs({ options: { only: { type: 'string' } }, allowPositionals: true });
+buildPlugin();
+findNeovim();
+needPackages('clojure', 'libnrepl-clojure');
+const [rig, evaluation, editing, { faults }] = await Promise.all(
+  ['rig', 'evaluation', 'editing', 'faults'].map((name) => import(`./${name}.mjs`)),
+);
+
+const all = rig.contenders(positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path)));
+const { ours, bare, conjure } = all;
+const ms = (time) => (time === undefined ? '' : `${time.toFixed(time < 10 ? 2 : time < 100 ? 1 : 0)} ms`);
+const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+
+function table(...names) {
+  console.log();
+  row(...names);
+  row(...names.map(() => '---'));
+}
+
+const PARTS = {
+  async evaluation(port) {
+    await evaluation.warmUp(port);
+    table('Work', 'Ours', 'Conjure', 'Bare socket');
+    const floor = await evaluation.floor(port, true);
+    for (const lines of [200, 8000, 80_000]) {
+      const times = await evaluation.editAndEvaluate({ ours, ...(conjure && { conjure }) }, lines, port);
+      row(
+        `Edit, evaluate, see the value; ${lines.toLocaleString('en')} lines`,
+        ms(times.ours),
+        ms(times.conjure),
+        ms(floor),
+      );
+    }
+    const stepped = (contender) => contender && evaluation.inARow(contender, port, false);
+    row(
+      '100 cells, a key for each; per cell',
+      ms(await stepped(ours)),
+      ms(await stepped(conjure)),
+      ms(await evaluation.floor(port, false)),
+    );
+    row('100 cells, `:CljCellEval all`; per cell', ms(await evaluation.inARow(ours, port, true)), '', '');
+  },
+
+  async start() {
+    table('Start', 'Ours', 'Conjure', 'Bare Neovim');
+    const times = await editing.startUp(all);
+    const beside = (time) => (time ? `${ms(time)} (${(time / times.bare).toFixed(2)} x)` : '');
+    row('On a Clojure file, until it shows', beside(times.ours), beside(times.conjure), ms(times.bare));
+    row('Added with no Clojure file', ms(await editing.idleStartUp()), '', '');
+  },
+
+  async editing(port) {
+    const columns = [];
+    for (const lines of [8000, 80_000]) {
+      const plain = await editing.atWork(bare, lines);
+      const baseline = await editing.keystrokes(plain, false);
+      await plain.close();
+      const screen = await editing.atWork(ours, lines, port);
+      const keys = await editing.keystrokes(screen, true);
+      const motion = await editing.motions(screen);
+      const sizes = await editing.memoryOverTime(screen);
+      await screen.close();
+      columns.push({
+        'Starting Neovim, until a motion has answered': ms(await editing.opening(ours, lines)),
+        'A motion': ms(motion),
+        "A keystroke: Neovim's thread, bare": ms(baseline.thread),
+        'A keystroke: added to that': ms(keys.thread - baseline.thread),
+        'A keystroke: until its marks are right': ms(keys.marks),
+        'The same, 95th percentile': ms(keys.worst),
+        'Node, in MB, over 10,000 edits and 1,000 evaluations': sizes.map(Math.round).join(', '),
+      });
+    }
+    table('Reading mode on, 500 results', '8,000 lines', '80,000 lines');
+    for (const name of Object.keys(columns[0])) row(name, ...columns.map((column) => column[name]));
+  },
+
+  async faults(port) {
+    table('Fault', "Neovim's longest stall", "Node's peak");
+    for await (const { name, stall, peak } of faults(ours, port))
+      row(name, ms(stall), `${Math.round(peak)} MB`);
+  },
+};
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
+const server = await startNrepl();
+try {
+  for (const name of values.only?.split(',') ?? Object.keys(PARTS)) await PARTS[name](server.port);
+} finally {
+  await server.stop();
+}
