@@ -28,7 +28,9 @@ function M.report(buf)
   end
   local windows = vim.tbl_map(function(win)
     local info = vim.fn.getwininfo(win)[1]
-    return { width = info.width - info.textoff, wrap = vim.wo[win].wrap, rows = visible_rows(info) }
+    local options = vim.wo[win]
+    local plain = options.wrap and not (options.linebreak or options.breakindent or options.showbreak ~= '')
+    return { width = info.width - info.textoff, wrap = options.wrap, plain = plain, rows = visible_rows(info) }
   end, vim.fn.win_findbuf(buf))
   local view =
     { windows = windows, tabstop = vim.bo[buf].tabstop, reading = vim.b[buf].clj_notebook_reading == true }
@@ -63,7 +65,17 @@ vim.api.nvim_create_autocmd({ 'BufEnter', 'WinEnter', 'DiagnosticChanged' }, {
 })
 vim.api.nvim_create_autocmd('OptionSet', {
   group = group,
-  pattern = { 'wrap', 'number', 'relativenumber', 'signcolumn', 'foldcolumn', 'tabstop' },
+  pattern = {
+    'wrap',
+    'linebreak',
+    'breakindent',
+    'showbreak',
+    'number',
+    'relativenumber',
+    'signcolumn',
+    'foldcolumn',
+    'tabstop',
+  },
   callback = report_soon,
 })
 

@@ -10,6 +10,8 @@ export interface View {
   readonly windows: readonly {
     readonly width: number;
     readonly wrap: boolean;
+    /** Whether it wraps at its very edge, and adds nothing to the later rows. */
+    readonly plain: boolean;
     readonly rows: readonly Rows[];
   }[];
   readonly tabstop: number;

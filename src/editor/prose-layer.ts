@@ -4,8 +4,9 @@ import type { Decoration } from '../prose/decoration.ts';
 import { draw } from '../prose/draw.ts';
 import { Earmuffs } from '../prose/earmuffs.ts';
 import { readProse } from '../prose/markdown.ts';
+import { reflow } from '../prose/reflow.ts';
 import { overlap, type Rows, toBytes } from '../syntax/position.ts';
-import { groupOf, type Layer, type Mark, toChunks, type View } from './marks.ts';
+import { groupOf, type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
 
 /** Above the comment colour of any highlighter, and above the italics of rich comments. */
 const PRIORITY = 150;
@@ -16,7 +17,7 @@ const REMEMBERED = 200;
 export class ProseLayer implements Layer {
   readonly lasting = false;
   private known: Earmuffs | undefined;
-  private readonly drawn = new Map<string, readonly Decoration[]>();
+  private readonly drawn = new Map<string, Decoration[][]>();
 
   constructor(private readonly notebook: Notebook) {}
 
@@ -38,17 +39,36 @@ export class ProseLayer implements Layer {
     return cells.flatMap((cell) => {
       const own = cell.rows;
       if (cell.kind !== 'prose' || !overlap(own, rows) || (inserting && raw && overlap(own, raw))) return [];
-      const order = new Map<number, number>();
-      return this.decorations(own).flatMap((decoration) => {
-        const row = own.from + decoration.row;
-        if (row < rows.from || row >= rows.to || (raw && raw.from <= row && row < raw.to)) return [];
-        order.set(row, (order.get(row) ?? 0) + 1);
-        return [this.mark(row, decoration, PRIORITY + Math.min(order.get(row) ?? 0, 3000), view)];
+      return this.decorations(own).flatMap((decorations, offset) => {
+        const row = own.from + offset;
+        const isRaw = raw && raw.from <= row && row < raw.to;
+        return row < rows.from || row >= rows.to || isRaw ? [] : this.line(row, decorations, view);
       });
     });
   }
 
-  private decorations({ from, to }: Rows): readonly Decoration[] {
+  private line(row: number, decorations: readonly Decoration[], view: View): Mark[] {
+    const { lines } = this.notebook;
+    const { width } = narrowest(view);
+    // Marks belong to the buffer, so all its windows must wrap alike.
+    const wrapsAlike = view.windows.every((window) => window.plain && window.width === width);
+    const flowed = wrapsAlike ? reflow(lines[row] ?? '', decorations, width) : undefined;
+    if (!flowed)
+      return decorations.flatMap((decoration, index) =>
+        this.mark(row, decoration, PRIORITY + Math.min(index, 3000), view),
+      );
+    return flowed.rows.map(({ at, line }, index) => {
+      const more = index === 0 && flowed.more.length > 0 && { virt_lines: flowed.more.map(toChunks) };
+      return [
+        row,
+        toBytes(lines, { row, col: at })[1],
+        { virt_text: toChunks(line), virt_text_win_col: 0, ...more },
+      ];
+    });
+  }
+
+  /** Those of each line of a cell. */
+  private decorations({ from, to }: Rows): Decoration[][] {
     const lines = this.notebook.lines.slice(from, to);
     const key = `${this.earmuffs.version} ${lines.join('\n')}`;
     const found = this.drawn.get(key) ?? draw(readProse(lines, this.earmuffs));
@@ -58,10 +78,10 @@ export class ProseLayer implements Layer {
     return found;
   }
 
-  private mark(row: number, decoration: Decoration, priority: number, view: View): Mark {
+  private mark(row: number, decoration: Decoration, priority: number, view: View): Mark[] {
     const byte = (col: number) => toBytes(this.notebook.lines, { row, col })[1];
-    const at = (options: Mark[2]): Mark => [row, byte(decoration.from), { ...options, priority }];
-    const overlay = (chunks: unknown[]): Mark => {
+    const at = (options: Mark[2]): Mark[] => [[row, byte(decoration.from), { ...options, priority }]];
+    const overlay = (chunks: unknown[]): Mark[] => {
       // A column of the window, since the hidden semicolons before it still count as columns of the line.
       const line = this.notebook.lines[row] ?? '';
       const column = textWidth(line.slice(0, decoration.from).replace(/;+ ?/, ''), view.tabstop);
@@ -82,6 +102,8 @@ export class ProseLayer implements Layer {
         return at({ virt_text: toChunks(decoration.line), virt_text_pos: 'inline', hl_mode: 'combine' });
       case 'overlay':
         return overlay(toChunks(decoration.line));
+      case 'rigid':
+        return [];
       case 'fill':
         return at({ line_hl_group: groupOf(decoration.style) });
       case 'rule':

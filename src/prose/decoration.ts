@@ -15,6 +15,8 @@ export type Decoration = { readonly row: number; readonly from: number } & (
   /** A background, or a rule, up to the edge of the window. */
   | { readonly kind: 'fill'; readonly style: Style }
   | { readonly kind: 'rule' }
+  /** The line must keep its columns, as in a table. */
+  | { readonly kind: 'rigid' }
 );
 
 /** Collects decorations, given by offsets into the Markdown source. */
@@ -61,6 +63,10 @@ export class Sketch {
 
   fill(at: number, style: Style): void {
     this.decorations.push({ kind: 'fill', ...this.place(at), style });
+  }
+
+  rigid(at: number): void {
+    this.decorations.push({ kind: 'rigid', ...this.place(at) });
   }
 
   rule(start: number, end: number): void {

@@ -184,12 +184,14 @@ class Drawing {
   }
 }
 
-/** How a prose cell looks in reading mode. Later styles lie on top of earlier ones. */
-export function draw(prose: Prose): Decoration[] {
+/** How each line of a prose cell looks in reading mode. Later styles lie on top of earlier ones. */
+export function draw(prose: Prose): Decoration[][] {
   const sketch = new Sketch(prose);
   for (const [row, { indent, margin }] of prose.lines.entries())
     sketch.decorations.push({ kind: 'hide', row, from: indent, to: margin });
   sketch.style(0, prose.source.length, 'Prose');
   new Drawing(sketch).all(prose.nodes);
-  return sketch.decorations;
+  const byRow = prose.lines.map((): Decoration[] => []);
+  for (const decoration of sketch.decorations) byRow[decoration.row]?.push(decoration);
+  return byRow;
 }

@@ -68,7 +68,9 @@ export function drawTable(sketch: Sketch, table: Table, draw: (nodes: readonly N
       ]);
     }
   }
-  const [, divider] = sketch.lines(startOf(table), endOf(table));
+  const lines = sketch.lines(startOf(table), endOf(table));
+  for (const { start } of lines) sketch.rigid(start);
+  const [, divider] = lines;
   if (!divider) return;
   const start = divider.start + divider.text.search(/[|:-]/);
   sketch.hide(start, divider.end);

@@ -1,0 +1,89 @@
+import { type Line, lineWidth, plainText, type Span, textWidth, wrap } from '../present/line.ts';
+import type { Style } from '../present/style.ts';
+import type { Decoration } from './decoration.ts';
+
+/** How a line looks with its decorations. */
+function rendered(text: string, decorations: readonly Decoration[]): Line {
+  const edges = [
+    ...new Set([
+      0,
+      text.length,
+      ...decorations.flatMap((each) => ('to' in each ? [each.from, each.to] : each.from)),
+    ]),
+  ].sort((a, b) => a - b);
+  return edges.flatMap((from, index): Span[] => {
+    const spans: Span[] = [];
+    const styles: Style[] = [];
+    let hidden = false;
+    for (const each of decorations) {
+      if (each.kind === 'insert' && each.from === from) spans.push(...each.line);
+      if (!('to' in each) || from < each.from || from >= each.to) continue;
+      if (each.kind === 'style') styles.push(each.style);
+      else if (each.as && each.from === from) spans.push(each.as);
+      hidden ||= each.kind === 'hide';
+    }
+    return hidden ? spans : [...spans, [text.slice(from, edges[index + 1] ?? from), ...styles]];
+  });
+}
+
+/** A column of the text for each screen row that Neovim gives it. */
+function screenRows(text: string, width: number): number[] {
+  const starts = [0];
+  let used = 0;
+  let at = 0;
+  for (const char of text) {
+    const cells = textWidth(char);
+    if (used + cells > width) {
+      starts.push(at);
+      used = 0;
+    }
+    used += cells;
+    at += char.length;
+  }
+  // The second character, where there is one: a mark on the very first can be drawn on the row before.
+  return starts.map((start) =>
+    Math.min(start + (start > 0 ? ([...text.slice(start, start + 2)][0]?.length ?? 0) : 0), text.length - 1),
+  );
+}
+
+/** Breaks a line between words, with the later rows under the text of a list item or quote. */
+function hang(line: Line, width: number): Line[] {
+  const lead = /^[\s▎]*(?:(?:[•◦▪☐☑]|\d+[.)]) +)?/.exec(plainText(line))?.[0].slice(0, width >> 1) ?? '';
+  const [first = []] = wrap(line, width, 1);
+  let skipped = plainText(first).length;
+  const rest = line.flatMap(([text, ...styles]): Span[] => {
+    const kept = text.slice(Math.max(0, skipped));
+    skipped -= text.length;
+    return kept === '' ? [] : [[kept, ...styles]];
+  });
+  const indent: Span = [lead.replace(/[^▎]/g, ' '), 'Quote'];
+  return [first, ...(rest.length > 0 ? wrap(rest, width - lead.length).map((row) => [indent, ...row]) : [])];
+}
+
+/** The most decorations on a line that is still laid out anew. */
+const MAX_DECORATIONS = 300;
+
+/**
+ * Neovim wraps a line as if nothing in it were concealed, which leaves gaps and parts words. So a
+ * line that wraps is drawn over, one screen row at a time. `more` are rows that it has no room for.
+ */
+export function reflow(
+  text: string,
+  decorations: readonly Decoration[],
+  width: number,
+): { rows: { at: number; line: Line }[]; more: Line[] } | undefined {
+  const isFluid = decorations.every(({ kind }) => kind === 'style' || kind === 'hide' || kind === 'insert');
+  if (
+    !isFluid ||
+    decorations.length > MAX_DECORATIONS ||
+    textWidth(text) <= width ||
+    /[\p{Cc}\p{Cf}]/u.test(text)
+  )
+    return undefined;
+  const lines = hang(rendered(text, decorations), width);
+  const rows = screenRows(text, width).map((at, index) => {
+    const line = lines[index] ?? [];
+    return { at, line: [...line, [' '.repeat(Math.max(0, width - lineWidth(line)))]] as Line };
+  });
+  return { rows, more: lines.slice(rows.length) };
+}
