@@ -66,7 +66,8 @@ local function listen(buf)
       elseif state.sent and too_large(buf) then
         withdraw(buf)
       elseif state.sent then
-        host.notify('edit', buf, tick, first, last, vim.api.nvim_buf_get_lines(buf, first, new_last, false))
+        local lines = vim.api.nvim_buf_get_lines(buf, first, new_last, false)
+        host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines })
       end
     end,
     on_reload = function()

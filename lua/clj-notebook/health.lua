@@ -9,7 +9,7 @@ local function check_process()
     return vim.health.error(obstacle)
   end
   require('clj-notebook.buffer')
-  local report = host.start() and host.call('health', vim.empty_dict(), 5000)
+  local report = host.start() and host.call('health', {}, 5000)
   if not report then
     return vim.health.error('The Node process does not answer.', 'See :messages for the cause.')
   end

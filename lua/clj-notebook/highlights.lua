@@ -44,7 +44,10 @@ local ANSI = {
 ---@param name string
 ---@return table
 local function get(name)
-  return vim.api.nvim_get_hl(0, { name = name, link = false })
+  local look = vim.api.nvim_get_hl(0, { name = name, link = false })
+  -- Neovim drops this flag when 'background' changes.
+  look.default = nil
+  return look
 end
 
 ---@param amount number How much of `top`, from 0 to 1.

@@ -18,6 +18,8 @@ local job
 local waiting = {}
 local last_id = 0
 
+M.is_waited_for = false
+
 --- Set by `buffer.lua`.
 M.on_start, M.on_stop = function() end, function() end
 
@@ -173,12 +175,16 @@ end
 ---@return any
 function M.call(method, params, patience)
   local done, result = false, nil
+  params.waits = true
   M.request(method, params, function(answer)
     done, result = true, answer
   end, patience)
+  local was_waiting = M.is_waited_for
+  M.is_waited_for = true
   local _, why = vim.wait(patience or (job and job.answered and WAIT_MS or FIRST_WAIT_MS), function()
     return done
   end, 10)
+  M.is_waited_for = was_waiting
   if why == -1 then
     warn('clj-notebook is busy. Try again in a moment.')
   end

@@ -2,7 +2,8 @@
 -- stops both typing and results, so it shows in a small window until the next key instead.
 local M = {}
 
-local SHOWN_MS = 15000
+--- The window stays at least long enough to be noticed, however fast the keys come.
+local LEAST_MS, MOST_MS = 1500, 15000
 local on_key = vim.api.nvim_create_namespace('clj-notebook.message')
 
 ---@type { win: integer, lines: { [1]: string, [2]: string }[] }?
@@ -55,8 +56,12 @@ local function float(text, group)
   local function expire()
     return shown == this and dismiss()
   end
-  vim.on_key(vim.schedule_wrap(expire), on_key)
-  vim.defer_fn(expire, SHOWN_MS)
+  local since = vim.uv.now()
+  vim.on_key(function()
+    vim.on_key(nil, on_key)
+    vim.defer_fn(expire, math.max(0, since + LEAST_MS - vim.uv.now()))
+  end, on_key)
+  vim.defer_fn(expire, MOST_MS)
 end
 
 --- Puts a message in `:messages` only.
@@ -100,12 +105,22 @@ local function show(text, level)
   end
 end
 
-M.say = vim.schedule_wrap(function(text)
-  show(text, vim.log.levels.INFO)
-end)
+--- Shows a message once Neovim is free: a wait for the Node process may be where windows cannot open.
+---@param level integer
+---@return fun(text: string)
+local function soon(level)
+  local function attempt(text)
+    if require('clj-notebook.host').is_waited_for then
+      vim.defer_fn(function()
+        attempt(text)
+      end, 5)
+    else
+      show(text, level)
+    end
+  end
+  return vim.schedule_wrap(attempt)
+end
 
-M.warn = vim.schedule_wrap(function(text)
-  show(text, vim.log.levels.WARN)
-end)
+M.say, M.warn = soon(vim.log.levels.INFO), soon(vim.log.levels.WARN)
 
 return M

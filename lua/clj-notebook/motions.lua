@@ -14,12 +14,14 @@ end
 
 --- Fails as a built-in motion does: cancels the operator, and stops a macro.
 local function fail()
-  if vim.fn.mode(true):find('^no') then
-    -- Only an error cancels an operator, and this one has no text.
-    vim.cmd('echoerr ""')
-  else
+  if not vim.fn.mode(true):find('^no') then
     -- No command starts with these keys.
     vim.api.nvim_feedkeys(vim.keycode('<C-\\>x'), 'in', false)
+  elseif vim.fn.has('nvim-0.11') == 1 then
+    -- Only an error cancels an operator.
+    vim.api.nvim_echo({ { 'No cell there.' } }, false, { err = true })
+  else
+    vim.api.nvim_err_writeln('No cell there.')
   end
 end
 

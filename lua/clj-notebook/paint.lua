@@ -39,7 +39,7 @@ end
 ---@param removed integer[] Ids of marks.
 ---@param added { [1]: integer, [2]: integer, [3]: table }[] Row, column and options.
 ---@param reveal? table
----@return true|integer # The buffer's tick, if it is another.
+---@return true|integer # The buffer's tick if it is another, or -1 if the buffer is gone.
 function M.frame(buf, tick, removed, added, reveal)
   local now = vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_changedtick(buf) or -1
   if now ~= tick then

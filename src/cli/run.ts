@@ -50,7 +50,8 @@ export class Runs {
         say: note,
         warn: note,
         stray() {},
-        offer: async () => 'builtin',
+        // A REPL that was lost is not replaced by another kind.
+        offer: async () => (this.repls.get(key)?.wasLost ? undefined : 'builtin'),
         changed() {},
         greetBuiltin: () =>
           note(

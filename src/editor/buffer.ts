@@ -5,10 +5,11 @@ import { Survey } from '../notebook/plan.ts';
 import { Workbook } from '../notebook/workbook.ts';
 import { findProject, type Project } from '../project/root.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import type { Rows } from '../syntax/position.ts';
 import { diagnosticsOf } from './diagnostics.ts';
 import type { Editor } from './editor.ts';
 import { type Layer, narrowest, type View } from './marks.ts';
-import { type Canvas, Painter, type Reveal } from './painter.ts';
+import { type Canvas, Painter } from './painter.ts';
 import { ProseLayer } from './prose-layer.ts';
 import { type Glance, ResultLayer } from './result-layer.ts';
 import { richLayer } from './rich-layer.ts';
@@ -25,6 +26,7 @@ export class Buffer implements Canvas {
   glances: Glance[] = [];
   /** How far a run of several cells has come: `3/10`. */
   step: string | undefined;
+  running: Anchor | Glance | undefined;
   /** Its name in Neovim, which may be no path. */
   name = '';
   cwd = process.cwd();
@@ -32,7 +34,6 @@ export class Buffer implements Canvas {
   patronFile: string | undefined;
   private knownProject: Project | undefined;
   private revealed: Anchor | Glance | undefined;
-  private readonly results: ResultLayer;
   private readonly afterPaint: (() => void)[] = [];
   private readonly watchers: ((change: Change) => void)[] = [];
   private sent = { status: '', diagnostics: '[]' };
@@ -46,9 +47,8 @@ export class Buffer implements Canvas {
   ) {
     this.book = new Workbook(lines, undefined);
     this.survey = new Survey(this.book);
-    this.results = new ResultLayer(this, () => editor.config);
     this.prose = new ProseLayer(this.book.notebook);
-    this.layers = [this.results, richLayer(this.book.notebook), this.prose];
+    this.layers = [new ResultLayer(this, () => editor.config), richLayer(this.book.notebook), this.prose];
     this.painter = new Painter(editor.lua, this, (error) => editor.report(error));
   }
 
@@ -97,19 +97,26 @@ export class Buffer implements Canvas {
   edit(tick: number, from: number, to: number, lines: readonly string[]): void {
     this.tick = tick;
     const change = this.book.edit(from, to, lines);
+    const [first, end] = [change.row, change.row + change.oldLines.length];
     const growth = change.newLines.length - change.oldLines.length;
     // A glance cannot go stale, so it goes when its line changes.
     const stays = ({ row, finished }: Glance) =>
-      row < from || row >= to || (!finished && row < from + lines.length);
+      row < first || row >= end || (!finished && row < end + growth);
     this.glances = this.glances.filter(stays);
-    for (const glance of this.glances) if (glance.row >= to) glance.row += growth;
+    for (const glance of this.glances) if (glance.row >= end) glance.row += growth;
     this.prose.edited(change);
     for (const watcher of this.watchers) watcher(change);
-    this.painter.edited(change);
+    this.painter.edited({ from, to }, growth);
   }
 
   waitingFor(): string | undefined {
     return waitingFor(this.repl);
+  }
+
+  /** Output has come. It is scrolled into view, if it is that of the cell that runs. */
+  printed(): void {
+    this.revealed ??= this.running;
+    this.painter.changing();
   }
 
   /** Scrolls a result into view with the next frame. */
@@ -117,12 +124,11 @@ export class Buffer implements Canvas {
     this.revealed = what;
   }
 
-  takeReveal(): Reveal | undefined {
+  takeReveal(): Rows | undefined {
     const what = this.revealed;
     this.revealed = undefined;
     const rows = what && ('row' in what ? { from: what.row, to: what.row + 1 } : what.cell?.rows);
-    const lines = rows && this.results.displays(rows, this.view).get(rows.to - 1)?.below.length;
-    return rows && lines ? { from: rows.from, row: rows.to - 1, lines } : undefined;
+    return rows;
   }
 
   /** Runs `then` once all that has happened so far is on the screen. */
@@ -131,11 +137,11 @@ export class Buffer implements Canvas {
     else this.afterPaint.push(then);
   }
 
-  painted(): void {
+  painted(passing: boolean): void {
     const { lua } = this.editor;
     const diagnostics = diagnosticsOf(this.book);
     const now = {
-      status: this.editor.hasRepls ? statusOf(this) : '',
+      status: this.editor.hasRepls && !passing ? statusOf(this) : this.sent.status,
       diagnostics: JSON.stringify(diagnostics),
     };
     if (now.diagnostics !== this.sent.diagnostics) lua.post('paint', 'diagnose', this.id, diagnostics);

@@ -26,7 +26,7 @@ function doneEvent(buffer: Buffer, { anchor, book, ns }: Task, { outcome, ms }: 
 function outputWatcher({ editor }: Context, ids: readonly number[]): Observer['output'] {
   return (stream, text) => {
     editor.log.output(stream, text);
-    for (const id of ids) editor.buffers.get(id)?.painter.changing();
+    for (const id of ids) editor.buffers.get(id)?.printed();
   };
 }
 
@@ -58,7 +58,8 @@ export async function dispatch(
     for (const { painter } of shownIn) painter.changing();
   };
   const observer: Observer = {
-    started(_, result) {
+    started(task, result) {
+      buffer.running = glance ?? task.anchor;
       owner.step = tasks.length > 1 ? `${++started}/${tasks.length}` : undefined;
       if (glance) glance.result = result;
       editor.log.sent(result.source);
@@ -88,7 +89,9 @@ export async function dispatch(
       editor.lua.input(`${result.output.last(1).map(plainText).join('').trim().slice(-60) || 'Input:'} `),
     say: (text) => editor.say(text),
   };
-  changing();
+  for (const { painter } of shownIn)
+    if (buffer.repl.queue.busy) painter.changing();
+    else painter.expectResult();
   editor.tickWhileBusy();
   const { repl, target } = buffer;
   const succeeded = await run({
@@ -102,6 +105,7 @@ export async function dispatch(
   if (glance) glance.finished = true;
   if (glance && !glance.result) buffer.glances = buffer.glances.filter((other) => other !== glance);
   owner.step = undefined;
+  buffer.running = undefined;
   for (const { painter } of shownIn) painter.request();
   return succeeded;
 }

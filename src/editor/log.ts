@@ -14,6 +14,8 @@ const MAX_LINES = 10_000;
 const MAX_WIDTH = 1000;
 const MAX_ENTRY = 30;
 const FLUSH_MS = 30;
+/** Output that replaces the whole log between two flushes cannot be read anyway. */
+const FLOOD_MS = 500;
 
 /** The transcript of all that was sent and came back. It costs Neovim nothing while its window is closed. */
 export class Log {
@@ -67,7 +69,7 @@ export class Log {
   private changed(): void {
     if (this.shown === undefined || this.flushing) return;
     this.flushing = true;
-    setTimeout(() => void this.flush(), FLUSH_MS);
+    setTimeout(() => void this.flush(), this.lines.length - this.shown > MAX_LINES ? FLOOD_MS : FLUSH_MS);
   }
 
   private async flush(): Promise<void> {

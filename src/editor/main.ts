@@ -1,11 +1,18 @@
+import { setFlagsFromString } from 'node:v8';
 import { attach } from 'neovim';
 import { Buffer } from './buffer.ts';
 import type { Config } from './config.ts';
+import { type Edit, EditBurst } from './edit-burst.ts';
 import { Editor } from './editor.ts';
 import { inspectorAction } from './inspect.ts';
 import { Lua } from './lua.ts';
 import type { View } from './marks.ts';
 import { answer, type Params } from './requests.ts';
+
+// The heap would otherwise grow to several times what is live before it is collected.
+setFlagsFromString('--heap-growing-percent=30');
+// Code that has not run for a while would have to be compiled again, on the next key.
+setFlagsFromString('--no-flush-bytecode');
 
 // Standard output is the channel to Neovim.
 console.log = console.info = console.debug = console.error;
@@ -13,6 +20,8 @@ const ignore = () => undefined;
 const logger = { level: 'error', info: ignore, warn: ignore, error: ignore, debug: ignore };
 const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
 const editor = new Editor(new Lua(nvim));
+
+const RECEIPT_MS = 15;
 
 /** What `host.lua` sends. */
 const NOTIFICATIONS = {
@@ -30,8 +39,7 @@ const NOTIFICATIONS = {
     editor.buffers.delete(id);
   },
   rename: (id: number, name: string, cwd: string) => editor.buffers.get(id)?.rename(name, cwd),
-  edit: (id: number, tick: number, from: number, to: number, lines: string[]) =>
-    editor.buffers.get(id)?.edit(tick, from, to, lines),
+  edit: ({ buf, tick, from, to, lines }: Edit) => editor.buffers.get(buf)?.edit(tick, from, to, lines),
   view: (id: number, view: View) => editor.buffers.get(id)?.look(view),
   page: inspectorAction,
   reply: (id: number, value: unknown) => editor.lua.reply(id, value),
@@ -44,15 +52,28 @@ const NOTIFICATIONS = {
       result = undefined;
       editor.report(error);
     }
-    editor.lua.post('host', 'answer', id, result);
+    const reply = () => editor.lua.post('host', 'answer', id, result);
+    // A bare receipt would wake Neovim just when the REPL needs the processor.
+    if (params.waits || result !== undefined) reply();
+    else setTimeout(reply, RECEIPT_MS);
   },
 };
 
-nvim.on('notification', (method: string, args: unknown[]) => {
+function handle(method: string, args: unknown[]): void {
   try {
     (NOTIFICATIONS as Record<string, (...args: never[]) => unknown>)[method]?.(...(args as never[]));
   } catch (error) {
     editor.report(error);
+  }
+}
+
+const edits = new EditBurst((edit) => handle('edit', [edit]));
+
+nvim.on('notification', (method: string, args: unknown[]) => {
+  if (method === 'edit') edits.add(args[0] as Edit);
+  else {
+    edits.flush();
+    handle(method, args);
   }
 });
 

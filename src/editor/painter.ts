@@ -1,4 +1,3 @@
-import type { Change } from '../notebook/notebook.ts';
 import type { Rows } from '../syntax/position.ts';
 import type { Lua } from './lua.ts';
 import type { Layer, Mark, View } from './marks.ts';
@@ -12,22 +11,16 @@ interface Painted {
   readonly ids: readonly number[];
 }
 
-/** The lines under a cell, to scroll into view. */
-export interface Reveal {
-  readonly from: number;
-  readonly row: number;
-  readonly lines: number;
-}
-
 export interface Canvas {
   readonly id: number;
   tick: number;
   readonly view: View;
   readonly layers: readonly Layer[];
   readonly height: number;
-  takeReveal(): Reveal | undefined;
-  /** Called after each frame that is on the screen. */
-  painted(): void;
+  /** The rows of a cell whose result is to be scrolled into view. */
+  takeReveal(): Rows | undefined;
+  /** Called after each frame that is on the screen. `passing` says that another is about to follow. */
+  painted(passing: boolean): void;
 }
 
 /** Rows that are painted above and below those in view, so that scrolling finds them ready. */
@@ -35,6 +28,7 @@ const MARGIN = 40;
 /** The rest of the buffer is brought up to date after this much quiet, in slices that leave room for a key. */
 const QUIET_MS = 150;
 const SLICE = 500;
+const SETTLE_MS = 30;
 
 function merge(ranges: readonly Rows[]): Rows[] {
   const merged: Rows[] = [];
@@ -57,6 +51,7 @@ export class Painter {
   private extra: Rows[] = [];
   private sweepAt: number | undefined;
   private state: 'idle' | 'busy' | 'again' | 'closed' = 'idle';
+  private held = false;
   private delay: NodeJS.Timeout | undefined;
   private readonly quiet: NodeJS.Timeout;
 
@@ -72,30 +67,38 @@ export class Painter {
   }
 
   /** Neovim moves marks with the text; only those on the changed rows need painting again. */
-  edited({ row, oldLines, newLines }: Change): void {
-    const growth = newLines.length - oldLines.length;
+  edited({ from, to }: Rows, growth: number): void {
     const reach = growth === 0 ? 0 : 1;
     for (const each of this.painted) {
-      if (each.row >= row + oldLines.length + reach) each.row += growth;
-      else if (each.row >= row - reach) each.look = undefined;
+      if (each.row >= to + reach) each.row += growth;
+      else if (each.row >= from - reach) each.look = undefined;
     }
     this.changed();
   }
 
   /** Something has changed that may show anywhere. `rows` are painted now, even if out of view. */
   changed(rows?: Rows): void {
+    this.held = false;
     if (rows) this.extra.push(rows);
     this.sweepAt = undefined;
     if (this.state !== 'closed') this.quiet.refresh();
     this.request();
   }
 
-  /** As `changed`, for what is likely to change again at once: a quick cell never shows as running. */
+  /** As `changed`, for what is likely to change again at once, as output that streams in does. */
   changing(): void {
     this.delay ??= setTimeout(() => {
       this.delay = undefined;
       this.changed();
-    }, 30);
+    }, SETTLE_MS);
+  }
+
+  /** Also puts off a frame that is due, so that a quick cell is painted once and never shows as running. */
+  expectResult(): void {
+    clearTimeout(this.delay);
+    this.delay = undefined;
+    this.changing();
+    this.held = true;
   }
 
   request(): void {
@@ -113,7 +116,7 @@ export class Painter {
   private async run(): Promise<void> {
     if (this.state === 'closed') return;
     this.state = 'busy';
-    const again = await this.frame().catch(this.report);
+    const again = !this.held && (await this.frame().catch(this.report));
     const state = this.state as Painter['state'];
     if (state === 'closed') return;
     this.state = 'idle';
@@ -127,8 +130,12 @@ export class Painter {
     const sweep = this.sweepAt === undefined ? [] : [{ from: this.sweepAt, to: this.sweepAt + SLICE }];
     this.sweepAt = sweep[0] && sweep[0].to < canvas.height ? sweep[0].to : undefined;
     const { gone, fresh, marks } = this.difference([...extra, ...sweep]);
-    const reveal = canvas.takeReveal();
-    if (gone.length > 0 || fresh.length > 0 || reveal) {
+    const cell = canvas.takeReveal();
+    const under =
+      cell && marks.find(([row, , options]) => row === cell.to - 1 && options.virt_lines)?.[2].virt_lines;
+    const reveal =
+      cell && Array.isArray(under) ? { from: cell.from, row: cell.to - 1, lines: under.length } : undefined;
+    if (gone.length > 0 || fresh.length > 0) {
       // Edits that arrive meanwhile must move both the old and the new, whichever turn out to stand.
       for (const each of fresh) this.painted.add(each);
       const { tick } = canvas;
@@ -144,12 +151,12 @@ export class Painter {
       for (const each of answer === true ? gone : fresh) this.painted.delete(each);
       if (answer !== true) {
         // Edits come before this answer. Without one, the tick went up by itself, as it does on a write.
-        canvas.tick = Math.max(canvas.tick, answer);
+        if (canvas.tick === tick && answer >= 0) canvas.tick = answer;
         this.extra.push(...extra);
         return canvas.tick !== tick;
       }
     }
-    if (this.extra.length === 0) canvas.painted();
+    if (this.extra.length === 0) canvas.painted(this.held);
     return this.sweepAt !== undefined;
   }
 

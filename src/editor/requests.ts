@@ -13,6 +13,8 @@ const QUERIES: Record<string, Query> = Object.assign({}, ...FEATURES.map(({ quer
 const MOTIONS = ['step', 'select'];
 
 export interface Params {
+  /** Whether Neovim waits for the answer. */
+  readonly waits?: boolean;
   readonly buf: number;
   readonly cursor?: BytePosition;
   readonly args?: string;

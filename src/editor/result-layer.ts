@@ -56,7 +56,7 @@ export class ResultLayer implements Layer {
   }
 
   /** What shows on and under each row. Cells that end on the same row share it. */
-  displays(rows: Rows, view: View): Map<number, Display> {
+  private displays(rows: Rows, view: View): Map<number, Display> {
     const { book } = this.buffer;
     const { width, wrap } = narrowest(view);
     const { max_lines: lines, slow_ms: slow } = this.config().results;

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { Lifeline } from '../repl/lifeline.ts';
 import type { Anchor } from './anchors.ts';
 import type { Cell } from './cell.ts';
@@ -41,8 +40,17 @@ export class Run implements Node {
   }
 }
 
-const digest = (parts: readonly string[]): string =>
-  createHash('sha1').update(parts.join('\0')).digest('base64');
+/** 64 bits of two FNV-1a-style sums. A cryptographic hash costs more to set up than these texts take to read. */
+function digest(parts: readonly string[]): string {
+  const text = parts.join('\0');
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (let at = 0; at < text.length; at++) {
+    low = Math.imul(low ^ text.charCodeAt(at), 0x01000193);
+    high = Math.imul((high ^ (high >>> 15)) + text.charCodeAt(at), 0x85ebca6b);
+  }
+  return `${low} ${high}`;
+}
+
 const providedBy = ({ facts }: Run): string[] => [...facts.defines, ...facts.adds];
 
 /** What has run, and so which results are stale. An edit costs nothing here until someone asks. */

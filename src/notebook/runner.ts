@@ -126,16 +126,18 @@ class Runner {
       task.declares === 'ns' ? undefined : task.ns === 'user' ? (runtime.userNs ?? task.ns) : task.ns;
     const send = (code: string): Promise<Answer> =>
       runtime.user.evaluate({ ...result.source, code, ns }, listener);
-    let answer = await send(task.source.code);
+    const sent = send(task.source.code);
+    // The server is at work meanwhile.
+    const facts = task.anchor && analyse(task.source.code, task.ns);
+    let answer = await sent;
     if (answer.state === 'no-namespace' && task.declaration) {
       await this.declare(runtime, task.declaration, result, stop);
       answer = stop.aborted ? { state: 'interrupted' } : await send(task.source.code);
     }
     if (answer.state === 'no-namespace') throw new Problem(`The REPL has no namespace ${task.ns}.`);
     const { book, anchor } = task;
-    if (!anchor) return answer;
+    if (!anchor || !facts) return answer;
     const { code, line = 1 } = result.source;
-    const facts = analyse(code, task.ns);
     if (facts.test && answer.state === 'done' && !stop.aborted) {
       if (!runtime.errands.runTest)
         this.batch.observer.say(`The test is defined. This REPL (${runtime.name}) cannot run it inline.`);

@@ -33,7 +33,13 @@ export class Workbook {
   }
 
   edit(from: number, to: number, lines: readonly string[]): Change {
-    const change = this.notebook.edit(from, to, lines);
+    // A reload or a formatter replaces every line, mostly by itself.
+    const old = this.notebook.lines;
+    const most = Math.min(to - from, lines.length) - 1;
+    let [head, tail] = [0, 0];
+    while (head < most && old[from + head] === lines[head]) head++;
+    while (head + tail < most && old[to - 1 - tail] === lines.at(-1 - tail)) tail++;
+    const change = this.notebook.edit(from + head, to - tail, lines.slice(head, lines.length - tail));
     this.anchors.follow(change);
     this.ledger.invalidate();
     return change;

@@ -10,6 +10,9 @@ const MAX_FINISHED = 1000;
 /** How much of a string is kept, at least: room for one big `println`. */
 const MIN_KEEP = 4 * 1024 * 1024;
 
+/** After this many replies to one request, it is a stream, which flows better in large packets. */
+const MAX_NUDGES = 50;
+
 export type Sink = (stream: Stream, text: string) => void;
 
 /** Passes on the `out` and `err` of a reply. */
@@ -34,6 +37,7 @@ export class NreplClient {
   /** A last chance to send, when we are the ones who close. */
   beforeClose: (() => void) | undefined;
   private begun = false;
+  private nudgesLeft = 0;
   private lastId = 0;
   private readonly pending = new Map<string, (reply: Message) => void>();
   private readonly finished = new Map<string, Sink>();
@@ -65,7 +69,7 @@ export class NreplClient {
    * request: a key that servers ignore, whose number can take any count of zeros.
    */
   private nudge(): void {
-    if (!this.nudges || this.pending.size === 0 || !this.socket.writable) return;
+    if (!this.nudges || this.pending.size === 0 || !this.socket.writable || this.nudgesLeft-- <= 0) return;
     this.socket.write(this.begun ? '0' : 'd1:_i0');
     this.begun = true;
   }
@@ -83,6 +87,7 @@ export class NreplClient {
     const bytes = encode({ ...request, id });
     if (this.begun) bytes[0] = 'e'.charCodeAt(0);
     this.begun = false;
+    this.nudgesLeft = MAX_NUDGES;
     if (this.socket.writable) this.socket.write(bytes);
     return id;
   }

@@ -23,6 +23,9 @@ function withoutLastToken(text: string): string {
 
 /** The one value that `text` holds, or nothing if it is not readable as one. */
 export function readData(text: string, cut = false): Form | undefined {
+  // Many values are a bare number, which needs no parser.
+  if (!cut && /^-?\d+(\.\d+)?$/.test(text))
+    return { kind: 'number', start: 0, end: text.length, text, items: [], children: [] };
   const whole = cut ? mend(text) : text;
   const { strays, open, openString, misfit } = scan(whole);
   if (strays.length > 0 || open.length > 0 || openString !== undefined || misfit) return undefined;

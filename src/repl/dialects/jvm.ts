@@ -14,7 +14,7 @@ const REPORT =
 export const jvmErrands: Errands = {
   forgetLoaded: (ns) =>
     `(clojure.core/dosync (clojure.core/alter @#'clojure.core/*loaded-libs* clojure.core/disj ${quoteSymbol(ns)}) nil)`,
-  runTest: (name) => `(${inCore(program('run-test.clj'))} (clojure.core/resolve ${quoteSymbol(name)}))`,
+  runTest: (name) => `(${inCore(program('run-test.clj'))} (clojure.core/find-var ${quoteSymbol(name)}))`,
   locate: (namespaces) => `(${inCore(program('locate.clj'))} [${namespaces.map(quote).join(' ')}])`,
 };
 

@@ -42,7 +42,7 @@ export const nbb: Dialect = {
   errands: {
     forgetLoaded: (ns) =>
       `(do (clojure.core/swap! clj-notebook.nbb/unloaded clojure.core/conj ${quoteSymbol(ns)}) nil)`,
-    runTest: (name) => `(clj-notebook.nbb/run-test (clojure.core/resolve ${quoteSymbol(name)}))`,
+    runTest: (name) => `(clj-notebook.nbb/run-test (clojure.core/find-var ${quoteSymbol(name)}))`,
   },
   async open(session) {
     const history = randomUUID();
