@@ -161,6 +161,14 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     await nvim.sees('│ line 2');
   });
 
+  test('output scrolls into view while its cell still runs', async () => {
+    const wait = jvm ? '(Thread/sleep 60000)' : '(js/Promise. (fn [_]))';
+    const nvim = await open(`${'\n'.repeat(40)}(do (println "early") ${wait})`);
+    await nvim.type('G\\er');
+    await nvim.sees(/running.*\n│ early/);
+    expect((await nvim.evaluates('\\ei')).state).toBe('interrupted');
+  });
+
   test('the log has what was sent and what came back, and follows', async () => {
     const nvim = await open('(do (println "out") :value)');
     await nvim.evaluates('\\er');

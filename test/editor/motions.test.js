@@ -26,7 +26,7 @@ test('motions and text objects', async () => {
     ['(‸a) (b) (c)', 'd2ac', '‸(c)'],
     ['(comment\n  (‸a\n   1)\n  b)', 'vicd', '(comment\n ‸ \n  b)'],
     [';; ‸a\n;; b\n(c)', 'dac0', '‸(c)'],
-    ['‸\n(a)', 'cic<Esc>', '‸\n(a)'],
+    ['‸\n(a)', 'cicjx<Esc>', '\n‸a)'],
   ]) {
     await nvim.load(before);
     await nvim.does(keys);

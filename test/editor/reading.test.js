@@ -83,6 +83,16 @@ test('the cursor line, a selection and the cell being typed in are raw', async (
   await nvim.shows(':top', '• a', '• b x', '• c', '', '• d');
 });
 
+test('a line that wraps breaks between words, with no gap for its hidden text', async () => {
+  const nvim = await read(
+    ':top\n;; - See [the notes](https://example.org/a/long/address) for **all** that this line has to say, 日本語 too.\n:end',
+  );
+  await nvim.shows(':top', '• See the notes for all that this line has to', '  say, 日本語 too.', '', ':end');
+  expect([nvim.styleOf('notes').underline, nvim.styleOf('all').bold]).toEqual([true, true]);
+  await nvim.type('j');
+  await nvim.sees(';; - See [the notes]');
+});
+
 test('it draws only near the windows, and gives each its options back', async () => {
   const nvim = await open(Array.from({ length: 1000 }, (_, index) => `;; **n${index}**\n`).join('\n'));
   await nvim.does(
