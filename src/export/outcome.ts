@@ -10,7 +10,7 @@ export const WIDTH = 80;
 /** The most lines or rows of one value in an export. */
 export const MAX_LINES = 200;
 
-export const STALE_NOTE = 'Stale: the code has changed since this result.';
+export const STALE_NOTE = 'Stale: this result may be out of date.';
 
 export const joinLines = (lines: readonly Line[]): string =>
   lines.map((line) => plainText(line).trimEnd()).join('\n');
