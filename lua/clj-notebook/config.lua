@@ -54,6 +54,9 @@ end
 local MAY_BE_ZERO = { ['results.max_lines'] = true, ['results.slow_ms'] = true }
 
 --- What an option should have been, if it is not.
+---@param path string
+---@param value any
+---@param default any
 ---@return string?
 local function expectation(path, value, default)
   if path == 'jack_in_command' then
@@ -69,6 +72,9 @@ local function expectation(path, value, default)
   return type(value) ~= type(default) and 'a ' .. type(default) or nil
 end
 
+---@param given table
+---@param defaults table
+---@param prefix string
 ---@param problems string[]
 local function check(given, defaults, prefix, problems)
   for key, value in pairs(given) do

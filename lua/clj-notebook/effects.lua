@@ -2,7 +2,7 @@
 local M = {}
 
 ---@class CljNotebook.Effect
----@field edit? { range: integer[], lines: string[] }
+---@field edit? { range: integer[], lines: string[], was: string[] }
 ---@field yank? { lines: string[], linewise: boolean }
 ---@field indent? { rows: { from: integer, to: integer }[], blank?: integer, from_end: integer }
 ---@field cursor? integer[] Row and byte, 0-based.
@@ -49,6 +49,15 @@ function M.apply(effect)
   if (effect.edit or effect.indent) and not vim.bo.modifiable then
     return require('clj-notebook.message').warn("This buffer is not 'modifiable'.")
   end
+  local range = effect.edit and effect.edit.range
+  if
+    range
+    and not vim.deep_equal(effect.edit.was, vim.api.nvim_buf_get_lines(0, range[1], range[3] + 1, false))
+  then
+    return require('clj-notebook.message').warn(
+      'These lines are not valid UTF-8, and the edit would damage them.'
+    )
+  end
   if effect.edit or effect.indent then
     -- Starts an undo step.
     vim.bo.undolevels = vim.bo.undolevels
@@ -57,7 +66,6 @@ function M.apply(effect)
     vim.fn.setreg('"', effect.yank.lines, effect.yank.linewise and 'l' or 'c')
   end
   if effect.edit then
-    local range = effect.edit.range
     vim.api.nvim_buf_set_text(0, range[1], range[2], range[3], range[4], effect.edit.lines)
   end
   if effect.indent then

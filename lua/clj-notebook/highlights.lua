@@ -50,6 +50,8 @@ local function get(name)
   return look
 end
 
+---@param top integer
+---@param bottom integer
 ---@param amount number How much of `top`, from 0 to 1.
 ---@return integer
 local function blend(top, bottom, amount)

@@ -12,7 +12,7 @@ local HUNG_MS = 10000
 --- A process that dies younger than this is not restarted until the user asks for something.
 local STABLE_MS = 1000
 
----@type { id: integer, started: integer, answered?: boolean }?
+---@type { id: integer, started: integer, answered?: boolean, is_restart?: boolean }?
 local job
 ---@type table<integer, fun(result: any)>
 local waiting = {}
@@ -59,18 +59,19 @@ local function replace(cause)
     callback(nil)
   end
   M.on_stop()
-  local restarts = old.answered or vim.uv.now() - old.started > STABLE_MS
+  local restarts = old.answered or vim.uv.now() - old.started > (old.is_restart and HUNG_MS or STABLE_MS)
   warn(
     ("clj-notebook's Node process %s.%s"):format(
       cause,
       restarts and ' It restarts; results and connections are gone.' or ''
     )
   )
-  if restarts then
-    M.start()
+  if restarts and M.start() then
+    job.is_restart = true
   end
 end
 
+---@param of? { id: integer } Another job than the current one.
 ---@return integer?
 function M.pid(of)
   local found, pid = pcall(vim.fn.jobpid, (of or job or { id = -1 }).id)

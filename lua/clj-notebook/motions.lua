@@ -63,6 +63,8 @@ function M.select(around)
 end
 
 --- Evaluates from one `getpos` position to another.
+---@param from integer[]
+---@param to integer[]
 ---@param kind string `v`, `V` or CTRL-V.
 ---@param exclusive boolean
 local function evaluate(from, to, kind, exclusive)

@@ -33,43 +33,9 @@ local function scroll_to(buf, reveal)
   end
 end
 
---- Does nothing if the text has changed since the marks were computed: a newer frame is on its way.
----@param buf integer
----@param tick integer
----@param removed integer[] Ids of marks.
----@param added { [1]: integer, [2]: integer, [3]: table }[] Row, column and options.
----@param reveal? table
----@return true|integer # The buffer's tick if it is another, or -1 if the buffer is gone.
-function M.frame(buf, tick, removed, added, reveal)
-  local now = vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_changedtick(buf) or -1
-  if now ~= tick then
-    return now
-  end
-  for _, id in ipairs(removed) do
-    vim.api.nvim_buf_del_extmark(buf, namespace, id)
-  end
-  for _, mark in ipairs(added) do
-    mark[3].strict = false
-    vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], mark[2], mark[3])
-  end
-  if type(reveal) == 'table' then
-    scroll_to(buf, reveal)
-  end
-  return true
-end
-
----@param buf integer
----@param text string
-function M.status(buf, text)
-  if vim.api.nvim_buf_is_valid(buf) then
-    vim.b[buf].clj_notebook_status = text
-    vim.cmd('redrawstatus!')
-  end
-end
-
 ---@param buf integer
 ---@param items vim.Diagnostic[]
-function M.diagnose(buf, items)
+local function diagnose(buf, items)
   if not configured then
     configured = true
     -- The result says the same, in the same place.
@@ -80,9 +46,56 @@ function M.diagnose(buf, items)
   end
 end
 
----@param data table
-function M.done(data)
-  vim.api.nvim_exec_autocmds('User', { pattern = 'CljEvalDone', modeline = false, data = data })
+--- Scheduled, so that an error in a user's handler cannot fail a frame.
+---@param events table[]
+function M.done(events)
+  for _, data in ipairs(events) do
+    vim.schedule(function()
+      vim.api.nvim_exec_autocmds('User', { pattern = 'CljEvalDone', modeline = false, data = data })
+    end)
+  end
+end
+
+---@class CljNotebook.Frame
+---@field removed integer[] Ids of marks.
+---@field added { [1]: integer, [2]: integer, [3]: table }[] Row, column and options.
+---@field reveal? table
+---@field status? string
+---@field diagnostics? vim.Diagnostic[]
+---@field events? table[]
+
+--- Does nothing if the text has changed since the marks were computed: a newer frame is on its way.
+---@param buf integer
+---@param tick integer
+---@param frame CljNotebook.Frame
+---@return true|integer # The buffer's tick if it is another, or -1 if the buffer is gone.
+function M.frame(buf, tick, frame)
+  local now = vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_changedtick(buf) or -1
+  if now ~= tick then
+    return now
+  end
+  for _, id in ipairs(frame.removed) do
+    vim.api.nvim_buf_del_extmark(buf, namespace, id)
+  end
+  for _, mark in ipairs(frame.added) do
+    mark[3].strict = false
+    vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], mark[2], mark[3])
+  end
+  if frame.reveal then
+    scroll_to(buf, frame.reveal)
+  end
+  if frame.diagnostics then
+    vim.schedule_wrap(diagnose)(buf, frame.diagnostics)
+  end
+  M.done(frame.events or {})
+  if frame.status then
+    vim.b[buf].clj_notebook_status = frame.status
+    -- This draws the screen, so it comes last.
+    vim.schedule(function()
+      vim.cmd('redrawstatus!')
+    end)
+  end
+  return true
 end
 
 ---@param buf integer

@@ -13,6 +13,7 @@ end
 
 --- CTRL-C in a built-in prompt raises an error, and counts as no answer.
 ---@param ask fun(done: fun(value: any), ...)
+---@return fun(id: integer, ...)
 local function question(ask)
   return vim.schedule_wrap(function(id, ...)
     local ok, problem = pcall(ask, reply(id), ...)

@@ -15,7 +15,7 @@ export class Report {
   private checks = 0;
   private failedCells = 0;
   private failedChecks = 0;
-  private readonly width = process.stdout.columns || 100;
+  private readonly width = process.stdout.columns || 160;
 
   get failed(): boolean {
     return this.failedCells + this.failedChecks > 0;

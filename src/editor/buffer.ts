@@ -9,7 +9,7 @@ import type { Rows } from '../syntax/position.ts';
 import { diagnosticsOf } from './diagnostics.ts';
 import type { Editor } from './editor.ts';
 import { type Layer, narrowest, type View } from './marks.ts';
-import { type Canvas, Painter } from './painter.ts';
+import { type Canvas, type News, Painter } from './painter.ts';
 import { ProseLayer } from './prose-layer.ts';
 import { type Glance, ResultLayer } from './result-layer.ts';
 import { richLayer } from './rich-layer.ts';
@@ -34,9 +34,9 @@ export class Buffer implements Canvas {
   patronFile: string | undefined;
   private knownProject: Project | undefined;
   private revealed: Anchor | Glance | undefined;
-  private readonly afterPaint: (() => void)[] = [];
+  private readonly events: object[] = [];
   private readonly watchers: ((change: Change) => void)[] = [];
-  private sent = { status: '', diagnostics: '[]' };
+  private readonly sent = { status: '', diagnostics: '[]' };
   private closed = false;
 
   constructor(
@@ -131,23 +131,26 @@ export class Buffer implements Canvas {
     return rows;
   }
 
-  /** Runs `then` once all that has happened so far is on the screen. */
-  whenPainted(then: () => void): void {
-    if (this.closed) then();
-    else this.afterPaint.push(then);
+  /** Fires `CljEvalDone` with the next frame. */
+  announce(event: object): void {
+    if (this.closed) this.editor.lua.post('paint', 'done', [event]);
+    else this.events.push(event);
   }
 
-  painted(passing: boolean): void {
-    const { lua } = this.editor;
+  news(): News {
     const diagnostics = diagnosticsOf(this.book);
-    const now = {
-      status: this.editor.hasRepls && !passing ? statusOf(this) : this.sent.status,
-      diagnostics: JSON.stringify(diagnostics),
+    const status = this.editor.hasRepls ? statusOf(this) : '';
+    return {
+      ...(status !== this.sent.status && { status }),
+      ...(JSON.stringify(diagnostics) !== this.sent.diagnostics && { diagnostics }),
+      ...(this.events.length > 0 && { events: [...this.events] }),
     };
-    if (now.diagnostics !== this.sent.diagnostics) lua.post('paint', 'diagnose', this.id, diagnostics);
-    if (now.status !== this.sent.status) lua.post('paint', 'status', this.id, now.status);
-    this.sent = now;
-    for (const then of this.afterPaint.splice(0)) then();
+  }
+
+  delivered({ status, diagnostics, events = [] }: News): void {
+    if (status !== undefined) this.sent.status = status;
+    if (diagnostics) this.sent.diagnostics = JSON.stringify(diagnostics);
+    this.events.splice(0, events.length);
   }
 
   close(): void {
@@ -155,6 +158,6 @@ export class Buffer implements Canvas {
     this.painter.close();
     // Cells that still wait find themselves deleted.
     this.book.edit(0, this.height, []);
-    for (const then of this.afterPaint.splice(0)) then();
+    for (const event of this.events.splice(0)) this.announce(event);
   }
 }

@@ -21,7 +21,12 @@ export interface Call extends Context {
 
 /** What `effects.lua` does to the current buffer. */
 export interface Effect {
-  readonly edit?: { readonly range: ByteRange; readonly lines: readonly string[] };
+  /** `was` are the whole lines that it touches, as this process has them. */
+  readonly edit?: {
+    readonly range: ByteRange;
+    readonly lines: readonly string[];
+    readonly was: readonly string[];
+  };
   readonly yank?: { readonly lines: readonly string[]; readonly linewise: boolean };
   readonly indent?: { readonly rows: readonly Rows[]; readonly blank?: number; readonly from_end: number };
   readonly cursor?: BytePosition;

@@ -74,8 +74,7 @@ export async function dispatch(
       const rows = task.book === owner.book ? task.anchor?.cell?.rows : undefined;
       if (task.anchor && rows) owner.reveal(task.anchor);
       if (glance) buffer.reveal(glance);
-      const event = doneEvent(rows ? owner : buffer, task, result);
-      buffer.whenPainted(() => editor.lua.post('paint', 'done', event));
+      buffer.announce(doneEvent(rows ? owner : buffer, task, result));
       owner.painter.changed(rows);
       buffer.painter.changed(glance && { from: glance.row, to: glance.row + 1 });
       if (tasks.length > 1 && !glance && result.outcome.state === 'failed' && result.run && rows) {

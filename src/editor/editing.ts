@@ -11,7 +11,13 @@ function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {
   const { notebook } = buffer.book;
   const { edit, cursor, insert = false } = rewrite;
   return {
-    ...(edit && { edit: { range: toByteRange(notebook.lines, edit.range), lines: edit.text.split('\n') } }),
+    ...(edit && {
+      edit: {
+        range: toByteRange(notebook.lines, edit.range),
+        lines: edit.text.split('\n'),
+        was: notebook.lines.slice(edit.range.start.row, edit.range.end.row + 1),
+      },
+    }),
     cursor: toBytes(linesAfter(notebook, rewrite), cursor),
     insert,
   };

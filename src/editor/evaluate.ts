@@ -18,11 +18,14 @@ function runCells(context: Context, cells: readonly Cell[], options?: Dispatch):
 
 /** Runs what `plan` gives, and again if that made other cells stale, as a changed definition can. */
 async function runStale(context: Context, plan: () => Cell[]): Promise<void> {
-  const { anchors } = context.buffer.book;
+  const { book } = context.buffer;
+  const { anchors } = book;
   const ran = new Set<unknown>();
   for (let cells = plan(); cells.some((cell) => !ran.has(anchors.tie(cell))); cells = plan()) {
     for (const cell of cells) ran.add(anchors.tie(cell));
-    if (!(await runCells(context, cells))) return;
+    // An `ns` form with no result ran only for the sake of other cells, not as the start of its file.
+    const partial = cells.some((cell) => cell.traits.declares && !book.resultOf(cell));
+    if (!(await runCells(context, cells, { partial }))) return;
   }
 }
 

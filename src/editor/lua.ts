@@ -2,6 +2,10 @@ import type { NeovimClient } from 'neovim';
 
 const CALL = "local module, name = ...; return require('clj-notebook.' .. module)[name](select(3, ...))";
 
+/** Nobody would hear of an error in a call that has no answer. */
+const POST = `local ok, problem = pcall(function(...) ${CALL} end, ...)
+if not ok then require('clj-notebook.message').warn(tostring(problem)) end`;
+
 /** Calls functions of the Lua modules. Arguments travel as data, never as code. */
 export class Lua {
   private lastQuestion = 0;
@@ -15,7 +19,7 @@ export class Lua {
 
   /** As `call`, when nothing depends on the outcome. */
   post(module: string, name: string, ...args: unknown[]): void {
-    this.nvim.notify('nvim_exec_lua', [CALL, [module, name, ...args]]);
+    this.nvim.notify('nvim_exec_lua', [POST, [module, name, ...args]]);
   }
 
   say(text: string): void {

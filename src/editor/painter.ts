@@ -11,6 +11,14 @@ interface Painted {
   readonly ids: readonly number[];
 }
 
+/** What goes to Neovim with a frame's marks. What has not changed is left out. */
+export interface News {
+  readonly status?: string;
+  readonly diagnostics?: readonly object[];
+  /** The data of `CljEvalDone` events. */
+  readonly events?: readonly object[];
+}
+
 export interface Canvas {
   readonly id: number;
   tick: number;
@@ -19,8 +27,8 @@ export interface Canvas {
   readonly height: number;
   /** The rows of a cell whose result is to be scrolled into view. */
   takeReveal(): Rows | undefined;
-  /** Called after each frame that is on the screen. `passing` says that another is about to follow. */
-  painted(passing: boolean): void;
+  news(): News;
+  delivered(news: News): void;
 }
 
 /** Rows that are painted above and below those in view, so that scrolling finds them ready. */
@@ -135,29 +143,28 @@ export class Painter {
       cell && marks.find(([row, , options]) => row === cell.to - 1 && options.virt_lines)?.[2].virt_lines;
     const reveal =
       cell && Array.isArray(under) ? { from: cell.from, row: cell.to - 1, lines: under.length } : undefined;
-    if (gone.length > 0 || fresh.length > 0) {
-      // Edits that arrive meanwhile must move both the old and the new, whichever turn out to stand.
-      for (const each of fresh) this.painted.add(each);
-      const { tick } = canvas;
-      const answer = await this.lua.call<true | number>(
-        'paint',
-        'frame',
-        canvas.id,
-        tick,
-        gone.flatMap(({ ids }) => ids),
-        marks,
-        reveal,
-      );
-      for (const each of answer === true ? gone : fresh) this.painted.delete(each);
-      if (answer !== true) {
-        // Edits come before this answer. Without one, the tick went up by itself, as it does on a write.
-        if (canvas.tick === tick && answer >= 0) canvas.tick = answer;
-        this.extra.push(...extra);
-        return canvas.tick !== tick;
-      }
+    const news = canvas.news();
+    if (gone.length === 0 && fresh.length === 0 && Object.keys(news).length === 0)
+      return this.sweepAt !== undefined;
+    // Edits that arrive meanwhile must move both the old and the new, whichever turn out to stand.
+    for (const each of fresh) this.painted.add(each);
+    const { id, tick } = canvas;
+    const frame = {
+      ...news,
+      removed: gone.flatMap(({ ids }) => ids),
+      added: marks,
+      ...(reveal && { reveal }),
+    };
+    const answer = await this.lua.call<true | number>('paint', 'frame', id, tick, frame);
+    for (const each of answer === true ? gone : fresh) this.painted.delete(each);
+    if (answer === true) {
+      canvas.delivered(news);
+      return this.sweepAt !== undefined;
     }
-    if (this.extra.length === 0) canvas.painted(this.held);
-    return this.sweepAt !== undefined;
+    // Edits come before this answer. Without one, the tick went up by itself, as it does on a write.
+    if (canvas.tick === tick && answer >= 0) canvas.tick = answer;
+    this.extra.push(...extra);
+    return canvas.tick !== tick;
   }
 
   private difference(beyond: readonly Rows[]): { gone: Painted[]; fresh: Painted[]; marks: Mark[] } {

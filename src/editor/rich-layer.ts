@@ -12,7 +12,7 @@ export const richLayer = (notebook: Notebook): Layer => ({
     const marks: Mark[] = [];
     const { lines } = notebook;
     for (const block of notebook.blocksIn(rows).filter(({ text }) => text.includes('comment'))) {
-      for (const comment of block.contents.comments) {
+      for (const comment of [...block.contents.comments, ...block.contents.nestedComments]) {
         const [start, end] = [block.position(comment.start), block.position(comment.end)];
         for (let row = Math.max(rows.from, start.row); row < rows.to && row <= end.row; row++) {
           const [, from] = toBytes(lines, row === start.row ? start : { row, col: 0 });

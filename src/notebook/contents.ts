@@ -1,5 +1,5 @@
 import { scan } from '../syntax/brackets.ts';
-import { bodyStart, type Form, isRichComment, read } from '../syntax/form.ts';
+import { bodyStart, descendants, type Form, isRichComment, read } from '../syntax/form.ts';
 import { declaration, mayDeclare, unfinishedDeclaration } from '../syntax/namespace.ts';
 import { dangles, type Fault, findFault } from '../syntax/recovery.ts';
 import { Cell, type Extent } from './cell.ts';
@@ -15,6 +15,8 @@ export interface RichComment extends Extent {
 export interface Contents {
   readonly cells: readonly Cell[];
   readonly comments: readonly RichComment[];
+  /** The `comment` forms inside its cells. */
+  readonly nestedComments: readonly Extent[];
   /** Its last top-level `ns` or `in-ns` cell. */
   readonly declares: Cell | undefined;
 }
@@ -25,7 +27,7 @@ const ARROW = /^;+[ \t]*=>[ \t]?/;
 class Level {
   constructor(
     private readonly home: Cell['home'],
-    private readonly found: { cells: Cell[]; comments: RichComment[] },
+    private readonly found: { cells: Cell[]; comments: RichComment[]; nestedComments: Extent[] },
     private readonly rich: boolean,
     public declaredBy: Cell | undefined,
   ) {}
@@ -66,7 +68,11 @@ class Level {
     if (form.kind === 'error') return this.broken(form, { kind: 'unreadable', at: form.start });
     if (form.kind === 'discard') return this.discarded(form, form.start);
     const word = form.children[0];
-    if (!word || !isRichComment(form)) return this.code(form, { declares: declaration(form) });
+    if (!word || !isRichComment(form)) {
+      for (const { start, end } of descendants(form).filter(isRichComment))
+        this.found.nestedComments.push({ start, end });
+      return this.code(form, { declares: declaration(form) });
+    }
     const { start, end } = form;
     this.found.comments.push({
       start,
@@ -169,7 +175,7 @@ function brokenEnd(text: string, start: number): number {
 
 export function readContents(home: Cell['home']): Contents {
   const { text } = home;
-  const found = { cells: [], comments: [] };
+  const found = { cells: [], comments: [], nestedComments: [] };
   const level = new Level(home, found, false, undefined);
   const items = (part: string) => read(part, /comment|#_/.test(part) || mayDeclare(part) ? undefined : 0);
   const unfinished = scan(text).prefixed && !findFault(text) && dangles(text);

@@ -15,8 +15,15 @@ export interface Prose {
   readonly nodes: readonly RootContent[];
 }
 
-/** The parser's time grows faster than its input on some texts, so a longer cell stays plain. */
 const MAX_LENGTH = 50_000;
+const MAX_MARKERS = 1500;
+
+/** The parser's time grows much faster than its count of markers, and deep nesting overflows the stack. */
+function isTame(source: string): boolean {
+  if (source.length > MAX_LENGTH || (source.match(/\*+|_+|~+|\[/g)?.length ?? 0) > MAX_MARKERS) return false;
+  return !/(?:[>*_[\-+(]\s*){200}/.test(source.replace(/^[\s*_|:+-]*$/gm, ''));
+}
+
 /** Stands for the star of an earmuff while the text is parsed. It is a noncharacter, so no text has it. */
 const STAR = '\uFDD0';
 
@@ -44,9 +51,24 @@ export const textIn = (node: Nodes): string =>
     .map((part) => ('value' in part ? part.value : 'alt' in part ? part.alt : ''))
     .join('');
 
+const plain = (value: string): RootContent => ({
+  type: 'paragraph',
+  children: [{ type: 'text', value }],
+  ...spanning(0, value.length),
+});
+
+function nodesOf(text: string): RootContent[] {
+  try {
+    return fromMarkdown(text, OPTIONS).children;
+  } catch {
+    // It trips over a few odd texts, such as a task box on the line after its bullet.
+    return [plain(text)];
+  }
+}
+
 /** Parses text that stands at `offset` in the source. */
 export function parse(text: string, offset = 0): RootContent[] {
-  const { children } = fromMarkdown(text, OPTIONS);
+  const children = nodesOf(text);
   for (const node of everyNode(children)) {
     if (node.position) Object.assign(node, spanning(startOf(node) + offset, endOf(node) + offset));
     for (const [key, value] of text.includes(STAR) ? Object.entries(node) : []) {
@@ -86,14 +108,8 @@ export function readProse(raw: readonly string[], earmuffs: Pick<Earmuffs, 'has'
     text.replace(/(?<!(?<!\*)\*|\\)\*[^\s*]+\*/g, (name) =>
       earmuffs.has(name) ? STAR + name.slice(1, -1) + STAR : name,
     );
-  const isTame =
-    source.length <= MAX_LENGTH && !/(?:[>*_[\-+(]\s*){200}/.test(source.replace(/^[\s*_|:+-]*$/gm, ''));
-  const plain: RootContent = {
-    type: 'paragraph',
-    children: [{ type: 'text', value: source }],
-    ...spanning(0, source.length),
-  };
-  const nodes = isTame
+
+  const nodes = isTame(source)
     ? passages(lines).flatMap((passage) => {
         const text = lines
           .slice(passage.from, passage.to)
@@ -101,7 +117,7 @@ export function readProse(raw: readonly string[], earmuffs: Pick<Earmuffs, 'has'
           .join('\n');
         return readPassage(passage, text, index.offset({ row: passage.from, col: 0 }), mask);
       })
-    : [plain];
+    : [plain(source)];
   return { lines, source, index, nodes };
 }
 

@@ -1,5 +1,5 @@
-import { CLOSER, scan } from './brackets.ts';
-import { canonical, delimiters, descendants, type Form, isAtom, isValue, read } from './form.ts';
+import { CLOSER, isBalanced, scan } from './brackets.ts';
+import { canonical, delimiters, type Form, isAtom, isValue, read } from './form.ts';
 
 /** The symbol that stands where printed data was cut short. */
 export const CUT = '...';
@@ -21,20 +21,25 @@ function withoutLastToken(text: string): string {
   return /[)\]}"]$/.test(kept) ? `${kept} ` : kept;
 }
 
+/** Laying a value out recurses, so a deeper one stays as printed. */
+const MAX_DATA_DEPTH = 300;
+
+function isData({ kind, text, children }: Form, levels: number): boolean {
+  if (levels === 0 || kind === 'error' || (kind === 'tagged' && text.startsWith('#<'))) return false;
+  return children.every((child) => isData(child, levels - 1));
+}
+
 /** The one value that `text` holds, or nothing if it is not readable as one. */
 export function readData(text: string, cut = false): Form | undefined {
   // Many values are a bare number, which needs no parser.
   if (!cut && /^-?\d+(\.\d+)?$/.test(text))
     return { kind: 'number', start: 0, end: text.length, text, items: [], children: [] };
   const whole = cut ? mend(text) : text;
-  const { strays, open, openString, misfit } = scan(whole);
-  if (strays.length > 0 || open.length > 0 || openString !== undefined || misfit) return undefined;
+  if (!isBalanced(scan(whole))) return undefined;
   const forms = read(whole).filter(isValue);
   const [form] = forms;
   if (!form || forms.length > 1) return undefined;
-  const opaque = (part: Form) =>
-    part.kind === 'error' || (part.kind === 'tagged' && part.text.startsWith('#<'));
-  return descendants(form).some(opaque) ? undefined : form;
+  return isData(form, MAX_DATA_DEPTH) ? form : undefined;
 }
 
 export function pairs(forms: readonly Form[]): [key: Form, value: Form | undefined][] {

@@ -20,14 +20,25 @@ const IMPLEMENTERS = new Set(
  * binds nothing, so that its locals count as uses: a false dependency is the safer mistake.
  */
 class Walker {
-  readonly found = new Set<string>();
+  private readonly found = new Set<string>();
+  /** A list rather than recursion, since forms may nest deeper than the call stack. */
+  private readonly waiting: [Form, Scope][] = [];
+
+  run(root: Form): Set<string> {
+    this.walk(root, new Set());
+    for (const [form, scope] of this.waiting) this.visit(form, scope);
+    return this.found;
+  }
 
   private all(forms: readonly Form[], scope: Scope): void {
     for (const form of forms) this.walk(form, scope);
   }
 
-  walk(form: Form | undefined, scope: Scope): void {
-    if (!form) return;
+  private walk(form: Form | undefined, scope: Scope): void {
+    if (form) this.waiting.push([form, scope]);
+  }
+
+  private visit(form: Form, scope: Scope): void {
     for (const item of form.items) if (item.kind === 'meta') this.all(item.children, scope);
     if (form.kind === 'symbol' && !scope.has(form.text)) this.found.add(form.text);
     // A spec is defined and used by its keyword.
@@ -121,13 +132,15 @@ class Walker {
 
   /** Adds the names of a destructuring pattern to `scope`. */
   private bind(pattern: Form, scope: Set<string>): Scope {
-    for (const item of pattern.items) if (item.kind === 'meta') this.all(item.children, scope);
+    // What the pattern itself uses is looked at later, when `scope` has grown.
+    const outer = pattern.items.length > 0 ? new Set(scope) : scope;
+    for (const item of pattern.items) if (item.kind === 'meta') this.all(item.children, outer);
     if (pattern.kind === 'symbol') scope.add(pattern.text);
     if (pattern.kind === 'vector') for (const part of pattern.children) this.bind(part, scope);
     const parts = entries(pattern);
     for (const [key, value] of parts) {
-      if (key.text === ':or') for (const [, fallback] of entries(value)) this.walk(fallback, scope);
-      else if (key.kind !== 'keyword') this.walk(value, scope);
+      if (key.text === ':or') for (const [, fallback] of entries(value)) this.walk(fallback, outer);
+      else if (key.kind !== 'keyword') this.walk(value, outer);
     }
     for (const [key, value] of parts) {
       if (key.kind !== 'keyword') this.bind(key, scope);
@@ -140,8 +153,4 @@ class Walker {
   }
 }
 
-export function usedSymbols(form: Form): Set<string> {
-  const walker = new Walker();
-  walker.walk(form, new Set());
-  return walker.found;
-}
+export const usedSymbols = (form: Form): Set<string> => new Walker().run(form);

@@ -89,3 +89,11 @@ test('a result moves with its cell, and can be written under it', async () => {
     '(comment\n  (vec (range 0))\n  ;; => []\n  (+ 1 2)\n  ;; => 3\n  )',
   );
 });
+
+test('bytes that are not UTF-8 are never rewritten', async () => {
+  const nvim = await open('');
+  await nvim.lua(String.raw`vim.api.nvim_buf_set_lines(0, 0, -1, false, { '(a "\233 text")', '(b)' })`);
+  await nvim.type(':CljCell down<CR>');
+  await nvim.says('not valid UTF-8');
+  expect(await nvim.lua('return vim.fn.getline(1):byte(5)')).toBe(233);
+});

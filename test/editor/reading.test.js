@@ -54,7 +54,7 @@ test.each([
 
 test.each(['dark', 'light'])('styles on a %s background', async (background) => {
   const text =
-    ':top\n;; # Head\n;; ## Sub\n;; plain **bold** *slant* ~~gone~~ [link](u)\n;; ```clj\n;; "str" sym\n;; ```\n; remark\n(comment "rich")\n"outer"';
+    ':top\n;; # Head\n;; ## Sub\n;; plain **bold** *slant* ~~gone~~ [link](u)\n;; ```clj\n;; "str" sym\n;; ```\n; remark\n(comment "rich")\n"outer"\n(do (comment "nested"))';
   const nvim = await read(text, { before: [`set background=${background}`, 'hi Comment gui=italic'] });
   await nvim.sees('plain bold slant');
   const style = (word) => nvim.styleOf(word);
@@ -68,6 +68,7 @@ test.each(['dark', 'light'])('styles on a %s background', async (background) => 
   ]).toEqual([true, true, true, true]);
   expect(style('Head').foreground).not.toBe(style('Sub').foreground);
   expect(style('"str"').foreground).not.toBe(style('sym').foreground);
+  expect(style('"nested"').italic).toBe(true);
   expect(style('"rich"')).toEqual({ ...style('"outer"'), italic: true });
 });
 

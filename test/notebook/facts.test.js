@@ -32,6 +32,7 @@ test.each([
   ['(let [{:keys [a x/b] :or {a c} [d & _] :k :as e} {}] [a b d e])', 'c'],
   ['(fn a ([b] [a b]) ([c d] b))', 'b'],
   ['(defn a "doc" {:k e} [b & {:keys [c]}] (a b c d))', 'd e'],
+  ['(fn [{:keys [a] :or {a a}}] 1)', 'a'],
   ['(loop [a 1] (recur a))', ''],
   ['(for [a b :let [c a] :when (d c)] [a c])', 'b d'],
   ['(if-let [a 1] a a)', 'a'],
@@ -49,3 +50,7 @@ test.each([
   ['[(a. 1) (b/create) n.c #n.d{}]', 'a b c d'],
   ['#(a % b)', 'a b'],
 ])('%s uses %j', (code, names) => expect(uses(code)).toBe(names));
+
+test.each(['(let [x 1] ', '(fn [x] ', '`(', '(comment '])('%j can nest up to the limit', (opener) => {
+  expect(uses(`[a ${opener.repeat(1990)}${')'.repeat(1990)}]`)).toBe('a');
+});

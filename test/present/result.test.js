@@ -57,6 +57,10 @@ test('with no room beside the code, the value goes under it', () => {
   expect(shown(done('12'), 6)).toEqual(['=> 12']);
 });
 
+test('a long chain of prefixes is shown as printed', () => {
+  expect(shown(done(`${'#a '.repeat(5000)}1`))[0]).toBe('=> #a #a #a #a #a #a ...');
+});
+
 test('a slow cell shows its time, and a stale one says so', () => {
   expect(shown({ ...done('1'), ms: 1234, stale: true })).toEqual(['=> 1  1.2 s, stale']);
 });
@@ -119,6 +123,6 @@ test('any text, whole or cut anywhere, fits its room and has no control characte
 });
 
 test('the deepest value that is read is laid out, and a deeper one is shown as printed', () => {
-  for (const depth of [1990, 5000])
+  for (const depth of [299, 1990, 5000])
     expect(shown(done(`${'['.repeat(depth)}${']'.repeat(depth)}`))[0]).toMatch(/^=> \[\[\[/);
 });
