@@ -39,7 +39,7 @@ end
 --- Shows a file in the current window. Its name goes through no Ex command.
 ---@param path string|integer A buffer will do too.
 function M.open(path)
-  local buf = type(path) == 'string' and vim.fn.bufadd(path) or path
+  local buf = type(path) == 'string' and vim.fn.bufadd(vim.fn.fnamemodify(path, ':.')) or path
   vim.bo[buf].buflisted = true
   vim.cmd.buffer(buf)
 end

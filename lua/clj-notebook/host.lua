@@ -18,7 +18,28 @@ local job
 local waiting = {}
 local last_id = 0
 
-M.is_waited_for = false
+--- What is put off until a wait for the process is over.
+---@type function[]?
+local put_off
+
+--- Wraps a function so that it runs soon, but not inside a wait for the process: there, windows may
+--- be locked, and a question to the user would outlast the wait.
+---@param action function
+---@return function
+function M.when_free(action)
+  local wrapped
+  wrapped = vim.schedule_wrap(function(...)
+    local args = { ... }
+    if put_off then
+      table.insert(put_off, function()
+        wrapped(unpack(args))
+      end)
+    else
+      action(...)
+    end
+  end)
+  return wrapped
+end
 
 --- Set by `buffer.lua`.
 M.on_start, M.on_stop = function() end, function() end
@@ -180,12 +201,15 @@ function M.call(method, params, patience)
   M.request(method, params, function(answer)
     done, result = true, answer
   end, patience)
-  local was_waiting = M.is_waited_for
-  M.is_waited_for = true
+  local outer, own = put_off, {}
+  put_off = own
   local _, why = vim.wait(patience or (job and job.answered and WAIT_MS or FIRST_WAIT_MS), function()
     return done
   end, 10)
-  M.is_waited_for = was_waiting
+  put_off = outer
+  for _, action in ipairs(own) do
+    action()
+  end
   if why == -1 then
     warn('clj-notebook is busy. Try again in a moment.')
   end

@@ -1,5 +1,7 @@
 -- Messages. One that is too long for the command line would raise a "Press ENTER" prompt, which
 -- stops both typing and results, so it shows in a small window until the next key instead.
+local when_free = require('clj-notebook.host').when_free
+
 local M = {}
 
 --- The window stays at least long enough to be noticed, however fast the keys come.
@@ -105,22 +107,12 @@ local function show(text, level)
   end
 end
 
---- Shows a message once Neovim is free: a wait for the Node process may be where windows cannot open.
----@param level integer
----@return fun(text: string)
-local function soon(level)
-  local function attempt(text)
-    if require('clj-notebook.host').is_waited_for then
-      vim.defer_fn(function()
-        attempt(text)
-      end, 5)
-    else
-      show(text, level)
-    end
-  end
-  return vim.schedule_wrap(attempt)
-end
+M.say = when_free(function(text)
+  show(text, vim.log.levels.INFO)
+end)
 
-M.say, M.warn = soon(vim.log.levels.INFO), soon(vim.log.levels.WARN)
+M.warn = when_free(function(text)
+  show(text, vim.log.levels.WARN)
+end)
 
 return M

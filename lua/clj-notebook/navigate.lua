@@ -56,7 +56,9 @@ end
 ---@param lines string[] The name, its argument lists, then the text.
 ---@param arglists integer How many lines those take.
 function M.doc(lines, arglists)
-  local buf = vim.lsp.util.open_floating_preview(lines, '', { border = 'rounded', focus_id = 'clj-notebook' })
+  local buf, win =
+    vim.lsp.util.open_floating_preview(lines, '', { border = 'rounded', focus_id = 'clj-notebook' })
+  vim.wo[win].linebreak = true
   local namespace = vim.api.nvim_create_namespace('clj-notebook.doc')
   for row = 0, arglists do
     local group = row == 0 and 'CljNotebookHeader' or 'CljNotebookKeyword'

@@ -15,7 +15,7 @@ end
 ---@param ask fun(done: fun(value: any), ...)
 ---@return fun(id: integer, ...)
 local function question(ask)
-  return vim.schedule_wrap(function(id, ...)
+  return host.when_free(function(id, ...)
     local ok, problem = pcall(ask, reply(id), ...)
     if not ok then
       reply(id)(nil)

@@ -8,9 +8,17 @@ const isIn = (nvim, name) => expect.poll(() => nvim.call('expand', '%:p')).toBe(
 
 test('siblings: created on request, and back to the source that we came from', async () => {
   const nvim = await open({ 'a b|%#é.cljs': '1\n', 'a b|%#é.cljc': '1\n' });
+  // A question asked while the command waits for its answer would make that wait time out.
+  await nvim.lua(`
+    local confirm = vim.fn.confirm
+    vim.fn.confirm = function(...)
+      asked_in_wait = debug.traceback():find("'wait'") ~= nil
+      return confirm(...)
+    end`);
   await nvim.type(':CljFiddle<CR>');
   await nvim.sees('Create a b|%#é.fiddle?');
   await nvim.type('n');
+  expect(await nvim.lua('return asked_in_wait')).toBe(false);
   await nvim.lacks('Create');
   expect(existsSync(join(nvim.root, 'a b|%#é.fiddle'))).toBe(false);
   await nvim.type(':CljFiddle<CR>');
