@@ -23,8 +23,15 @@ function configured(
 const aliasesOf = (project: Project, tool: Tool): Alias[] =>
   takesAliases(tool, process.env) ? readAliases(project, process.env) : [];
 
-const proposal = (project: Project, tool: Tool): Command =>
-  jackInCommand(project, tool, proposedAliases(project, aliasesOf(project, tool)), process.env);
+/** A tool that cannot be started is reported, and leaves the other choices open. */
+function proposal(editor: Editor, project: Project, tool: Tool): Command[] {
+  try {
+    return [jackInCommand(project, tool, proposedAliases(project, aliasesOf(project, tool)), process.env)];
+  } catch (error) {
+    editor.report(error);
+    return [];
+  }
+}
 
 /** Lets the user tick aliases, one at each showing of the list. Gives nothing if that is cancelled. */
 async function pickAliases(
@@ -54,7 +61,7 @@ function remember(command: Command): Command {
 /** Asks what to start in a project that has no REPL. */
 export async function offer(editor: Editor, project: Project): Promise<Command | 'builtin' | undefined> {
   const known = configured(editor, project) ?? lastCommands.get(project.root);
-  const commands = known ? [known] : project.tools.map((tool) => proposal(project, tool));
+  const commands = known ? [known] : project.tools.flatMap((tool) => proposal(editor, project, tool));
   const label = (item: Command | 'builtin') =>
     item === 'builtin' ? 'Use the built-in REPL (ClojureScript)' : `Jack in: ${showCommand(item)}`;
   const choice = await editor.lua.select<Command | 'builtin'>(

@@ -40,7 +40,7 @@ async function varAt(call: Call, fallback: 'hover' | 'definition'): Promise<VarI
     throw new Problem(
       runtime
         ? `This REPL (${runtime.name}) cannot look up vars, and no language server is attached.`
-        : 'No REPL is connected, and no language server is attached.',
+        : 'No REPL is connected, and no language server is attached. Evaluate a cell first.',
     );
   }
   const symbol = call.args || symbolAt(buffer.book.notebook.lines[cursor.row] ?? '', cursor.col).text;

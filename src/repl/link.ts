@@ -44,21 +44,26 @@ export class Linker {
   }
 
   /** The first live port file at or above `file`, and why those before it were passed over. */
-  async byPortFile(file: string, root: string): Promise<{ link?: Link; complaints: string[] }> {
+  async byPortFile(
+    file: string,
+    root: string,
+  ): Promise<{ link?: Link; complaints: string[]; tried: number[] }> {
     const complaints: string[] = [];
+    const tried: number[] = [];
     for (const { path, text } of portFiles(file)) {
       const name = relative(root, path);
       if (!/^\d+$/.test(text)) {
         complaints.push(`${name} holds no port number.`);
         continue;
       }
+      tried.push(Number(text));
       try {
-        return { link: await this.connect(parseAddress(text), name), complaints };
+        return { link: await this.connect(parseAddress(text), name), complaints, tried };
       } catch (error) {
         complaints.push(messageOf(error));
       }
     }
-    return { complaints };
+    return { complaints, tried };
   }
 
   private async start(launch: Launch, output: Sink) {

@@ -34,6 +34,8 @@ export class ProjectRepl {
   /** What is being waited for, and the last line that a starting server printed. */
   progress: { readonly doing: string; readonly since: number; detail: string } | undefined;
   private link: Link | undefined;
+  /** The latest link, unless the user left it. While there is one, no other runtime steps in unasked. */
+  private last: Link | undefined;
   private opening: Promise<Link> | undefined;
   private awaited: Promise<unknown> | undefined;
   private active: Runtime | undefined;
@@ -52,7 +54,7 @@ export class ProjectRepl {
 
   /** Whether it had a connection, which dropped. */
   get wasLost(): boolean {
-    return this.link !== undefined && !this.connection;
+    return this.last !== undefined && !this.connection;
   }
 
   /** The runtime that a file would use now. Throws if the connection has none for its language. */
@@ -115,6 +117,7 @@ export class ProjectRepl {
   disconnect(): Promise<unknown> {
     this.opening = undefined;
     this.progress = undefined;
+    this.last = undefined;
     this.queue.clear('Disconnected.');
     const gone = this.drop('Disconnected.');
     this.patron.changed();
@@ -184,6 +187,7 @@ export class ProjectRepl {
 
   private adopt(link: Link): Link {
     this.link = link;
+    this.last = link;
     this.cljc = 'clj';
     void this.linker.end('The connection was replaced.', link);
     if (link.origin === 'builtin') this.patron.greetBuiltin();
@@ -223,10 +227,10 @@ export class ProjectRepl {
 
   private async find(file: string): Promise<Link> {
     const { root, tools } = this.project;
-    const lost = this.link;
-    const { link, complaints } = await this.linker.byPortFile(file, root);
+    const lost = this.last;
+    const { link, complaints, tried } = await this.linker.byPortFile(file, root);
     if (link) return this.passedOver(complaints, link);
-    if (lost?.origin === 'found' && complaints.length === 0) {
+    if (lost?.origin === 'found' && !tried.includes(lost.address.port)) {
       const again = await this.linker
         .connect(lost.address)
         .catch((error) => void complaints.push(messageOf(error)));

@@ -76,6 +76,20 @@ describe('jack-in', () => {
     await nvim.says('"no-such-tool" was not found');
   });
 
+  test('a restart that fails does not bring in the built-in REPL', async () => {
+    const nvim = await open('1');
+    const { port } = await standIn(() => [{ value: '1' }]);
+    const announce = `console.log("nREPL server started on port ${port} on"); process.stdin.resume()`;
+    await nvim.lua("require('clj-notebook').setup({ jack_in_command = { 'node', '-e', ... } })", announce);
+    await nvim.evaluates(':CljJackIn<CR>\\er');
+    await nvim.lua(
+      "require('clj-notebook').setup({ jack_in_command = { 'node', '-e', 'process.exit(1)' } })",
+    );
+    await nvim.type(':CljJackIn!<CR>');
+    await nvim.says('ended with status 1');
+    expect((await nvim.evaluates('\\er')).error).toContain('The REPL is gone');
+  });
+
   test('the official CLI, as a stand-in: Polylith aliases are proposed, picked and completed', async () => {
     const root = folder({
       'components/x/src/a.clj': '(+ 1 2)\n',
