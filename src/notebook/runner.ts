@@ -40,6 +40,12 @@ function countQueued({ book, anchor }: Task, change: 1 | -1): void {
   else book.queued.delete(anchor);
 }
 
+/** An `ns` form that failed leaves its namespace half made. Once the user has changed it, it runs again. */
+function wasMended({ book, anchor, source, refusal }: Task, { life }: Runtime): boolean {
+  const before = book.ledger.runOf(anchor)?.execution;
+  return !refusal && before?.failed === true && before.life === life && before.code !== source.code;
+}
+
 /** Runs tasks in order on one runtime, and stops at the first that fails. */
 class Runner {
   private readonly waiting: Task[];
@@ -126,6 +132,8 @@ class Runner {
       task.declares === 'ns' ? undefined : task.ns === 'user' ? (runtime.userNs ?? task.ns) : task.ns;
     const send = (code: string): Promise<Answer> =>
       runtime.user.evaluate({ ...result.source, code, ns }, listener);
+    if (task.declaration && wasMended(task.declaration, runtime))
+      await this.declare(runtime, task.declaration, result, stop);
     const sent = send(task.source.code);
     // The server is at work meanwhile.
     const facts = task.anchor && analyse(task.source.code, task.ns);

@@ -96,9 +96,11 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     expect((await nvim.evaluates(':e b.clj<CR>\\eb', 2)).value).toBe('42');
   });
 
-  test('a failing ns form is named', async () => {
+  test('a failing ns form is named, and runs again once it is mended', async () => {
     const nvim = await open('(ns bad (:require [no.such]))\n(+ 1 2)');
     expect((await nvim.evaluates('G\\er')).error).toMatch(/The ns form of bad failed: .*no.such/);
+    await nvim.does('ggf[ci[clojure.string :as s<Esc>Gcc(s/upper-case "a")<Esc>');
+    expect((await nvim.evaluates('\\er')).value).toBe('"A"');
   });
 
   test('a broken cell sends nothing, and the others work', async () => {
