@@ -8,7 +8,7 @@ import { join } from 'node:path';
 export const JARS = ['/usr/share/java/clojure.jar', '/usr/share/java/nrepl.jar'];
 
 /** Starts a server program, and resolves once it has printed its port. */
-export async function startServer(program, args) {
+async function startServer(program, args) {
   const cwd = mkdtempSync(join(tmpdir(), 'clj-notebook-server-'));
   const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', 'pipe'] });
   const exited = once(child, 'exit');

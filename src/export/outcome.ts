@@ -15,7 +15,7 @@ export const STALE_NOTE = 'Stale: this result may be out of date.';
 export const joinLines = (lines: readonly Line[]): string =>
   lines.map((line) => plainText(line).trimEnd()).join('\n');
 
-export function valueLines(shape: Shape, { text }: Printed): Line[] {
+function valueLines(shape: Shape, { text }: Printed): Line[] {
   const lines =
     shape.kind === 'raw'
       ? textLines(text, 'Value')

@@ -27,7 +27,7 @@ export interface Selection {
 }
 
 /** Whether nothing but blanks, or a comment after it, shares the lines of a range. */
-export function ownsLines(notebook: Notebook, { start, end }: Range): boolean {
+function ownsLines(notebook: Notebook, { start, end }: Range): boolean {
   const before = notebook.lines[start.row]?.slice(0, start.col) ?? '';
   const after = notebook.lines[end.row]?.slice(end.col) ?? '';
   return before.trim() === '' && /^[\s,]*(;|$)/.test(after);

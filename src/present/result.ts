@@ -45,7 +45,7 @@ const GUTTER = '│ ';
 const MIN_ROOM = 16;
 const MAX_LABEL = 24;
 
-export function duration(ms: number): string {
+function duration(ms: number): string {
   if (ms < 1000) return `${Math.round(ms)} ms`;
   return ms < 60_000
     ? `${(ms / 1000).toFixed(1)} s`

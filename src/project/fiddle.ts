@@ -7,7 +7,7 @@ export interface Mapping {
 }
 
 /** In the order in which siblings are taken for the source of a `.fiddle`. */
-export const SOURCE_TYPES = ['.cljc', '.clj', '.cljs', '.bb', '.cljd', '.cljr', '.nbb', '.edn'];
+const SOURCE_TYPES = ['.cljc', '.clj', '.cljs', '.bb', '.cljd', '.cljr', '.nbb', '.edn'];
 
 const isDedicated = ({ fiddle }: Mapping): boolean =>
   [...SOURCE_TYPES, '.fiddle'].includes(extname(fiddle.at(-1) ?? ''));

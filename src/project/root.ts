@@ -13,7 +13,6 @@ const PROJECT_FILES = {
 } as const;
 
 export type Tool = (typeof PROJECT_FILES)[keyof typeof PROJECT_FILES];
-export const TOOLS: readonly Tool[] = Object.values(PROJECT_FILES);
 
 export interface Project {
   readonly root: string;

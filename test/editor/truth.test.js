@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { bothRepls } from '../support/servers.js';
 
@@ -146,7 +148,7 @@ describe.each(repls)('on %s', (_, open, jvm) => {
 });
 
 describe('on the JVM only', () => {
-  const [[, open]] = repls;
+  const [[, open, jvm]] = repls;
 
   test('a definition in a jar opens while a cell runs, and leads on', async () => {
     const nvim = await open('(Thread/sleep 60000)\nfrequencies');
@@ -158,6 +160,18 @@ describe('on the JVM only', () => {
     await expect.poll(() => nvim.call('getline', '.')).toMatch(/^\(defn persistent!/);
     expect((await nvim.evaluates('<C-t><C-t>\\ei')).state).toBe('interrupted');
     expect(await nvim.marked()).toContain('‸frequencies');
+  });
+
+  test('a trace leads to other buffers, and to files on the class path', async () => {
+    writeFileSync(join(jvm.cwd, 'on_disk.clj'), '(ns on-disk)\n\n(defn fail [] (/ 1 0))\n');
+    const nvim = await open({
+      'a.clj': '(ns near (:require on-disk))\n(defn relay [] (inc (on-disk/fail)))\n',
+      'b.clj': '\n\n\n(near/relay)\n',
+    });
+    await nvim.evaluates('\\eb:e b.clj<CR>\\eb', 3);
+    await nvim.sees('at on_disk.clj:3 in on-disk/fail');
+    await nvim.type(':CljTrace<CR>');
+    await nvim.sees(/on_disk.clj\|3\| on-disk\/fail\na.clj\|2\| near\/relay\nb.clj\|4\| user\/eval/);
   });
 
   test('a custom print-method is shown as printed', async () => {
