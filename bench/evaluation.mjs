@@ -1,5 +1,8 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { compare, edit, median, notebook, sample, scratch, sleep, timed, untilShown } from './rig.mjs';
 
 /** A pause such as a person makes. It also lets TCP leave the state in which a JVM's replies stall. */
@@ -11,24 +14,60 @@ async function connected(contender, text, port) {
   return screen;
 }
 
-/** Changes a number in the middle of a file, evaluates its form, and waits to see the value. */
-export async function editAndEvaluate(contenders, lines, port) {
+/** Opens a notebook with the cursor on a number in its middle. */
+async function onNumber(contender, lines, port) {
   const all = notebook(lines).split('\n');
   const row = lines / 2 + 1;
   all.splice(row, 0, '(+ 700000 0)');
+  const screen = await connected(contender, all.join('\n'), port);
+  await untilShown(screen, 'gg\\er', '=> nil');
+  await screen.type(`${row + 1}Gzz$h`);
+  return screen;
+}
+
+async function changeNumber(screen, index) {
+  await sleep(PAUSE_MS);
+  return untilShown(screen, '<C-a>\\er', `=> ${700_001 + index}`);
+}
+
+/** Changes a number in the middle of a file, evaluates its form, and waits to see the value. */
+export async function editAndEvaluate(contenders, lines, port) {
   const screens = {};
-  for (const [name, contender] of Object.entries(contenders)) {
-    screens[name] = await connected(contender, all.join('\n'), port);
-    await untilShown(screens[name], 'gg\\er', '=> nil');
-    await screens[name].type(`${row + 1}Gzz$h`);
-  }
-  const measure = async (screen, index) => {
-    await sleep(PAUSE_MS);
-    return untilShown(screen, '<C-a>\\er', `=> ${700_001 + index}`);
-  };
-  const times = await compare(screens, 60, measure, 20);
+  for (const [name, contender] of Object.entries(contenders))
+    screens[name] = await onNumber(contender, lines, port);
+  const times = await compare(screens, 60, changeNumber, 20);
   for (const screen of Object.values(screens)) await screen.close();
   return times;
+}
+
+/** The median ms of each leg of `editAndEvaluate`, in 200 lines. */
+export async function legs(contender, port) {
+  const log = join(scratch(''), 'events.json');
+  const probe = fileURLToPath(new URL('probe.cjs', import.meta.url));
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(probe)}`, BENCH_EVENTS: log };
+  const screen = await onNumber({ ...contender, env }, 200, port);
+  const span = async (index) => {
+    const time = await changeNumber(screen, index);
+    // This clock is the same in every process.
+    const end = Number(process.hrtime.bigint()) / 1e6;
+    return [end - time, end];
+  };
+  const spans = await sample(60, span, 20);
+  await screen.close();
+  await sleep(500);
+  const events = JSON.parse(readFileSync(log, 'utf8'));
+  const runs = spans.map(([start, end]) => {
+    const first = (wanted, from) => events.find(({ at, what }) => what === wanted && at >= from).at;
+    const done = events.findLast(({ at, what }) => what === 'from repl' && at <= end).at;
+    return [start, first('from nvim', start), first('to repl', start), done, first('to nvim', done), end];
+  });
+  return [
+    'Neovim takes the keys',
+    'Node parses the edit and sends the form',
+    'The JVM answers',
+    'Node lays out the result',
+    'Neovim draws it',
+  ].map((name, leg) => [name, median(runs.map((run) => run[leg + 1] - run[leg]))]);
 }
 
 const hundred = (round) => Array.from({ length: 100 }, (_, index) => `(+ ${round}000 ${index})`);

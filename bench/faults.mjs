@@ -5,13 +5,14 @@ import { join } from 'node:path';
 import { startNrepl } from '../scripts/jvm.mjs';
 import { edit, evaluate, hostPid, memory, scratch, sleep, untilShown } from './rig.mjs';
 
-/** Records the longest gap between turns of Neovim's main loop. */
+/** Records the longest gap between turns of Neovim's main loop, and the most processor time in one. */
 const WATCH = `
-  local last = vim.uv.hrtime()
-  stall = 0
+  local last, used = vim.uv.hrtime(), os.clock()
+  stall, work = 0, 0
   vim.uv.new_timer():start(1, 1, vim.schedule_wrap(function()
-    local now = vim.uv.hrtime()
+    local now, clock = vim.uv.hrtime(), os.clock()
     stall, last = math.max(stall, (now - last) / 1e6), now
+    work, used = math.max(work, (clock - used) * 1e3), clock
   end))`;
 
 const cell = (code, wanted, keys = '\\er') => ({ code, act: (screen) => untilShown(screen, keys, wanted) });
@@ -105,7 +106,7 @@ const FAULTS = {
   },
 };
 
-/** For each fault: Neovim's longest stall in ms, and the Node process's peak MB. */
+/** For each fault: Neovim's longest stall and longest work in ms, and the Node process's peak MB. */
 export async function* faults(contender, port) {
   for (const [name, { code = '1', before, act }] of Object.entries(FAULTS)) {
     const cwd = scratch(`${code}\n\n(+ 40 2)\n`, port);
@@ -115,9 +116,9 @@ export async function* faults(contender, port) {
     await screen.lua(WATCH);
     await act(screen, cwd);
     await sleep(300);
-    const stall = await screen.lua('return stall');
+    const [stall, work] = await screen.lua('return { stall, work }');
     await untilShown(screen, ':e bench.clj<CR>G\\er', '=> 42');
-    yield { name, stall, peak: memory(await hostPid(screen), 'VmHWM') };
+    yield { name, stall, work, peak: memory(await hostPid(screen), 'VmHWM') };
     await screen.close();
   }
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,start,editing,faults]
+// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,profile,start,editing,faults]
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -48,6 +48,12 @@ const PARTS = {
     row('100 cells, `:CljCellEval all`; per cell', ms(await evaluation.inARow(ours, port, true)), '', '');
   },
 
+  async profile(port) {
+    await evaluation.warmUp(port);
+    table('Edit, evaluate, see the value; 200 lines', 'Ours');
+    for (const [name, time] of await evaluation.legs(ours, port)) row(name, ms(time));
+  },
+
   async start() {
     table('Start', 'Ours', 'Conjure', 'Bare Neovim');
     const times = await editing.startUp(all);
@@ -82,9 +88,9 @@ const PARTS = {
   },
 
   async faults(port) {
-    table('Fault', "Neovim's longest stall", "Node's peak");
-    for await (const { name, stall, peak } of faults(ours, port))
-      row(name, ms(stall), `${Math.round(peak)} MB`);
+    table('Fault', "Neovim's longest stall", 'Its longest work', "Node's peak");
+    for await (const { name, stall, work, peak } of faults(ours, port))
+      row(name, ms(stall), ms(work), `${Math.round(peak)} MB`);
   },
 };
 
