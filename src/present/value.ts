@@ -9,8 +9,8 @@ import { tableLines } from './table.ts';
 
 /** How much of a value is read for the few lines beside the code. */
 const PREVIEW = 64 * 1024;
-/** How many lines of numbers go with their sparkline. */
-const NUMBER_LINES = 2;
+/** How many lines of numbers go with their sparkline. The last may be a count of the rest. */
+const NUMBER_LINES = 3;
 
 export interface ValueView {
   /** At most `room` wide. */
@@ -65,11 +65,9 @@ function body(shape: Shape, text: string, width: number, most: number): Line[] {
       ];
     }
     case 'numbers': {
-      const children = shape.form.children.slice(0, NUMBER_LINES * width);
-      const lines = layOut({ ...shape.form, children }, width).slice(
-        0,
-        Math.max(0, Math.min(NUMBER_LINES, most - 2)),
-      );
+      const room = Math.min(NUMBER_LINES, most - 1);
+      const all = layOut({ ...shape.form, children: shape.form.children.slice(0, room * width + 1) }, width);
+      const lines = all.length <= room && !shape.partial ? all : all.slice(0, Math.max(0, room - 1));
       const shown = lines.flat().filter(([, style]) => style === 'Number').length;
       return [...lines, ...note(hiddenCount(shape.numbers.length - shown, 'number', shape.partial))];
     }

@@ -47,6 +47,10 @@ test('numbers get a sparkline with their range, and a count of those hidden', ()
   expect(shown(done(`[${range(30_000)}]`), 20, 50)[1]).toMatch(/0 to 29999, 30,000 numbers$/);
 });
 
+test('numbers that fit in place of their count are shown', () => {
+  expect(shown(done(`(${range(26)})`), 20, 34).at(-1)).toBe('│  24 25)');
+});
+
 test('a table counts the rows and columns that it hides', () => {
   const row = '{:aaaaaaaaaaaa 1, :bbbbbbbbbbbb 2, :cccccccccccc 3, :dddddddddddd 4}';
   expect(shown(done(`[${row.repeat(9)}]`), 24, 40).at(-1)).toBe('│ ... 7 more rows, 2 more columns');
