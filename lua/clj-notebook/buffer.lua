@@ -67,7 +67,8 @@ local function listen(buf)
         withdraw(buf)
       elseif state.sent then
         local lines = vim.api.nvim_buf_get_lines(buf, first, new_last, false)
-        host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines })
+        local step = vim.fn.changenr()
+        host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines, step = step })
       end
     end,
     on_reload = function()

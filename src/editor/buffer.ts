@@ -94,9 +94,9 @@ export class Buffer implements Canvas {
     this.watchers.push(watcher);
   }
 
-  edit(tick: number, from: number, to: number, lines: readonly string[]): void {
+  edit(tick: number, from: number, to: number, lines: readonly string[], step?: number): void {
     this.tick = tick;
-    const change = this.book.edit(from, to, lines);
+    const change = this.book.edit(from, to, lines, step);
     const [first, end] = [change.row, change.row + change.oldLines.length];
     const growth = change.newLines.length - change.oldLines.length;
     // A glance cannot go stale, so it goes when its line changes.

@@ -5,6 +5,8 @@ export interface Edit {
   readonly from: number;
   readonly to: number;
   readonly lines: readonly string[];
+  /** The number of its undo step. */
+  readonly step: number;
 }
 
 /** Long enough for the rest of a mapping to arrive, and too short to see. */

@@ -1,5 +1,6 @@
 import { compare, LineIndex, type Position, type Range } from '../syntax/position.ts';
 import type { Cell } from './cell.ts';
+import { copiesOf, spaceless } from './copies.ts';
 import type { Change } from './notebook.ts';
 
 /** The identity of a cell across edits. */
@@ -43,7 +44,6 @@ function survivor({ row, oldLines, newLines }: Change): (at: Position) => Positi
   };
 }
 
-const spaceless = (text: string): string => text.replace(/[\s,]+/g, '');
 const placeKey = ({ row, col }: Position): string => `${row}:${col}`;
 const lastCharacter = ({ range: { end } }: Cell): Position => ({ row: end.row, col: end.col - 1 });
 
@@ -76,6 +76,7 @@ export class Anchors {
   /** The cells of a rich comment that is unbalanced for the moment, by the broken cell that covers them. */
   private readonly covered = new Map<Cell, Absent[]>();
   private readonly deleted = new Set<Absent>();
+  private last: { readonly change: Change; readonly step: number } | undefined;
 
   constructor(private readonly forget: (anchor: Anchor) => void) {}
 
@@ -111,7 +112,10 @@ export class Anchors {
     });
   }
 
-  follow(change: Change): void {
+  /** `step` numbers the undo step of the change, which tells a move from a copy and a later deletion. */
+  follow(change: Change, step?: number): void {
+    const before = this.last?.step === step ? this.last?.change : undefined;
+    this.last = step === undefined ? undefined : { change, step };
     const codeOf = (blocks: Change['added']) =>
       blocks.flatMap(({ contents }) => contents.cells.filter(({ kind }) => kind === 'code'));
     const tied = (cell: Cell) => this.live.has(cell) || this.covered.has(cell);
@@ -170,6 +174,11 @@ export class Anchors {
       ({ text }) => text,
       revive,
     );
+    if (before && old.size > 0) {
+      const copies = copiesOf(before, change).filter((cell) => cell.kind === 'code' && !tied(cell));
+      // From the end, since a join puts the copies after the line's own cells.
+      pair(new Set([...old].reverse()), new Set(copies.reverse()), textOf, textOf, inherit);
+    }
 
     for (const cell of old) {
       const anchor = this.live.get(cell);

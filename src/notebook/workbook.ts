@@ -32,7 +32,7 @@ export class Workbook {
     this.notebook = new Notebook(lines);
   }
 
-  edit(from: number, to: number, lines: readonly string[]): Change {
+  edit(from: number, to: number, lines: readonly string[], step?: number): Change {
     // A reload or a formatter replaces every line, mostly by itself.
     const old = this.notebook.lines;
     const most = Math.min(to - from, lines.length) - 1;
@@ -40,7 +40,7 @@ export class Workbook {
     while (head < most && old[from + head] === lines[head]) head++;
     while (head + tail < most && old[to - 1 - tail] === lines.at(-1 - tail)) tail++;
     const change = this.notebook.edit(from + head, to - tail, lines.slice(head, lines.length - tail));
-    this.anchors.follow(change);
+    this.anchors.follow(change, step);
     this.ledger.invalidate();
     return change;
   }

@@ -247,3 +247,31 @@ describe('the built-in REPL', () => {
     await nvim.shows('(+ 1', '        2)  => 3');
   });
 });
+
+describe('a result follows its cell', () => {
+  const [, [, open]] = repls;
+
+  test.each([
+    ['J', ['(inc 0) (inc 1)  => 1  => 2', '(inc 2)  => 3']],
+    ['VGJ', ['(inc 0) (inc 1) (inc 2)  => 1  => 2  => 3']],
+    [':move $<CR>', ['(inc 1)  => 2', '(inc 2)  => 3', '(inc 0)  => 1']],
+    [':3move 0<CR>', ['(inc 2)  => 3', '(inc 0)  => 1', '(inc 1)  => 2']],
+    [':%!tr " " ,<CR>', ['(inc,0)  => 1', '(inc,1)  => 2', '(inc,2)  => 3']],
+  ])('through %s, and its undo', async (keys, lines) => {
+    const nvim = await open('(inc 0)\n(inc 1)\n(inc 2)');
+    await nvim.evaluates('\\eb', 3);
+    await nvim.type(keys);
+    await nvim.shows(...lines);
+    await nvim.type('u');
+    await nvim.shows('(inc 0)  => 1', '(inc 1)  => 2', '(inc 2)  => 3');
+  });
+
+  test('but not onto a twin, or onto a copy that another command made', async () => {
+    const nvim = await open('(inc 0)\n(inc 0)\n:end');
+    await nvim.evaluates('j\\er');
+    await nvim.type('kJ:s/0/5<CR>');
+    await nvim.shows('(inc 5) (inc 0)  => 1', ':end');
+    await nvim.type('yyGpggdd');
+    await nvim.shows(':end', '(inc 5) (inc 0)');
+  });
+});
