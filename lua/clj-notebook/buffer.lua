@@ -67,8 +67,8 @@ local function listen(buf)
         withdraw(buf)
       elseif state.sent then
         local lines = vim.api.nvim_buf_get_lines(buf, first, new_last, false)
-        local step = vim.fn.changenr()
-        host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines, step = step })
+        local cause = { step = vim.fn.changenr(), typed = vim.fn.mode():find('^[iR]') ~= nil }
+        host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines, cause = cause })
       end
     end,
     on_reload = function()

@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import type { Anchor } from '../notebook/anchors.ts';
+import type { Anchor, Cause } from '../notebook/anchors.ts';
 import type { Change } from '../notebook/notebook.ts';
 import { Survey } from '../notebook/plan.ts';
 import { Workbook } from '../notebook/workbook.ts';
@@ -94,9 +94,9 @@ export class Buffer implements Canvas {
     this.watchers.push(watcher);
   }
 
-  edit(tick: number, from: number, to: number, lines: readonly string[], step?: number): void {
+  edit(tick: number, from: number, to: number, lines: readonly string[], cause?: Cause): void {
     this.tick = tick;
-    const change = this.book.edit(from, to, lines, step);
+    const change = this.book.edit(from, to, lines, cause);
     const [first, end] = [change.row, change.row + change.oldLines.length];
     const growth = change.newLines.length - change.oldLines.length;
     // A glance cannot go stale, so it goes when its line changes.

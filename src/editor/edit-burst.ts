@@ -1,3 +1,5 @@
+import type { Cause } from '../notebook/anchors.ts';
+
 /** The rows `[from, to)` of a buffer became `lines`. */
 export interface Edit {
   readonly buf: number;
@@ -5,8 +7,7 @@ export interface Edit {
   readonly from: number;
   readonly to: number;
   readonly lines: readonly string[];
-  /** The number of its undo step. */
-  readonly step: number;
+  readonly cause: Cause;
 }
 
 /** Long enough for the rest of a mapping to arrive, and too short to see. */

@@ -39,8 +39,8 @@ const NOTIFICATIONS = {
     editor.buffers.delete(id);
   },
   rename: (id: number, name: string, cwd: string) => editor.buffers.get(id)?.rename(name, cwd),
-  edit: ({ buf, tick, from, to, lines, step }: Edit) =>
-    editor.buffers.get(buf)?.edit(tick, from, to, lines, step),
+  edit: ({ buf, tick, from, to, lines, cause }: Edit) =>
+    editor.buffers.get(buf)?.edit(tick, from, to, lines, cause),
   view: (id: number, view: View) => editor.buffers.get(id)?.look(view),
   page: inspectorAction,
   reply: (id: number, value: unknown) => editor.lua.reply(id, value),

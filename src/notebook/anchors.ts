@@ -9,6 +9,14 @@ export interface Anchor {
   cell: Cell | undefined;
 }
 
+/** How a change came about, where the editor knows. */
+export interface Cause {
+  /** The number of its undo step, which tells a move from a copy and a later deletion. */
+  readonly step: number;
+  /** Whether it was made in Insert mode. */
+  readonly typed: boolean;
+}
+
 /** A cell that is out of sight, and may come back. */
 interface Absent {
   readonly anchor: Anchor;
@@ -112,10 +120,9 @@ export class Anchors {
     });
   }
 
-  /** `step` numbers the undo step of the change, which tells a move from a copy and a later deletion. */
-  follow(change: Change, step?: number): void {
-    const before = this.last?.step === step ? this.last?.change : undefined;
-    this.last = step === undefined ? undefined : { change, step };
+  follow(change: Change, cause?: Cause): void {
+    const before = this.last?.step === cause?.step ? this.last?.change : undefined;
+    this.last = cause && { change, step: cause.step };
     const codeOf = (blocks: Change['added']) =>
       blocks.flatMap(({ contents }) => contents.cells.filter(({ kind }) => kind === 'code'));
     const tied = (cell: Cell) => this.live.has(cell) || this.covered.has(cell);
@@ -155,6 +162,7 @@ export class Anchors {
       inherit,
     );
     pair(old, free, textOf, textOf, inherit);
+    const rewritten = [...free];
     pair(old, free, (cell) => moved(cell.range.start), startOf, inherit);
     pair(
       old,
@@ -167,6 +175,8 @@ export class Anchors {
     pair(uncovered, free, textOf, textOf, revive);
     const opening = ({ text }: { text: string }) => /^\S+/.exec(text)?.[0];
     if (uncovered.size === 1 && free.size === 1) pair(uncovered, free, opening, opening, revive);
+    // Undo can turn a cell back into one that was deleted. What is being typed only passes through its text.
+    if (cause?.typed === false) for (const cell of rewritten) if (!tied(cell)) free.add(cell);
     pair(
       this.deleted,
       free,

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Shown } from '../present/result.ts';
 import { Problem } from '../problem.ts';
 import { isFile, readText, toLines } from '../project/files.ts';
-import { type Anchor, Anchors } from './anchors.ts';
+import { type Anchor, Anchors, type Cause } from './anchors.ts';
 import type { Cell } from './cell.ts';
 import { Ledger } from './ledger.ts';
 import { type Change, MAX_BYTES, Notebook } from './notebook.ts';
@@ -32,7 +32,7 @@ export class Workbook {
     this.notebook = new Notebook(lines);
   }
 
-  edit(from: number, to: number, lines: readonly string[], step?: number): Change {
+  edit(from: number, to: number, lines: readonly string[], cause?: Cause): Change {
     // A reload or a formatter replaces every line, mostly by itself.
     const old = this.notebook.lines;
     const most = Math.min(to - from, lines.length) - 1;
@@ -40,7 +40,7 @@ export class Workbook {
     while (head < most && old[from + head] === lines[head]) head++;
     while (head + tail < most && old[to - 1 - tail] === lines.at(-1 - tail)) tail++;
     const change = this.notebook.edit(from + head, to - tail, lines.slice(head, lines.length - tail));
-    this.anchors.follow(change, step);
+    this.anchors.follow(change, cause);
     this.ledger.invalidate();
     return change;
   }

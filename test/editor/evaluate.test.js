@@ -254,6 +254,9 @@ describe('a result follows its cell', () => {
   test.each([
     ['J', ['(inc 0) (inc 1)  => 1  => 2', '(inc 2)  => 3']],
     ['VGJ', ['(inc 0) (inc 1) (inc 2)  => 1  => 2  => 3']],
+    [':%s/\\n/ /<CR>', ['(inc 0) (inc 1) (inc 2)   => 1  => 2  => 3']],
+    ['cc(dec 0)<Esc>', ['(dec 0)', '(inc 1)  => 2']],
+    ['cc(inc 0)<Left>0<Esc>', ['(inc 00)', '(inc 1)  => 2']],
     [':move $<CR>', ['(inc 1)  => 2', '(inc 2)  => 3', '(inc 0)  => 1']],
     [':3move 0<CR>', ['(inc 2)  => 3', '(inc 0)  => 1', '(inc 1)  => 2']],
     [':%!tr " " ,<CR>', ['(inc,0)  => 1', '(inc,1)  => 2', '(inc,2)  => 3']],
@@ -264,6 +267,15 @@ describe('a result follows its cell', () => {
     await nvim.shows(...lines);
     await nvim.type('u');
     await nvim.shows('(inc 0)  => 1', '(inc 1)  => 2', '(inc 2)  => 3');
+  });
+
+  test('through a split, and its undo', async () => {
+    const nvim = await open('(inc 0) (inc 1)');
+    await nvim.evaluates('\\eb', 2);
+    await nvim.type(':s/) /)\\r/<CR>');
+    await nvim.shows('(inc 0)  => 1', '(inc 1)  => 2');
+    await nvim.type('u');
+    await nvim.shows('(inc 0) (inc 1)  => 1  => 2');
   });
 
   test('but not onto a twin, or onto a copy that another command made', async () => {
