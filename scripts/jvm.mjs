@@ -7,10 +7,11 @@ import { join } from 'node:path';
 
 export const JARS = ['/usr/share/java/clojure.jar', '/usr/share/java/nrepl.jar'];
 
-/** Starts a server program, and resolves once it has printed its port. */
-async function startServer(program, args) {
+/** Resolves once the server has printed its port. `classPath` may name folders of its own, such as `src`. */
+export async function startClojure(args, classPath = [], options = []) {
   const cwd = mkdtempSync(join(tmpdir(), 'clj-notebook-server-'));
-  const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', 'pipe'] });
+  const javaArgs = [...options, '-cp', [...JARS, ...classPath].join(':'), 'clojure.main', ...args];
+  const child = spawn('java', javaArgs, { cwd, stdio: ['pipe', 'pipe', 'pipe'] });
   const exited = once(child, 'exit');
   let printed = '';
   const port = await new Promise((resolve, reject) => {
@@ -21,7 +22,7 @@ async function startServer(program, args) {
         if (found) resolve(Number(found[1]));
       });
     }
-    exited.then(() => reject(new Error(`${program} ended:\n${printed}`)), reject);
+    exited.then(() => reject(new Error(`java ended:\n${printed}`)), reject);
   });
   const stop = async () => {
     child.kill('SIGKILL');
@@ -30,10 +31,6 @@ async function startServer(program, args) {
   };
   return { port, cwd, pid: child.pid, stop };
 }
-
-/** `classPath` may name folders of the server's own, such as `src`. */
-export const startClojure = (args, classPath = [], options = []) =>
-  startServer('java', [...options, '-cp', [...JARS, ...classPath].join(':'), 'clojure.main', ...args]);
 
 export const startNrepl = (classPath, options) =>
   startClojure(['-m', 'nrepl.cmdline', '-b', '127.0.0.1'], classPath, options);
