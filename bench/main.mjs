@@ -9,11 +9,12 @@ const { values, positionals } = parseArgs({ options: { only: { type: 'string' } 
 buildPlugin();
 findNeovim();
 needPackages('clojure', 'libnrepl-clojure');
-const [rig, evaluation, editing, { faults }] = await Promise.all(
-  ['rig', 'evaluation', 'editing', 'faults'].map((name) => import(`./${name}.mjs`)),
+const [rig, evaluation, editing, { faults }, { conjureProblem }] = await Promise.all(
+  ['rig', 'evaluation', 'editing', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
 
-const all = rig.contenders(positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path)));
+const folders = positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
+const all = rig.contenders(folders);
 const { ours, bare, conjure } = all;
 const ms = (time) => (time === undefined ? '' : `${time.toFixed(time < 10 ? 2 : time < 100 ? 1 : 0)} ms`);
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
@@ -93,6 +94,12 @@ const PARTS = {
       row(name, ms(stall), ms(work), `${Math.round(peak)} MB`);
   },
 };
+
+const problem = conjure && (await conjureProblem(folders));
+if (problem) {
+  console.error(problem);
+  process.exit(2);
+}
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
 const server = await startNrepl();
