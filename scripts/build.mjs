@@ -10,8 +10,8 @@ mkdirSync(dist, { recursive: true });
 copyFileSync('node_modules/web-tree-sitter/web-tree-sitter.wasm', `${dist}/web-tree-sitter.wasm`);
 copyFileSync('node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm', `${dist}/clojure.wasm`);
 copyFileSync('src/export/page.css', `${dist}/page.css`);
-for (const name of readdirSync('src/repl/programs'))
-  copyFileSync(`src/repl/programs/${name}`, `${dist}/${name}`);
+for (const name of readdirSync('src/repl/runtime/clojure'))
+  copyFileSync(`src/repl/runtime/clojure/${name}`, `${dist}/${name}`);
 
 /** node-client loads the winston logger even when it is given another; that is most of its start-up time. */
 const withoutWinston = {
@@ -26,8 +26,8 @@ await build({
   entryPoints: {
     editor: 'src/editor/main.ts',
     cli: 'src/cli/main.ts',
-    keeper: 'src/repl/keeper.ts',
-    'builtin-server': 'src/repl/builtin-server.ts',
+    keeper: 'src/repl/launch/keeper.ts',
+    'builtin-server': 'src/repl/launch/builtin-server.ts',
   },
   outdir: dist,
   outExtension: { '.js': '.mjs' },

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { messageOf, Problem } from '../problem.ts';
-import { type Address, parseAddress } from '../repl/address.ts';
+import { type Address, parseAddress } from '../repl/transport/address.ts';
 
 export const USAGE = `Usage:
   clj-notebook cells FILE

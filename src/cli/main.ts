@@ -1,8 +1,8 @@
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { version } from '../../package.json';
+import { type LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
 import { prepareExport } from '../export/export.ts';
-import { openWorkbook, type Workbook } from '../notebook/workbook.ts';
 import { Problem } from '../problem.ts';
 import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
 import { Report } from './report.ts';
@@ -11,7 +11,7 @@ import { Runs } from './run.ts';
 const report = new Report();
 
 async function runAll(
-  books: readonly (readonly [string, Workbook])[],
+  books: readonly (readonly [string, LiveNotebook])[],
   options: RunOptions,
   then?: () => void,
 ): Promise<void> {
@@ -37,15 +37,15 @@ async function perform(call: Invocation): Promise<void> {
       return void process.stdout.write(`${version}\n`);
     case 'cells':
       return void process.stdout.write(
-        `${JSON.stringify(openWorkbook(call.file).notebook.describe(), undefined, 2)}\n`,
+        `${JSON.stringify(openNotebook(call.file).notebook.describe(), undefined, 2)}\n`,
       );
     case 'run':
       return runAll(
-        call.files.map((name) => [name, openWorkbook(name)] as const),
+        call.files.map((name) => [name, openNotebook(name)] as const),
         call.options,
       );
     case 'export': {
-      const book = openWorkbook(call.file);
+      const book = openNotebook(call.file);
       const write = prepareExport(book, resolve(call.output));
       return call.options ? runAll([[call.file, book]], call.options, write) : write();
     }

@@ -1,7 +1,7 @@
-import { mismatch } from '../notebook/check.ts';
-import { failureRow } from '../notebook/places.ts';
-import type { Result } from '../notebook/result.ts';
-import type { Task } from '../notebook/task.ts';
+import { mismatch } from '../evaluation/check.ts';
+import { failureRow } from '../evaluation/places.ts';
+import type { Result } from '../evaluation/result.ts';
+import type { Task } from '../evaluation/task.ts';
 import { cut, harmless, type Line, plainText } from '../present/line.ts';
 import { display, failureLines } from '../present/result.ts';
 import { count } from '../problem.ts';

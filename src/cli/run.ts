@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
-import { allCells } from '../notebook/plan.ts';
-import { type Observer, run } from '../notebook/runner.ts';
-import { cellTask } from '../notebook/task.ts';
-import type { Workbook } from '../notebook/workbook.ts';
+import type { LiveNotebook } from '../evaluation/live-notebook.ts';
+import { allCells } from '../evaluation/plan.ts';
+import { type Observer, run } from '../evaluation/runner.ts';
+import { cellTask } from '../evaluation/task.ts';
 import { Problem } from '../problem.ts';
 import { findProject } from '../project/root.ts';
 import { openClojureScript } from '../repl/clojurescript.ts';
@@ -60,10 +60,10 @@ export class Runs {
       });
     this.repls.set(key, repl);
     this.report.progress('Connecting...');
-    const link = repl.connection ?? (await (connect ? repl.connect(connect) : repl.connected(file)));
-    if (file.endsWith('.cljs') && link.runtime.language === 'clj' && !repl.cljs) {
+    const connection = repl.connection ?? (await (connect ? repl.connect(connect) : repl.connected(file)));
+    if (file.endsWith('.cljs') && connection.evaluator.language === 'clj' && !repl.cljs) {
       repl.cljs = await openClojureScript(
-        link,
+        connection,
         undefined,
         (builds) => Promise.reject(new Problem(`Several builds are running: ${builds.join(', ')}.`)),
         SILENT,
@@ -73,7 +73,7 @@ export class Runs {
   }
 
   /** `name` is the file as the user wrote it. */
-  async run(name: string, book: Workbook): Promise<void> {
+  async run(name: string, book: LiveNotebook): Promise<void> {
     const { report, options } = this;
     const target = book.file ?? name;
     const repl = await this.replFor(target);

@@ -1,54 +1,68 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import type { Anchor, Cause } from '../notebook/anchors.ts';
-import type { Change } from '../notebook/notebook.ts';
-import { Survey } from '../notebook/plan.ts';
-import { Workbook } from '../notebook/workbook.ts';
+import type { Anchor, Cause } from '../cells/anchors.ts';
+import type { Change } from '../cells/notebook.ts';
+import { LiveNotebook } from '../evaluation/live-notebook.ts';
+import { AnalysisCache } from '../evaluation/plan.ts';
 import { findProject, type Project } from '../project/root.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
 import type { Rows } from '../syntax/position.ts';
-import { diagnosticsOf } from './diagnostics.ts';
-import type { Editor } from './editor.ts';
-import { type Layer, narrowest, type View } from './marks.ts';
-import { type Canvas, type News, Painter } from './painter.ts';
-import { ProseLayer } from './prose-layer.ts';
-import { type Glance, ResultLayer } from './result-layer.ts';
-import { richLayer } from './rich-layer.ts';
+import type { Config } from './config.ts';
+import type { Lua } from './lua.ts';
+import { diagnosticsOf } from './paint/diagnostics.ts';
+import { type Layer, narrowest, type View } from './paint/marks.ts';
+import { type FrameExtras, Painter, type PaintTarget } from './paint/painter.ts';
+import { ProseLayer } from './paint/prose-layer.ts';
+import { type LineResult, ResultLayer } from './paint/result-layer.ts';
+import { richCommentLayer } from './paint/rich-comment-layer.ts';
 import { statusOf, waitingFor } from './status.ts';
 
-/** A Clojure buffer of Neovim's: its workbook, and what of it is on the screen. */
-export class Buffer implements Canvas {
-  readonly book: Workbook;
-  readonly survey: Survey;
+/** What a buffer needs of the editor that holds it. */
+export interface BufferHost {
+  readonly lua: Lua;
+  readonly config: Config;
+  readonly hasRepls: boolean;
+  replFor(project: Project): ProjectRepl;
+  report(error: unknown): void;
+}
+
+/** A Clojure buffer of Neovim's: its notebook, and what of it is on the screen. */
+export class NotebookBuffer implements PaintTarget {
+  readonly book: LiveNotebook;
+  readonly analyses: AnalysisCache;
   readonly painter: Painter;
   readonly prose: ProseLayer;
   readonly layers: readonly Layer[];
   view: View = { windows: [], tabstop: 8, reading: false };
-  glances: Glance[] = [];
+  lineResults: LineResult[] = [];
   /** How far a run of several cells has come: `3/10`. */
   step: string | undefined;
-  running: Anchor | Glance | undefined;
+  running: Anchor | LineResult | undefined;
   /** Its name in Neovim, which may be no path. */
   name = '';
   cwd = process.cwd();
   /** The file whose project and session it uses, if that is not itself: the source of a fiddle. */
-  patronFile: string | undefined;
+  replFile: string | undefined;
   private knownProject: Project | undefined;
-  private revealed: Anchor | Glance | undefined;
+  private revealed: Anchor | LineResult | undefined;
   private readonly events: object[] = [];
   private readonly watchers: ((change: Change) => void)[] = [];
   private readonly sent = { status: '', diagnostics: '[]' };
   private closed = false;
 
   constructor(
-    private readonly editor: Editor,
+    private readonly editor: BufferHost,
     readonly id: number,
     public tick: number,
     lines: readonly string[],
   ) {
-    this.book = new Workbook(lines, undefined);
-    this.survey = new Survey(this.book);
+    this.book = new LiveNotebook(lines, undefined);
+    this.analyses = new AnalysisCache(this.book);
     this.prose = new ProseLayer(this.book.notebook);
-    this.layers = [new ResultLayer(this, () => editor.config), richLayer(this.book.notebook), this.prose];
+    this.layers = [
+      new ResultLayer(this, () => editor.config),
+      richCommentLayer(this.book.notebook),
+      this.prose,
+    ];
     this.painter = new Painter(editor.lua, this, (error) => editor.report(error));
   }
 
@@ -58,7 +72,7 @@ export class Buffer implements Canvas {
 
   /** The file that picks its REPL. */
   get target(): string {
-    return this.patronFile ?? this.book.file ?? join(this.cwd, 'untitled.clj');
+    return this.replFile ?? this.book.file ?? join(this.cwd, 'untitled.clj');
   }
 
   get project(): Project {
@@ -99,11 +113,11 @@ export class Buffer implements Canvas {
     const change = this.book.edit(from, to, lines, cause);
     const [first, end] = [change.row, change.row + change.oldLines.length];
     const growth = change.newLines.length - change.oldLines.length;
-    // A glance cannot go stale, so it goes when its line changes.
-    const stays = ({ row, finished }: Glance) =>
+    // A line result cannot go stale, so it goes when its line changes.
+    const stays = ({ row, finished }: LineResult) =>
       row < first || row >= end || (!finished && row < end + growth);
-    this.glances = this.glances.filter(stays);
-    for (const glance of this.glances) if (glance.row >= end) glance.row += growth;
+    this.lineResults = this.lineResults.filter(stays);
+    for (const lineResult of this.lineResults) if (lineResult.row >= end) lineResult.row += growth;
     this.prose.edited(change);
     for (const watcher of this.watchers) watcher(change);
     this.painter.edited({ from, to }, growth);
@@ -120,7 +134,7 @@ export class Buffer implements Canvas {
   }
 
   /** Scrolls a result into view with the next frame. */
-  reveal(what: Anchor | Glance): void {
+  reveal(what: Anchor | LineResult): void {
     this.revealed = what;
   }
 
@@ -137,7 +151,7 @@ export class Buffer implements Canvas {
     else this.events.push(event);
   }
 
-  news(): News {
+  extras(): FrameExtras {
     const diagnostics = diagnosticsOf(this.book);
     const status = this.editor.hasRepls ? statusOf(this) : '';
     return {
@@ -147,7 +161,7 @@ export class Buffer implements Canvas {
     };
   }
 
-  delivered({ status, diagnostics, events = [] }: News): void {
+  delivered({ status, diagnostics, events = [] }: FrameExtras): void {
     if (status !== undefined) this.sent.status = status;
     if (diagnostics) this.sent.diagnostics = JSON.stringify(diagnostics);
     this.events.splice(0, events.length);

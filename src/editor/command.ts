@@ -1,12 +1,12 @@
 import { Problem } from '../problem.ts';
 import type { BytePosition, ByteRange, Position, Rows } from '../syntax/position.ts';
-import type { Buffer } from './buffer.ts';
+import type { NotebookBuffer } from './buffer.ts';
 import type { Editor } from './editor.ts';
 
 /** What a request is about. */
 export interface Context {
   readonly editor: Editor;
-  readonly buffer: Buffer;
+  readonly buffer: NotebookBuffer;
   readonly cursor: Position;
 }
 

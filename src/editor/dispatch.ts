@@ -1,16 +1,16 @@
-import type { Result } from '../notebook/result.ts';
-import { type Observer, run } from '../notebook/runner.ts';
-import type { Task } from '../notebook/task.ts';
+import type { Result } from '../evaluation/result.ts';
+import { type Observer, run } from '../evaluation/runner.ts';
+import type { Task } from '../evaluation/task.ts';
 import { plainText } from '../present/line.ts';
 import { errorTitle } from '../present/result.ts';
 import { toByteRange } from '../syntax/position.ts';
-import type { Buffer } from './buffer.ts';
+import type { NotebookBuffer } from './buffer.ts';
 import type { Context } from './command.ts';
-import type { Glance } from './result-layer.ts';
+import type { LineResult } from './paint/result-layer.ts';
 
 const MAX_EVENT_TEXT = 10_000;
 
-function doneEvent(buffer: Buffer, { anchor, book, ns }: Task, { outcome, ms }: Result): object {
+function doneEvent(buffer: NotebookBuffer, { anchor, book, ns }: Task, { outcome, ms }: Result): object {
   return {
     buf: buffer.id,
     state: outcome.state,
@@ -32,7 +32,7 @@ function outputWatcher({ editor }: Context, ids: readonly number[]): Observer['o
 
 export interface Dispatch {
   /** Also shows the latest result on this row. */
-  readonly glance?: { readonly row: number; readonly label?: string | undefined };
+  readonly lineResult?: { readonly row: number; readonly label?: string | undefined };
   readonly partial?: boolean;
 }
 
@@ -46,22 +46,25 @@ export async function dispatch(
   // The tasks of a fiddle may belong to another buffer, or to none.
   const owner = [...editor.buffers.values()].find(({ book }) => book === tasks[0]?.book) ?? buffer;
   const shownIn = [...new Set([buffer, owner])];
-  const glance: Glance | undefined = options.glance && {
+  const lineResult: LineResult | undefined = options.lineResult && {
     label: undefined,
-    ...options.glance,
+    ...options.lineResult,
     result: undefined,
     finished: false,
   };
-  buffer.glances = [...buffer.glances.filter(({ finished }) => !finished), ...(glance ? [glance] : [])];
+  buffer.lineResults = [
+    ...buffer.lineResults.filter(({ finished }) => !finished),
+    ...(lineResult ? [lineResult] : []),
+  ];
   let started = 0;
   const changing = () => {
     for (const { painter } of shownIn) painter.changing();
   };
   const observer: Observer = {
     started(task, result) {
-      buffer.running = glance ?? task.anchor;
+      buffer.running = lineResult ?? task.anchor;
       owner.step = tasks.length > 1 ? `${++started}/${tasks.length}` : undefined;
-      if (glance) glance.result = result;
+      if (lineResult) lineResult.result = result;
       editor.log.sent(result.source);
       changing();
     },
@@ -73,11 +76,11 @@ export async function dispatch(
       editor.log.finished(result);
       const rows = task.book === owner.book ? task.anchor?.cell?.rows : undefined;
       if (task.anchor && rows) owner.reveal(task.anchor);
-      if (glance) buffer.reveal(glance);
+      if (lineResult) buffer.reveal(lineResult);
       buffer.announce(doneEvent(rows ? owner : buffer, task, result));
       owner.painter.changed(rows);
-      buffer.painter.changed(glance && { from: glance.row, to: glance.row + 1 });
-      if (tasks.length > 1 && !glance && result.outcome.state === 'failed' && result.run && rows) {
+      buffer.painter.changed(lineResult && { from: lineResult.row, to: lineResult.row + 1 });
+      if (tasks.length > 1 && !lineResult && result.outcome.state === 'failed' && result.run && rows) {
         editor.lua.warn(
           `Stopped at line ${rows.from + 1}: ${errorTitle(result.outcome.error).split('\n')[0]?.slice(0, 200)}`,
         );
@@ -101,8 +104,9 @@ export async function dispatch(
     outputLines: editor.config.results.output_lines,
     partial: options.partial,
   });
-  if (glance) glance.finished = true;
-  if (glance && !glance.result) buffer.glances = buffer.glances.filter((other) => other !== glance);
+  if (lineResult) lineResult.finished = true;
+  if (lineResult && !lineResult.result)
+    buffer.lineResults = buffer.lineResults.filter((other) => other !== lineResult);
   owner.step = undefined;
   buffer.running = undefined;
   for (const { painter } of shownIn) painter.request();

@@ -1,4 +1,4 @@
-import type { Cause } from '../notebook/anchors.ts';
+import type { Cause } from '../cells/anchors.ts';
 
 /** The rows `[from, to)` of a buffer became `lines`. */
 export interface Edit {

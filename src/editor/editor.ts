@@ -1,9 +1,8 @@
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
-import { type Patron, ProjectRepl } from '../repl/project-repl.ts';
-import type { Buffer } from './buffer.ts';
+import { ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
+import type { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
-import { offer } from './jack-in.ts';
 import { Log } from './log.ts';
 import type { Lua } from './lua.ts';
 
@@ -14,13 +13,17 @@ const TICK_MS = 200;
 export class Editor {
   /** `host.lua` sends it before anything else. */
   config!: Config;
-  readonly buffers = new Map<number, Buffer>();
+  readonly buffers = new Map<number, NotebookBuffer>();
   readonly repls = new Map<string, ProjectRepl>();
   readonly log: Log;
   private greeted = false;
   private ticker: NodeJS.Timeout | undefined;
 
-  constructor(readonly lua: Lua) {
+  constructor(
+    readonly lua: Lua,
+    /** Asks the user what to start in a project that has no REPL. */
+    private readonly offer: (editor: Editor, project: Project) => ReturnType<ReplOwner['offer']>,
+  ) {
     this.log = new Log(lua);
   }
 
@@ -29,13 +32,13 @@ export class Editor {
   }
 
   replFor(project: Project): ProjectRepl {
-    const repl = this.repls.get(project.root) ?? new ProjectRepl(project, this.patron());
+    const repl = this.repls.get(project.root) ?? new ProjectRepl(project, this.owner());
     repl.project = project;
     this.repls.set(project.root, repl);
     return repl;
   }
 
-  bufferOf(file: string): Buffer | undefined {
+  bufferOf(file: string): NotebookBuffer | undefined {
     return [...this.buffers.values()].find(({ book }) => book.file === file);
   }
 
@@ -76,13 +79,13 @@ export class Editor {
     }, TICK_MS);
   }
 
-  private patron(): Patron {
+  private owner(): ReplOwner {
     return {
       limits: () => ({ quota: this.config.results.print_quota, timeout: this.config.timeout_ms }),
       say: (text) => this.say(text),
       warn: (text) => this.warn(text),
       stray: (stream, text) => this.log.output(stream, text),
-      offer: (project) => offer(this, project),
+      offer: (project) => this.offer(this, project),
       changed: () => this.refresh(),
       greetBuiltin: () => {
         if (!this.greeted) this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');

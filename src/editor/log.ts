@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import type { Result } from '../notebook/result.ts';
+import type { Result } from '../evaluation/result.ts';
 import { cut, harmless, type Line } from '../present/line.ts';
 import { Output } from '../present/output.ts';
 import { errorTitle, testSummary } from '../present/result.ts';
 import type { Style } from '../present/style.ts';
 import { firstLines, textLines } from '../present/value.ts';
-import type { Source, Stream } from '../repl/evaluation.ts';
+import type { EvalRequest, Stream } from '../repl/evaluation.ts';
 import type { Lua } from './lua.ts';
 import { Page } from './page.ts';
 
@@ -44,7 +44,7 @@ export class Log {
     this.add(text.replace(/^/gm, '; '), 'Note');
   }
 
-  sent({ code, ns, file, line }: Source): void {
+  sent({ code, ns, file, line }: EvalRequest): void {
     if (this.lines.length > 0) this.lines.add([]);
     this.lines.add([[harmless(`; ${ns}${file ? `, ${basename(file)}:${line}` : ''}`), 'Note']]);
     this.add(code, 'Prose');

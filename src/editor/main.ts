@@ -1,12 +1,13 @@
 import { setFlagsFromString } from 'node:v8';
 import { attach } from 'neovim';
-import { Buffer } from './buffer.ts';
+import { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
 import { type Edit, EditBurst } from './edit-burst.ts';
 import { Editor } from './editor.ts';
-import { inspectorAction } from './inspect.ts';
+import { inspectorAction } from './features/inspect.ts';
+import { offer } from './features/jack-in.ts';
 import { Lua } from './lua.ts';
-import type { View } from './marks.ts';
+import type { View } from './paint/marks.ts';
 import { answer, type Params } from './requests.ts';
 
 // The heap would otherwise grow to several times what is live before it is collected.
@@ -19,7 +20,7 @@ console.log = console.info = console.debug = console.error;
 const ignore = () => undefined;
 const logger = { level: 'error', info: ignore, warn: ignore, error: ignore, debug: ignore };
 const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
-const editor = new Editor(new Lua(nvim));
+const editor = new Editor(new Lua(nvim), offer);
 
 const RECEIPT_MS = 15;
 
@@ -32,7 +33,7 @@ const NOTIFICATIONS = {
   open(id: number, tick: number, lines: string[]) {
     const known = editor.buffers.get(id);
     if (known) return known.edit(tick, 0, known.height, lines);
-    editor.buffers.set(id, new Buffer(editor, id, tick, lines));
+    editor.buffers.set(id, new NotebookBuffer(editor, id, tick, lines));
   },
   close(id: number) {
     editor.buffers.get(id)?.close();

@@ -1,7 +1,7 @@
 import { type Line, plainText } from '../present/line.ts';
 import type { BytePosition } from '../syntax/position.ts';
 import type { Lua } from './lua.ts';
-import { groupOf } from './marks.ts';
+import { groupOf } from './paint/marks.ts';
 
 /** One call carries no more, so that Neovim stays quick however long the page is. */
 const CHUNK_LINES = 500;

@@ -2,8 +2,8 @@ import { Problem } from '../problem.ts';
 import { type BytePosition, fromBytes } from '../syntax/position.ts';
 import type { Call, Command, Query } from './command.ts';
 import type { Editor } from './editor.ts';
-import { FEATURES } from './features.ts';
-import { health } from './health.ts';
+import { health } from './features/health.ts';
+import { FEATURES } from './features/index.ts';
 import { jarLines } from './sources.ts';
 
 const COMMANDS: Record<string, Command> = Object.assign({}, ...FEATURES.map(({ commands }) => commands));

@@ -2,9 +2,9 @@ import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isFile, toLines } from '../project/files.ts';
 import { readJarEntry } from '../project/jar.ts';
-import { type Runtime, runErrand } from '../repl/runtime.ts';
+import { type Evaluator, toolingEval } from '../repl/evaluator.ts';
 import { readData, textOf } from '../syntax/data.ts';
-import type { Buffer } from './buffer.ts';
+import type { NotebookBuffer } from './buffer.ts';
 import type { Editor } from './editor.ts';
 
 /** Buffers with such a name are read from a jar: `clj-notebook-jar:///path/to.jar!/entry`. */
@@ -12,9 +12,9 @@ const JAR = 'clj-notebook-jar://';
 const SOURCE_FOLDERS = ['', 'src', 'test', 'dev'];
 
 /** The file from which each jar entry was reached, whose REPL it uses. */
-const jarPatrons = new Map<string, string>();
+const jarOrigins = new Map<string, string>();
 
-export const jarPatron = (name: string): string | undefined => jarPatrons.get(name);
+export const jarOrigin = (name: string): string | undefined => jarOrigins.get(name);
 
 export function jarLines(name: string): string[] {
   const [jar = '', entry = ''] = name.slice(JAR.length).split('!/');
@@ -22,11 +22,11 @@ export function jarLines(name: string): string[] {
 }
 
 /** The name of a buffer for a file as a server gives it: a path, a URL, or a name on the class path. */
-export function bufferName(editor: Editor, from: Buffer, file: string): string | undefined {
+export function bufferName(editor: Editor, from: NotebookBuffer, file: string): string | undefined {
   const [, jar, entry] = /^jar:(file:.*)!\/(.*)$/.exec(file) ?? [];
   if (jar) {
     const name = `${JAR}${fileURLToPath(jar)}!/${entry}`;
-    jarPatrons.set(name, from.target);
+    jarOrigins.set(name, from.target);
     return name;
   }
   const path = file.startsWith('file:') ? fileURLToPath(file) : file;
@@ -39,12 +39,12 @@ export function bufferName(editor: Editor, from: Buffer, file: string): string |
 /** The buffer name of the source of each namespace that can be found: open, on the class path, or in the project. */
 export async function namespaceSources(
   editor: Editor,
-  from: Buffer,
-  runtime: Runtime | undefined,
+  from: NotebookBuffer,
+  evaluator: Evaluator | undefined,
   namespaces: readonly string[],
 ): Promise<Map<string, string>> {
-  const code = runtime?.errands.locate?.(namespaces);
-  const located = runtime && code ? await runErrand(runtime, code).catch(() => undefined) : undefined;
+  const code = evaluator?.toolingCode.locate?.(namespaces);
+  const located = evaluator && code ? await toolingEval(evaluator, code).catch(() => undefined) : undefined;
   const urls = located && readData(located.text)?.children.map(textOf);
   const open = [...editor.buffers.values()].filter(
     ({ book, project }) => book.file && project.root === from.project.root,

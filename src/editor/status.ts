@@ -1,7 +1,13 @@
 import { harmless } from '../present/line.ts';
 import { Problem } from '../problem.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
-import type { Buffer } from './buffer.ts';
+
+/** A buffer, as far as its status goes: its project's REPL, and the file that picks the session. */
+interface ReplUser {
+  readonly repl: ProjectRepl;
+  readonly target: string;
+  readonly step?: string | undefined;
+}
 
 function elapsed({ progress }: ProjectRepl): string | undefined {
   if (!progress) return undefined;
@@ -15,20 +21,23 @@ export function waitingFor(repl: ProjectRepl): string | undefined {
 }
 
 /** `Clojure :7888`, `built-in nbb`, `cljc: shadow-cljs :app`. */
-export function describeSession({ repl, target }: Buffer): string {
-  const link = repl.connection;
-  if (!link) return '';
+export function describeSession({ repl, target }: ReplUser): string {
+  const connection = repl.connection;
+  if (!connection) return '';
   try {
-    const runtime = repl.current(target) ?? link.runtime;
-    const port = runtime === link.runtime && link.origin !== 'builtin' ? ` :${link.address.port}` : '';
-    return `${target.endsWith('.cljc') ? `${runtime.language}: ` : ''}${runtime.name}${port}`;
+    const evaluator = repl.current(target) ?? connection.evaluator;
+    const port =
+      evaluator === connection.evaluator && connection.origin !== 'builtin'
+        ? ` :${connection.address.port}`
+        : '';
+    return `${target.endsWith('.cljc') ? `${evaluator.language}: ` : ''}${evaluator.name}${port}`;
   } catch (error) {
     if (error instanceof Problem) return 'no cljs session';
     throw error;
   }
 }
 
-export function statusOf(buffer: Buffer): string {
+export function statusOf(buffer: ReplUser): string {
   const { repl, step } = buffer;
   const doing = elapsed(repl) ?? (repl.queue.busy ? `running${step ? ` ${step}` : ''}` : '');
   // A statusline plugin would read a percent sign as an item.

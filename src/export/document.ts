@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import type { RootContent } from 'mdast';
-import type { Cell } from '../notebook/cell.ts';
-import { pastRemark } from '../notebook/rewrite.ts';
-import type { Workbook } from '../notebook/workbook.ts';
-import type { Shown } from '../present/result.ts';
+import type { Cell } from '../cells/cell.ts';
+import { pastRemark } from '../editing/rewrite.ts';
+import type { LiveNotebook } from '../evaluation/live-notebook.ts';
+import type { ResultView } from '../present/result.ts';
 import { Earmuffs } from '../prose/earmuffs.ts';
 import { textIn } from '../prose/markdown.ts';
 import { proseOf } from '../prose/outline.ts';
@@ -15,7 +15,7 @@ export interface CodePart {
   readonly text: string;
   /** Whether it stands in a rich comment, so that running the file would not run it. */
   readonly rich: boolean;
-  readonly shown: Shown | undefined;
+  readonly shown: ResultView | undefined;
 }
 
 export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootContent[] } | CodePart;
@@ -35,18 +35,18 @@ function outdent(text: string, column: number): string {
 }
 
 /** The `;` comments between a cell and a row. They are no prose, so they go with the code. */
-function remarksBetween({ notebook }: Workbook, previous: Cell | undefined, row: number): string[] {
+function remarksBetween({ notebook }: LiveNotebook, previous: Cell | undefined, row: number): string[] {
   const lines = notebook.lines.slice(previous ? previous.fullRange.end.row + 1 : 0, row);
   return lines.flatMap((line) => (/^\s*(;|#!)/.test(line) ? line.trim() : []));
 }
 
-export function documentOf(book: Workbook): Document {
+export function documentOf(book: LiveNotebook): Document {
   const { notebook } = book;
   const earmuffs = new Earmuffs(notebook);
   const { cells } = notebook;
   const parts = cells.flatMap((cell, index): Part[] => {
     const remarks = remarksBetween(book, cells[index - 1], cell.rows.from);
-    const code = (text: string, shown?: Shown): CodePart => ({
+    const code = (text: string, shown?: ResultView): CodePart => ({
       kind: 'code',
       text: text.replace(/\r$/gm, '').trimEnd(),
       rich: cell.rich,

@@ -1,6 +1,6 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
-import type { Workbook } from '../notebook/workbook.ts';
+import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import { Problem } from '../problem.ts';
 import { isFile, reasonOf } from '../project/files.ts';
 import { type Document, documentOf } from './document.ts';
@@ -21,8 +21,8 @@ function isSameFile(a: string, b: string): boolean {
   return first.ino === second.ino && first.dev === second.dev;
 }
 
-/** Checks that a workbook can be exported to a path, and returns the function that does it. */
-export function prepareExport(book: Workbook, path: string): () => void {
+/** Checks that a notebook can be exported to a path, and returns the function that does it. */
+export function prepareExport(book: LiveNotebook, path: string): () => void {
   if (book.file && isSameFile(book.file, path))
     throw new Problem(`${path} is the source, which an export never overwrites.`);
   const render = FORMATS[extname(path).toLowerCase()];

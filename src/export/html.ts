@@ -6,7 +6,7 @@ import { toHast } from 'mdast-util-to-hast';
 import { distFile } from '../dist.ts';
 import { highlight } from '../present/code.ts';
 import type { Line, Span } from '../present/line.ts';
-import type { Shown } from '../present/result.ts';
+import type { ResultView } from '../present/result.ts';
 import { everyNode, isClojure, slug, textIn } from '../prose/markdown.ts';
 import type { CodePart, Document } from './document.ts';
 import { element, figure, spans } from './figures.ts';
@@ -33,7 +33,7 @@ const linesBlock = (lines: readonly Line[], className: string[] = []): Element =
     spans(lines.flatMap((line, row): Line => (row > 0 ? [['\n'], ...line] : line))),
   );
 
-function resultElement(shown: Shown): Element {
+function resultElement(shown: ResultView): Element {
   const { output, value, report } = piecesOf(shown);
   const picture = value && figure(value.shape);
   const children = [

@@ -1,6 +1,6 @@
 import { toHtml } from 'hast-util-to-html';
 import { plainText } from '../present/line.ts';
-import type { Shown } from '../present/result.ts';
+import type { ResultView } from '../present/result.ts';
 import type { Document } from './document.ts';
 import { figure } from './figures.ts';
 import { serialize } from './markdown.ts';
@@ -14,7 +14,7 @@ const stream = (name: string, text: string) => ({
   text: multiline(`${text}\n`),
 });
 
-function outputsOf(shown: Shown, count: number): object[] {
+function outputsOf(shown: ResultView, count: number): object[] {
   const { output, value, report } = piecesOf(shown);
   const outputs: object[] = [];
   if (shown.stale) outputs.push(stream('stderr', STALE_NOTE));

@@ -4,7 +4,7 @@ import { toMarkdown } from 'mdast-util-to-markdown';
 import { abridge } from '../present/layout.ts';
 import { plainText } from '../present/line.ts';
 import { sparkline } from '../present/plot.ts';
-import type { Shown } from '../present/result.ts';
+import type { ResultView } from '../present/result.ts';
 import type { Table } from '../present/shape.ts';
 import { isNumeric } from '../present/table.ts';
 import { hiddenCount } from '../present/value.ts';
@@ -38,7 +38,7 @@ function tableNode(table: Table): TableNode {
   };
 }
 
-function resultNodes(shown: Shown): RootContent[] {
+function resultNodes(shown: ResultView): RootContent[] {
   const { output, value, report } = piecesOf(shown);
   const nodes = [
     ...(shown.stale ? [remark(STALE_NOTE)] : []),

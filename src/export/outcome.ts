@@ -1,10 +1,10 @@
 import { layOut } from '../present/layout.ts';
 import { type Line, plainText } from '../present/line.ts';
-import { errorTitle, failureLines, type Shown, testSummary } from '../present/result.ts';
+import { errorTitle, failureLines, type ResultView, testSummary } from '../present/result.ts';
 import { type Shape, shapeOf } from '../present/shape.ts';
 import { firstLines, textLines } from '../present/value.ts';
 import { count } from '../problem.ts';
-import type { Printed } from '../repl/evaluation.ts';
+import type { PrintedValue } from '../repl/evaluation.ts';
 
 export const WIDTH = 80;
 /** The most lines or rows of one value in an export. */
@@ -15,7 +15,7 @@ export const STALE_NOTE = 'Stale: this result may be out of date.';
 export const joinLines = (lines: readonly Line[]): string =>
   lines.map((line) => plainText(line).trimEnd()).join('\n');
 
-function valueLines(shape: Shape, { text }: Printed): Line[] {
+function valueLines(shape: Shape, { text }: PrintedValue): Line[] {
   const lines =
     shape.kind === 'raw'
       ? textLines(text, 'Value')
@@ -33,10 +33,10 @@ export interface Pieces {
   readonly report?: { readonly failed: boolean; readonly lines: readonly Line[] };
 }
 
-export function piecesOf({ outcome, output, tests, place }: Shown): Pieces {
+export function piecesOf({ outcome, output, tests, place }: ResultView): Pieces {
   const dropped: Line[] = output?.dropped ? [[[`... ${count(output.dropped, 'earlier line')}`, 'Note']]] : [];
   const printed = [...dropped, ...(output?.last() ?? [])];
-  const linesOf = (value: Printed) => valueLines(shapeOf(value), value);
+  const linesOf = (value: PrintedValue) => valueLines(shapeOf(value), value);
   if (tests) {
     const failed = tests.failures.length > 0;
     const summary: Line = [[testSummary(tests), failed ? 'Error' : 'Passed']];

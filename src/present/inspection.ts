@@ -1,12 +1,12 @@
 import { count } from '../problem.ts';
-import type { Printed } from '../repl/evaluation.ts';
+import type { PrintedValue } from '../repl/evaluation.ts';
 import { CUT, readData, untagged } from '../syntax/data.ts';
 import { type Form, isAtom, pathTo } from '../syntax/form.ts';
 import { LineIndex, type Position } from '../syntax/position.ts';
 import { layOut } from './layout.ts';
 import { cut, harmless, type Line, plainText } from './line.ts';
 import { plot } from './plot.ts';
-import { errorTitle, failureLines, type Shown, testSummary } from './result.ts';
+import { errorTitle, failureLines, type ResultView, testSummary } from './result.ts';
 import { numbersOf, type Shape, shapeOf } from './shape.ts';
 import { tableLines } from './table.ts';
 import { textLines } from './value.ts';
@@ -15,7 +15,7 @@ const PLOT_ROWS = 8;
 
 /** A value inside the one that is shown, and the keys or indices that lead to it. */
 export interface Part {
-  readonly value: Printed;
+  readonly value: PrintedValue;
   readonly steps: readonly string[];
 }
 
@@ -26,7 +26,7 @@ export interface Section {
 }
 
 const heading = (text: string): Section => ({ lines: [[], [[text, 'Header']]] });
-const printedOf = ({ text }: Form): Printed => ({ text, cut: false });
+const printedOf = ({ text }: Form): PrintedValue => ({ text, cut: false });
 
 /** The innermost collection or string at an offset, or the value of the key there. */
 function partIn(root: Form, offset: number): Part | undefined {
@@ -79,7 +79,7 @@ function picture(shape: Exclude<Shape, { kind: 'raw' }>, width: number): Section
   };
 }
 
-export function valueSections(value: Printed, width: number): Section[] {
+export function valueSections(value: PrintedValue, width: number): Section[] {
   const shape = shapeOf(value);
   const note: Section[] = value.cut
     ? [{ lines: [[[`... cut short after ${count(value.text.length, 'character')}`, 'Note']]] }]
@@ -90,7 +90,7 @@ export function valueSections(value: Printed, width: number): Section[] {
 }
 
 /** The whole of a result. */
-export function resultSections({ outcome, output, tests, place }: Shown, width: number): Section[] {
+export function resultSections({ outcome, output, tests, place }: ResultView, width: number): Section[] {
   const sections: Section[] = [];
   if (tests) {
     const failures = tests.failures.flatMap((failure) => [[], ...failureLines(failure)]);

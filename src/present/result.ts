@@ -1,18 +1,18 @@
 import { count } from '../problem.ts';
-import type { Printed, Thrown, Verdict } from '../repl/evaluation.ts';
-import type { TestFailure, TestReport } from '../repl/test-report.ts';
+import type { Outcome, PrintedValue, ReplError } from '../repl/evaluation.ts';
+import type { TestFailure, TestReport } from '../repl/runtime/test-report.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, restyle, wrap } from './line.ts';
 import type { Output } from './output.ts';
 import { firstLines, textLines, type ValueView, viewValue } from './value.ts';
 
-export type Outcome =
+export type Status =
   | { readonly state: 'queued'; readonly waitingFor?: string | undefined }
   | { readonly state: 'running'; readonly step?: string | undefined }
-  | Verdict;
+  | Outcome;
 
 /** All that is shown of a result. */
-export interface Shown {
-  readonly outcome: Outcome;
+export interface ResultView {
+  readonly outcome: Status;
   readonly output?: Output;
   /** How long it took, or has taken so far. */
   readonly ms?: number;
@@ -35,7 +35,7 @@ export interface Space {
   readonly slow: number;
 }
 
-export interface Display {
+export interface ResultLines {
   readonly inline: Line;
   readonly below: readonly Line[];
 }
@@ -52,14 +52,15 @@ function duration(ms: number): string {
     : `${Math.floor(ms / 60_000)} min ${Math.floor(ms / 1000) % 60} s`;
 }
 
-export const errorTitle = ({ type, message }: Thrown): string => [type, message].filter(Boolean).join(': ');
+export const errorTitle = ({ type, message }: ReplError): string =>
+  [type, message].filter(Boolean).join(': ');
 
 export const testSummary = ({ passed, failures }: TestReport): string =>
   failures.length > 0 ? `${failures.length} failed, ${passed} passed` : `${passed} passed`;
 
-const viewCache = new WeakMap<Printed, { key: string; view: ValueView }>();
+const viewCache = new WeakMap<PrintedValue, { key: string; view: ValueView }>();
 
-function cachedView(value: Printed, room: number, { width, lines }: Space): ValueView {
+function cachedView(value: PrintedValue, room: number, { width, lines }: Space): ValueView {
   const key = `${room} ${width} ${lines}`;
   const known = viewCache.get(value);
   const view = known?.key === key ? known.view : viewValue(value, room, width, lines);
@@ -67,7 +68,7 @@ function cachedView(value: Printed, room: number, { width, lines }: Space): Valu
   return view;
 }
 
-function viewError(error: Thrown, place: string | undefined, room: number, space: Space): ValueView {
+function viewError(error: ReplError, place: string | undefined, room: number, space: Space): ValueView {
   const message = textLines(errorTitle(error).slice(0, 10_000), 'Error');
   const [title = []] = message;
   const whole = fits(title, room);
@@ -88,7 +89,7 @@ function viewError(error: Thrown, place: string | undefined, room: number, space
 }
 
 function headline(
-  { outcome, tests, place }: Shown,
+  { outcome, tests, place }: ResultView,
   space: Space,
 ): [mark: Line, view: (room: number) => ValueView] {
   const words = (line: Line) => (room: number) => ({ summary: cut(line, room), body: [] });
@@ -135,7 +136,7 @@ const inGutter = (lines: readonly Line[], failed: boolean, stale: boolean | unde
     .map((line) => (stale ? restyle(line, 'Stale') : line));
 
 /** A result as the end of its cell's last line, and the lines under that. */
-export function display(shown: Shown, outer: Space): Display {
+export function display(shown: ResultView, outer: Space): ResultLines {
   const space = { ...outer, width: Math.max(4, outer.width - GUTTER.length) };
   const [mark, view] = headline(shown, space);
   const label =

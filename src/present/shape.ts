@@ -1,4 +1,4 @@
-import type { Printed } from '../repl/evaluation.ts';
+import type { PrintedValue } from '../repl/evaluation.ts';
 import { CUT, entries, numberOf, parseNumber, readData, textOf } from '../syntax/data.ts';
 import type { Form } from '../syntax/form.ts';
 
@@ -50,7 +50,7 @@ function tableOf(items: readonly Form[]): Table | undefined {
 }
 
 /** The numbers of a sequence that is too long to parse at once, if it holds nothing else. */
-function allNumbers({ text, cut }: Printed): number[] | undefined {
+function allNumbers({ text, cut }: PrintedValue): number[] | undefined {
   const numbers = text
     .slice(1, cut ? text.lastIndexOf(' ') : -1)
     .split(' ')
@@ -59,7 +59,7 @@ function allNumbers({ text, cut }: Printed): number[] | undefined {
 }
 
 /** Reads at most `most` characters of the value. */
-export function shapeOf(value: Printed, most = Number.POSITIVE_INFINITY): Shape {
+export function shapeOf(value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape {
   const partial = value.cut || value.text.length > most;
   const form = readData(value.text.slice(0, most), partial);
   if (!form) return { kind: 'raw', partial };

@@ -1,5 +1,5 @@
 import { count } from '../problem.ts';
-import type { Printed } from '../repl/evaluation.ts';
+import type { PrintedValue } from '../repl/evaluation.ts';
 import { abridge, flat, layOut } from './layout.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, wrap } from './line.ts';
 import { sparkline } from './plot.ts';
@@ -77,7 +77,7 @@ function body(shape: Shape, text: string, width: number, most: number): Line[] {
 }
 
 /** A value in one line of `room` cells, and in at most `most` lines of `width` where that tells more. */
-export function viewValue(value: Printed, room: number, width: number, most: number): ValueView {
+export function viewValue(value: PrintedValue, room: number, width: number, most: number): ValueView {
   const shape = shapeOf(value, PREVIEW);
   const text = value.text.slice(0, PREVIEW);
   const [first = [], ...rest] = shape.kind === 'raw' ? textLines(text, 'Value') : [];

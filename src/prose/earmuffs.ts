@@ -1,6 +1,6 @@
-import type { Block } from '../notebook/block.ts';
-import type { Change, Notebook } from '../notebook/notebook.ts';
-import { definitions } from '../syntax/definitions.ts';
+import { definitions } from '../analysis/definitions.ts';
+import type { Block } from '../cells/block.ts';
+import type { Change, Notebook } from '../cells/notebook.ts';
 
 const CORE = new Set(
   `agent allow-unresolved-vars assert clojure-version command-line-args compile-files compile-path compiler-options

@@ -1,6 +1,6 @@
-import type { Cell } from '../notebook/cell.ts';
-import type { Notebook } from '../notebook/notebook.ts';
-import { definitions } from '../syntax/definitions.ts';
+import { definitions } from '../analysis/definitions.ts';
+import type { Cell } from '../cells/cell.ts';
+import type { Notebook } from '../cells/notebook.ts';
 import { head } from '../syntax/form.ts';
 import type { Position } from '../syntax/position.ts';
 import type { Earmuffs } from './earmuffs.ts';

@@ -1,45 +1,30 @@
 import { Problem } from '../problem.ts';
 import { quoteSymbol, readData, textOf } from '../syntax/data.ts';
 import type { Connection } from './connection.ts';
-import { refusal } from './dialect.ts';
+import type { CljsDialect } from './dialects/cljs-dialect.ts';
+import { refusal } from './dialects/dialect.ts';
 import { evaluateOnJvm } from './dialects/jvm.ts';
 import { piggieback } from './dialects/piggieback.ts';
 import { shadow } from './dialects/shadow.ts';
 import { type Listener, printed, type Session } from './evaluation.ts';
-import { Lifeline } from './lifeline.ts';
-import type { NreplSession, Replies } from './nrepl-session.ts';
-import { type Runtime, runErrand } from './runtime.ts';
-import { textIn } from './wire.ts';
-
-/** A way to turn a session of a JVM nREPL into ClojureScript. */
-export interface CljsDialect {
-  /** The namespace that a server has if it speaks this. */
-  readonly ns: string;
-  name(build: string): string;
-  readonly defaultBuild?: string;
-  /** Code for a vector of the builds to choose from. */
-  readonly listBuilds?: string;
-  /** Code that switches the session that it runs in. */
-  select(build: string): string;
-  /** The text of the error, if the evaluation failed. */
-  failure(replies: Replies): string | undefined;
-  /** Whether the session is back in Clojure. */
-  hasLeft(replies: Replies): boolean;
-}
+import { type Evaluator, toolingEval } from './evaluator.ts';
+import { Lifetime } from './lifetime.ts';
+import type { NreplSession } from './transport/nrepl-session.ts';
+import { textIn } from './transport/wire.ts';
 
 const USER_NS = 'cljs.user';
 
-function cljsSession(session: NreplSession, dialect: CljsDialect, life: Lifeline): Session {
+function cljsSession(session: NreplSession, dialect: CljsDialect, lifetime: Lifetime): Session {
   // Neither server refuses a namespace that it lacks, so each one's `ns` form is sent once.
   const known = new Set([USER_NS]);
   return {
     async evaluate(source, listener) {
       if (source.ns !== undefined && !known.has(source.ns)) return { state: 'no-namespace' };
       const request = { ...source, 'nrepl.middleware.print/quota': session.limits.quota };
-      const replies = await life.guard(session.eval(request, listener, () => true));
+      const replies = await lifetime.guard(session.eval(request, listener, () => true));
       const { merged, report } = replies;
       if (dialect.hasLeft(replies) || source.code === ':cljs/quit')
-        life.end('The ClojureScript session has ended.');
+        lifetime.end('The ClojureScript session has ended.');
       const message = dialect.failure(replies);
       if (message !== undefined) return { state: 'failed', error: { message: message || refusal(merged) } };
       if (report) listener.output('err', report);
@@ -49,17 +34,17 @@ function cljsSession(session: NreplSession, dialect: CljsDialect, life: Lifeline
   };
 }
 
-async function findDialect({ runtime, fork }: Connection): Promise<CljsDialect> {
+async function findDialect({ evaluator, fork }: Connection): Promise<CljsDialect> {
   // shadow-cljs comes first, since it has a stand-in for piggieback.
   for (const dialect of fork ? [shadow, piggieback] : []) {
-    const { text } = await runErrand(
-      runtime,
+    const { text } = await toolingEval(
+      evaluator,
       `(clojure.core/some? (clojure.core/find-ns ${quoteSymbol(dialect.ns)}))`,
     );
     if (text === 'true') return dialect;
   }
   throw new Problem(
-    `This REPL (${runtime.name}) has neither shadow-cljs nor piggieback, so it cannot run ClojureScript.`,
+    `This REPL (${evaluator.name}) has neither shadow-cljs nor piggieback, so it cannot run ClojureScript.`,
   );
 }
 
@@ -69,11 +54,11 @@ export async function openClojureScript(
   wanted: string | undefined,
   pick: (builds: string[]) => Promise<string | undefined>,
   listener: Listener,
-): Promise<Runtime | undefined> {
+): Promise<Evaluator | undefined> {
   const dialect = await findDialect(connection);
   let build = wanted?.replace(/^:/, '') ?? dialect.defaultBuild;
   if (build === undefined && dialect.listBuilds) {
-    const listed = readData((await runErrand(connection.runtime, dialect.listBuilds)).text);
+    const listed = readData((await toolingEval(connection.evaluator, dialect.listBuilds)).text);
     const builds = listed?.children.flatMap((name) => textOf(name) ?? []) ?? [];
     if (builds.length === 0) throw new Problem('shadow-cljs.edn has no build.');
     build = builds.length === 1 ? builds[0] : await pick(builds);
@@ -89,20 +74,20 @@ export async function openClojureScript(
       `Cannot start ${name}: ${answer.state === 'failed' ? answer.error.message : 'its nREPL middleware is missing'}`,
     );
   }
-  const life = new Lifeline();
-  connection.runtime.life.onEnd((reason) => life.end(reason));
-  life.onEnd(() => session.close());
-  const { limits } = connection.runtime;
+  const lifetime = new Lifetime();
+  connection.evaluator.lifetime.onEnd((reason) => lifetime.end(reason));
+  lifetime.onEnd(() => session.close());
+  const { limits } = connection.evaluator;
   // `*1` lives in the JS runtime, so a second session could not leave it alone.
   const tooling = { evaluate: () => Promise.reject(new Problem(`${name} has no tooling session for this.`)) };
   return {
     name,
     language: 'cljs',
     userNs: USER_NS,
-    life,
+    lifetime,
     limits,
-    user: cljsSession(session, dialect, life),
+    user: cljsSession(session, dialect, lifetime),
     tooling,
-    errands: {},
+    toolingCode: {},
   };
 }

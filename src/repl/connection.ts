@@ -1,31 +1,35 @@
 import type { Socket } from 'node:net';
 import { messageOf, Problem } from '../problem.ts';
-import { type Address, describeAddress, dial } from './address.ts';
 import { deadline, seconds } from './deadline.ts';
-import type { Dialect } from './dialect.ts';
 import { babashka } from './dialects/babashka.ts';
+import type { Dialect } from './dialects/dialect.ts';
 import { jvm } from './dialects/jvm.ts';
+import { nreplLookups } from './dialects/lookups.ts';
 import { nbb } from './dialects/nbb.ts';
+import { openPrepl } from './dialects/prepl.ts';
 import type { Session } from './evaluation.ts';
-import { nreplLookups } from './lookups.ts';
-import { NreplClient, type Wiring } from './nrepl.ts';
-import { NreplSession } from './nrepl-session.ts';
-import { openPrepl } from './prepl.ts';
-import { type Protocol, probe } from './probe.ts';
-import type { Runtime } from './runtime.ts';
-import { asMessage } from './wire.ts';
+import type { Evaluator } from './evaluator.ts';
+import { type Address, describeAddress, dial } from './transport/address.ts';
+import { type ConnectionContext, NreplClient } from './transport/nrepl.ts';
+import { NreplSession } from './transport/nrepl-session.ts';
+import { type Protocol, probe } from './transport/probe.ts';
+import { asMessage } from './transport/wire.ts';
 
 /** A server that we are connected to. */
 export interface Connection {
   readonly address: Address;
   readonly protocol: Protocol;
-  readonly runtime: Runtime;
+  readonly evaluator: Evaluator;
+  /** Whether the server was running already, was started by a jack-in, or is the built-in one. */
+  readonly origin: 'found' | 'launched' | 'builtin';
+  /** What the user should know of how it was started. */
+  readonly note?: string | undefined;
   /** Opens another session on the same socket. Only a JVM nREPL has it. */
   readonly fork?: (() => Promise<NreplSession>) | undefined;
 }
 
-async function openNrepl(socket: Socket, redial: () => Promise<Socket>, wiring: Wiring) {
-  const client = new NreplClient(socket, wiring);
+async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context: ConnectionContext) {
+  const client = new NreplClient(socket, context);
   const description = await client.ask({ op: 'describe' });
   const versions = asMessage(description.versions) ?? {};
   const ops = asMessage(description.ops) ?? {};
@@ -49,50 +53,52 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, wiring: 
     interrupt: ops.interrupt ? () => session.interrupt() : undefined,
   });
   const user = await ready(await fork());
-  const tools = await fork(dialect.socketPerSession ? new NreplClient(await redial(), wiring) : client);
-  const { name, language, errands } = dialect;
-  const { life, limits } = wiring;
-  const runtime = {
+  const tools = await fork(dialect.socketPerSession ? new NreplClient(await redial(), context) : client);
+  const { name, language, toolingCode } = dialect;
+  const { lifetime, limits } = context;
+  const evaluator = {
     name,
     language,
-    errands,
-    life,
+    toolingCode,
+    lifetime,
     limits,
     user,
     tooling: await ready(tools),
     lookups: nreplLookups(tools, ops),
   };
-  return { runtime, fork: dialect === jvm ? () => fork() : undefined };
+  return { evaluator, fork: dialect === jvm ? () => fork() : undefined };
 }
 
-/** Connects to whatever kind of REPL listens at an address. `origin` says where the address came from. */
+/** Connects to whatever kind of REPL listens at an address. `portFile` names where the address came from. */
 export async function connect(
   address: Address,
-  setup: Omit<Wiring, 'where'>,
-  origin?: string,
+  setup: Omit<ConnectionContext, 'where'>,
+  portFile?: string,
 ): Promise<Connection> {
-  const wiring = { ...setup, where: describeAddress(address) };
-  const { life, limits } = setup;
+  const context = { ...setup, where: describeAddress(address) };
+  const { lifetime, limits } = setup;
   const redial = async () => {
     const socket = await dial(address, limits.timeout);
-    if (life.alive) return socket;
+    if (lifetime.alive) return socket;
     socket.destroy();
-    throw new Problem(life.reason);
+    throw new Problem(lifetime.reason);
   };
   try {
-    const protocol = await life.guard(probe(await redial(), limits.timeout));
+    const protocol = await lifetime.guard(probe(await redial(), limits.timeout));
     const opening =
-      protocol === 'nREPL' ? openNrepl(await redial(), redial, wiring) : openPrepl(protocol, redial, wiring);
+      protocol === 'nREPL'
+        ? openNrepl(await redial(), redial, context)
+        : openPrepl(protocol, redial, context);
     const patience = limits.timeout * 2;
-    const opened = await deadline<Pick<Connection, 'runtime' | 'fork'>>(
+    const opened = await deadline<Pick<Connection, 'evaluator' | 'fork'>>(
       opening,
       patience,
       `it did not finish its greeting in ${seconds(patience)}`,
     );
-    return { address, protocol, ...opened };
+    return { address, protocol, origin: 'found', ...opened };
   } catch (error) {
-    const from = origin ? ` (from ${origin})` : '';
-    life.end(`No REPL on ${wiring.where}${from}: ${messageOf(error).replace(/\.$/, '')}.`);
-    throw new Problem(life.reason);
+    const from = portFile ? ` (from ${portFile})` : '';
+    lifetime.end(`No REPL on ${context.where}${from}: ${messageOf(error).replace(/\.$/, '')}.`);
+    throw new Problem(lifetime.reason);
   }
 }

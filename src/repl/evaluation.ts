@@ -1,5 +1,5 @@
 /** One form to evaluate. `line` and `column` are 1-based. */
-export interface Source {
+export interface EvalRequest {
   readonly code: string;
   /** Left out for an `ns` form, which makes its own. */
   readonly ns?: string | undefined;
@@ -8,7 +8,7 @@ export interface Source {
   readonly column?: number;
 }
 
-export interface Printed {
+export interface PrintedValue {
   readonly text: string;
   /** Whether the print quota cut it short. */
   readonly cut: boolean;
@@ -30,23 +30,23 @@ export interface Frame {
 }
 
 /** The root cause of a failure. */
-export interface Thrown {
+export interface ReplError {
   readonly type?: string | undefined;
   readonly message: string;
-  readonly data?: Printed | undefined;
+  readonly data?: PrintedValue | undefined;
   /** Where the reader or the compiler stopped. */
   readonly place?: Place | undefined;
   /** Innermost first. */
   readonly frames?: readonly Frame[];
 }
 
-export type Verdict =
-  | { readonly state: 'done'; readonly value: Printed | undefined }
-  | { readonly state: 'failed'; readonly error: Thrown }
+export type Outcome =
+  | { readonly state: 'done'; readonly value: PrintedValue | undefined }
+  | { readonly state: 'failed'; readonly error: ReplError }
   | { readonly state: 'interrupted' };
 
 /** What a server can answer. With `no-namespace`, nothing has run. */
-export type Answer = Verdict | { readonly state: 'no-namespace' };
+export type Answer = Outcome | { readonly state: 'no-namespace' };
 
 export type Stream = 'out' | 'err';
 
@@ -62,7 +62,7 @@ export const SILENT: Listener = { output() {}, input: async () => undefined };
 /** A context on a server that evaluates one form at a time. */
 export interface Session {
   /** Rejects with a `Problem` when the connection drops. */
-  evaluate(source: Source, listener: Listener): Promise<Answer>;
+  evaluate(source: EvalRequest, listener: Listener): Promise<Answer>;
   /** Left out where the server cannot. */
   readonly interrupt?: (() => Promise<void>) | undefined;
 }
@@ -76,7 +76,7 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Limits = { quota: 1024 * 1024, timeout: 5000 };
 
-export function printed(text: string, { quota }: Limits, cut = false): Printed {
+export function printed(text: string, { quota }: Limits, cut = false): PrintedValue {
   if (text.length <= quota) return { text, cut };
   // A plain slice would keep the whole text in memory.
   return { text: Buffer.from(text.slice(0, quota)).toString(), cut: true };

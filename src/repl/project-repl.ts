@@ -1,23 +1,24 @@
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
-import { type Address, describeAddress } from './address.ts';
+import type { Connection } from './connection.ts';
+import { Connector } from './connector.ts';
 import type { Limits } from './evaluation.ts';
-import { type Link, Linker } from './link.ts';
-import type { Sink } from './nrepl.ts';
+import type { Evaluator, Language } from './evaluator.ts';
+import type { ServerCommand } from './launch/command.ts';
 import { Queue } from './queue.ts';
-import type { Language, Runtime } from './runtime.ts';
-import type { Launch } from './server.ts';
+import { type Address, describeAddress } from './transport/address.ts';
+import type { OutputSink } from './transport/nrepl.ts';
 
 /** Whoever the REPL works for: the editor, or the command line. */
-export interface Patron {
+export interface ReplOwner {
   limits(): Limits;
   say(text: string): void;
   warn(text: string): void;
   /** Output that belongs to no cell. */
-  readonly stray: Sink;
+  readonly stray: OutputSink;
   /** What to do in a project that has no REPL running. Nothing means do not evaluate. */
-  offer(project: Project): Promise<Launch | 'builtin' | undefined>;
+  offer(project: Project): Promise<ServerCommand | 'builtin' | undefined>;
   /** The status has changed. */
   changed(): void;
   /** The built-in REPL is up. */
@@ -28,28 +29,28 @@ export interface Patron {
 export class ProjectRepl {
   readonly queue = new Queue();
   /** The ClojureScript session beside the Clojure one. */
-  cljs: Runtime | undefined;
+  cljs: Evaluator | undefined;
   /** Which of the two `.cljc` files use. */
   cljc: Language = 'clj';
   /** What is being waited for, and the last line that a starting server printed. */
   progress: { readonly doing: string; readonly since: number; detail: string } | undefined;
-  private link: Link | undefined;
-  /** The latest link, unless the user left it. While there is one, no other runtime steps in unasked. */
-  private last: Link | undefined;
-  private opening: Promise<Link> | undefined;
+  private adopted: Connection | undefined;
+  /** The latest connection, unless the user left it. While there is one, no other evaluator steps in unasked. */
+  private last: Connection | undefined;
+  private opening: Promise<Connection> | undefined;
   private awaited: Promise<unknown> | undefined;
-  private active: Runtime | undefined;
-  private readonly linker: Linker;
+  private active: Evaluator | undefined;
+  private readonly connector: Connector;
 
   constructor(
     public project: Project,
-    private readonly patron: Patron,
+    private readonly owner: ReplOwner,
   ) {
-    this.linker = new Linker(() => patron.limits(), patron.stray);
+    this.connector = new Connector(() => owner.limits(), owner.stray);
   }
 
-  get connection(): Link | undefined {
-    return this.link?.runtime.life.alive ? this.link : undefined;
+  get connection(): Connection | undefined {
+    return this.adopted?.evaluator.lifetime.alive ? this.adopted : undefined;
   }
 
   /** Whether it had a connection, which dropped. */
@@ -57,19 +58,19 @@ export class ProjectRepl {
     return this.last !== undefined && !this.connection;
   }
 
-  /** The runtime that a file would use now. Throws if the connection has none for its language. */
-  current(file: string): Runtime | undefined {
-    const main = this.connection?.runtime;
+  /** The evaluator that a file would use now. Throws if the connection has none for its language. */
+  current(file: string): Evaluator | undefined {
+    const main = this.connection?.evaluator;
     const language = /\.cljs$/.test(file) ? 'cljs' : /\.cljc$/.test(file) ? this.cljc : 'clj';
     if (!main || language === 'clj' || main.language === 'cljs') return main;
-    if (this.cljs?.life.alive) return this.cljs;
+    if (this.cljs?.lifetime.alive) return this.cljs;
     throw new Problem(
       `This is ClojureScript, and the REPL is ${main.name}. Start a session with :CljSession cljs.`,
     );
   }
 
   /** The connection, found or started if there is none. */
-  async connected(file: string): Promise<Link> {
+  async connected(file: string): Promise<Connection> {
     // What is opening may be replaced meanwhile, as by a jack-in while a question is open.
     for (let opening = this.opening; opening; opening = this.opening) {
       await opening.catch((error) => (this.opening ? undefined : Promise.reject(error)));
@@ -82,29 +83,29 @@ export class ProjectRepl {
     );
   }
 
-  /** The runtime for a file. It is the one that `interrupt` stops. */
-  async acquire(file: string): Promise<Runtime> {
-    const { runtime } = await this.connected(file);
+  /** The evaluator for a file. It is the one that `interrupt` stops. */
+  async acquire(file: string): Promise<Evaluator> {
+    const { evaluator } = await this.connected(file);
     await this.awaited;
-    this.active = this.current(file) ?? runtime;
+    this.active = this.current(file) ?? evaluator;
     return this.active;
   }
 
-  connect(address: Address): Promise<Link> {
-    return this.open('connecting', () => this.linker.connect(address));
+  connect(address: Address): Promise<Connection> {
+    return this.open('connecting', () => this.connector.connect(address));
   }
 
-  connectByPortFile(file: string): Promise<Link> {
+  connectByPortFile(file: string): Promise<Connection> {
     return this.open('connecting', async () => {
-      const { link, complaints } = await this.linker.byPortFile(file, this.project.root);
-      if (link) return this.passedOver(complaints, link);
+      const { connection, complaints } = await this.connector.byPortFile(file, this.project.root);
+      if (connection) return this.passedOver(complaints, connection);
       throw new Problem(
         `${complaints.join(' ') || 'No .nrepl-port at or above this file.'} Give a port, or start a REPL with :CljJackIn.`,
       );
     });
   }
 
-  jackIn(launch: Launch | Promise<Launch>): Promise<Link> {
+  jackIn(launch: ServerCommand | Promise<ServerCommand>): Promise<Connection> {
     return this.open('starting', async () => {
       const chosen = await launch;
       // The old server may hold ports or files that the new one needs.
@@ -120,24 +121,24 @@ export class ProjectRepl {
     this.last = undefined;
     this.queue.clear('Disconnected.');
     const gone = this.drop('Disconnected.');
-    this.patron.changed();
+    this.owner.changed();
     return gone;
   }
 
   async interrupt(): Promise<void> {
-    if (!this.queue.busy) return this.patron.say('Nothing is running.');
+    if (!this.queue.busy) return this.owner.say('Nothing is running.');
     this.queue.stop();
-    const runtime = this.active;
-    if (this.opening || !runtime?.life.alive) return;
-    if (runtime.user.interrupt) return runtime.user.interrupt();
-    if (this.link?.origin !== 'builtin') {
+    const evaluator = this.active;
+    if (this.opening || !evaluator?.lifetime.alive) return;
+    if (evaluator.user.interrupt) return evaluator.user.interrupt();
+    if (this.adopted?.origin !== 'builtin') {
       const remedy =
-        this.link?.origin === 'launched' ? ':CljJackIn! restarts it' : ':CljDisconnect leaves it';
-      throw new Problem(`This REPL (${runtime.name}) cannot be interrupted. The cell runs on; ${remedy}.`);
+        this.adopted?.origin === 'launched' ? ':CljJackIn! restarts it' : ':CljDisconnect leaves it';
+      throw new Problem(`This REPL (${evaluator.name}) cannot be interrupted. The cell runs on; ${remedy}.`);
     }
     void this.drop('Interrupted.');
-    this.patron.say('Interrupted: the built-in REPL restarts, and its definitions are gone.');
-    await this.open('starting', () => this.linker.builtin(this.project.root));
+    this.owner.say('Interrupted: the built-in REPL restarts, and its definitions are gone.');
+    await this.open('starting', () => this.connector.builtin(this.project.root));
   }
 
   /** Stops what runs by any means: a server that cannot be interrupted is left, or ended if it is ours. */
@@ -150,10 +151,10 @@ export class ProjectRepl {
   whileWaiting<T>(doing: string, work: Promise<T>): Promise<T> {
     const progress = { doing, since: Date.now(), detail: '' };
     this.progress = progress;
-    this.patron.changed();
+    this.owner.changed();
     const finished = work.finally(() => {
       if (this.progress === progress) this.progress = undefined;
-      this.patron.changed();
+      this.owner.changed();
     });
     // A later turn, so that the caller has put the outcome in place.
     this.awaited = finished.catch(() => undefined).then(() => new Promise(setImmediate));
@@ -161,57 +162,61 @@ export class ProjectRepl {
   }
 
   private drop(reason: string): Promise<unknown> {
-    this.link = undefined;
-    return this.linker.end(reason);
+    this.adopted = undefined;
+    return this.connector.end(reason);
   }
 
-  private open(doing: string, make: () => Promise<Link>): Promise<Link> {
+  private open(doing: string, make: () => Promise<Connection>): Promise<Connection> {
     this.progress = { doing, since: Date.now(), detail: '' };
     const isLatest = () => this.opening === opening;
-    const opening: Promise<Link> = make()
-      .then((link) => {
-        if (isLatest()) return this.adopt(link);
-        link.runtime.life.end('Replaced.');
+    const opening: Promise<Connection> = make()
+      .then((connection) => {
+        if (isLatest()) return this.adopt(connection);
+        connection.evaluator.lifetime.end('Replaced.');
         throw new Problem('The connection was called off.');
       })
       .finally(() => {
         if (!isLatest()) return;
         this.opening = undefined;
         this.progress = undefined;
-        this.patron.changed();
+        this.owner.changed();
       });
     this.opening = opening;
-    this.patron.changed();
+    this.owner.changed();
     return opening;
   }
 
-  private adopt(link: Link): Link {
-    this.link = link;
-    this.last = link;
+  private adopt(connection: Connection): Connection {
+    this.adopted = connection;
+    this.last = connection;
     this.cljc = 'clj';
-    void this.linker.end('The connection was replaced.', link);
-    if (link.origin === 'builtin') this.patron.greetBuiltin();
+    void this.connector.end('The connection was replaced.', connection);
+    if (connection.origin === 'builtin') this.owner.greetBuiltin();
     else {
-      const notes = [link.note, !link.runtime.user.interrupt && 'It cannot be interrupted.'].filter(Boolean);
-      const kind = link.protocol === 'nREPL' ? `${link.runtime.name} nREPL` : link.protocol;
-      this.patron.say([`Connected to ${kind} on ${describeAddress(link.address)}.`, ...notes].join(' '));
+      const notes = [
+        connection.note,
+        !connection.evaluator.user.interrupt && 'It cannot be interrupted.',
+      ].filter(Boolean);
+      const kind =
+        connection.protocol === 'nREPL' ? `${connection.evaluator.name} nREPL` : connection.protocol;
+      this.owner.say([`Connected to ${kind} on ${describeAddress(connection.address)}.`, ...notes].join(' '));
     }
-    link.runtime.life.onEnd((reason) => {
-      if (this.link === link) {
+    connection.evaluator.lifetime.onEnd((reason) => {
+      if (this.adopted === connection) {
         this.queue.clear(reason);
-        this.patron.warn(reason);
+        this.owner.warn(reason);
       }
-      this.patron.changed();
+      this.owner.changed();
     });
-    return link;
+    return connection;
   }
 
-  private launch(launch: Launch): Promise<Link> {
+  private launch(launch: ServerCommand): Promise<Connection> {
     const progress = { doing: `starting ${launch.name}`, since: Date.now(), detail: '' };
     this.progress = progress;
-    this.patron.say(`Starting ${launch.name}...`);
-    this.patron.changed();
-    return this.linker.launch(launch, (_, text) => {
+    this.owner.say(`Starting ${launch.name}...`);
+    this.owner.changed();
+    return this.connector.launch(launch, (_, text) => {
       progress.detail =
         stripVTControlCharacters(text)
           .trim()
@@ -220,18 +225,18 @@ export class ProjectRepl {
     });
   }
 
-  private passedOver(complaints: readonly string[], link: Link): Link {
-    if (complaints.length > 0) this.patron.warn(complaints.join(' '));
-    return link;
+  private passedOver(complaints: readonly string[], connection: Connection): Connection {
+    if (complaints.length > 0) this.owner.warn(complaints.join(' '));
+    return connection;
   }
 
-  private async find(file: string): Promise<Link> {
+  private async find(file: string): Promise<Connection> {
     const { root, tools } = this.project;
     const lost = this.last;
-    const { link, complaints, tried } = await this.linker.byPortFile(file, root);
-    if (link) return this.passedOver(complaints, link);
+    const { connection, complaints, tried } = await this.connector.byPortFile(file, root);
+    if (connection) return this.passedOver(complaints, connection);
     if (lost?.origin === 'found' && !tried.includes(lost.address.port)) {
-      const again = await this.linker
+      const again = await this.connector
         .connect(lost.address)
         .catch((error) => void complaints.push(messageOf(error)));
       if (again) return again;
@@ -241,9 +246,9 @@ export class ProjectRepl {
       throw new Problem(`${why} Use :CljConnect or :CljJackIn, or :CljDisconnect for the built-in REPL.`);
     }
     const asks = tools.length > 0 && lost?.origin !== 'builtin';
-    if (complaints.length > 0) this.patron.warn(complaints.join(' '));
-    const choice = asks ? await this.patron.offer(this.project) : 'builtin';
+    if (complaints.length > 0) this.owner.warn(complaints.join(' '));
+    const choice = asks ? await this.owner.offer(this.project) : 'builtin';
     if (!choice) throw new Problem('No REPL. Start one with :CljJackIn, or use :CljConnect.');
-    return choice === 'builtin' ? this.linker.builtin(root) : this.launch(choice);
+    return choice === 'builtin' ? this.connector.builtin(root) : this.launch(choice);
   }
 }

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startNrepl } from '../../scripts/jvm.mjs';
-import { encode } from '../../src/repl/wire.ts';
+import { encode } from '../../src/repl/transport/wire.ts';
 import { isAlive, open } from '../support/neovim.js';
 import { bothRepls, deadPort, listen, QUICK_JVM, standIn } from '../support/servers.js';
 

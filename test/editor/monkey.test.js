@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Notebook } from '../../src/notebook/notebook.ts';
+import { Notebook } from '../../src/cells/notebook.ts';
 import { open } from '../support/neovim.js';
 
 const START =

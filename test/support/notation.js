@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Notebook } from '../../src/notebook/notebook.ts';
+import { Notebook } from '../../src/cells/notebook.ts';
 import { LineIndex } from '../../src/syntax/position.ts';
 
 export const notebookOf = (text) => new Notebook(text.split('\n'));

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { startNrepl } from '../../scripts/jvm.mjs';
-import { Decoder, encode } from '../../src/repl/wire.ts';
+import { Decoder, encode } from '../../src/repl/transport/wire.ts';
 import { open } from './neovim.js';
 
 /** Starts faster, and the tests need no speed of it. */

@@ -1,7 +1,7 @@
-import { type Dialect, hasFailed, refusal } from '../dialect.ts';
 import { printed } from '../evaluation.ts';
-import { simpleName } from '../throwable.ts';
-import { textIn } from '../wire.ts';
+import { simpleName } from '../runtime/throwable.ts';
+import { textIn } from '../transport/wire.ts';
+import { type Dialect, hasFailed, refusal } from './dialect.ts';
 
 /** It has no print quota. Its one pretty printer takes a length and a depth, which stop `(range)`. */
 const BOUNDED_PRINTING = {
@@ -15,7 +15,7 @@ const REPORT = /^((?:[a-z]\w*\.)+[A-Z][\w$]*)?: /;
 export const babashka: Dialect = {
   name: 'Babashka',
   language: 'clj',
-  errands: {},
+  toolingCode: {},
   socketPerSession: true,
   open:
     async (session) =>

@@ -1,17 +1,17 @@
 import { quote, quoteSymbol } from '../../syntax/data.ts';
-import { type Dialect, hasFailed, refusal } from '../dialect.ts';
-import { type Answer, type Listener, printed, type Source, type Thrown } from '../evaluation.ts';
-import type { NreplSession, Replies } from '../nrepl-session.ts';
-import type { Errands } from '../runtime.ts';
-import { program } from '../tagged.ts';
-import { readThrowable, reportedFrames, simpleName } from '../throwable.ts';
-import { hasStatus, textIn } from '../wire.ts';
+import { type Answer, type EvalRequest, type Listener, printed, type ReplError } from '../evaluation.ts';
+import type { ToolingCode } from '../evaluator.ts';
+import { program } from '../runtime/tagged.ts';
+import { readThrowable, reportedFrames, simpleName } from '../runtime/throwable.ts';
+import type { NreplSession, Replies } from '../transport/nrepl-session.ts';
+import { hasStatus, textIn } from '../transport/wire.ts';
+import { type Dialect, hasFailed, refusal } from './dialect.ts';
 
 /** How `clojure.main` opens its account of an exception. */
 const REPORT =
   /^(Execution error|Syntax error|Unexpected error|Error (printing return value|reading eval result))\b/;
 
-export const jvmErrands: Errands = {
+export const jvmToolingCode: ToolingCode = {
   forgetLoaded: (ns) =>
     `(clojure.core/dosync (clojure.core/alter @#'clojure.core/*loaded-libs* clojure.core/disj ${quoteSymbol(ns)}) nil)`,
   runTest: (name) => `(${inCore(program('run-test.clj'))} (clojure.core/find-var ${quoteSymbol(name)}))`,
@@ -22,7 +22,7 @@ export const jvmErrands: Errands = {
 export const inCore = (code: string): string =>
   `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
 
-function readError({ merged, report }: Replies): Thrown {
+function readError({ merged, report }: Replies): ReplError {
   const text = textIn(merged, 'nrepl.middleware.caught/throwable');
   const thrown =
     text === undefined
@@ -47,7 +47,7 @@ function readError({ merged, report }: Replies): Thrown {
 
 export async function evaluateOnJvm(
   session: NreplSession,
-  source: Source,
+  source: EvalRequest,
   listener: Listener,
 ): Promise<Answer> {
   const request = {
@@ -71,7 +71,7 @@ export async function evaluateOnJvm(
 export const jvm: Dialect = {
   name: 'Clojure',
   language: 'clj',
-  errands: jvmErrands,
+  toolingCode: jvmToolingCode,
   stalls: true,
   open: async (session) => (source, listener) => evaluateOnJvm(session, source, listener),
 };

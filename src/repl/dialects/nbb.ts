@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { Problem } from '../../problem.ts';
 import { field, numberOf, quote, quoteSymbol, readData, textOf } from '../../syntax/data.ts';
 import type { Form } from '../../syntax/form.ts';
-import { type Dialect, hasFailed, refusal } from '../dialect.ts';
-import { type Frame, type Printed, SILENT, type Thrown } from '../evaluation.ts';
-import { program, readTagged, runArgument } from '../tagged.ts';
-import { textIn } from '../wire.ts';
+import { type Frame, type PrintedValue, type ReplError, SILENT } from '../evaluation.ts';
+import { program, readTagged, runArgument } from '../runtime/tagged.ts';
+import { textIn } from '../transport/wire.ts';
+import { type Dialect, hasFailed, refusal } from './dialect.ts';
 
 /** SCI lists a function twice: at the place in it, and then at its definition. */
 function readFrames(rows: readonly Form[]): Frame[] {
@@ -18,7 +18,7 @@ function readFrames(rows: readonly Form[]): Frame[] {
   return frames.filter(({ name }, index) => name !== frames[index - 1]?.name);
 }
 
-function readError({ text }: Printed): Thrown | undefined {
+function readError({ text }: PrintedValue): ReplError | undefined {
   const map = readData(text);
   if (!map) return undefined;
   const data = textOf(field(map, ':data'));
@@ -39,7 +39,7 @@ function readError({ text }: Printed): Thrown | undefined {
 export const nbb: Dialect = {
   name: 'nbb',
   language: 'cljs',
-  errands: {
+  toolingCode: {
     forgetLoaded: (ns) =>
       `(do (clojure.core/swap! clj-notebook.nbb/unloaded clojure.core/conj ${quoteSymbol(ns)}) nil)`,
     runTest: (name) => `(clj-notebook.nbb/run-test (clojure.core/find-var ${quoteSymbol(name)}))`,

@@ -1,6 +1,6 @@
 import { Problem } from '../../problem.ts';
-import type { CljsDialect } from '../clojurescript.ts';
-import { hasFailed } from '../dialect.ts';
+import type { CljsDialect } from './cljs-dialect.ts';
+import { hasFailed } from './dialect.ts';
 
 const ENVIRONMENTS = ['node', 'browser'];
 

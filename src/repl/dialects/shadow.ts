@@ -1,7 +1,7 @@
 import { quote } from '../../syntax/data.ts';
-import type { CljsDialect } from '../clojurescript.ts';
-import { hasFailed } from '../dialect.ts';
-import { textIn } from '../wire.ts';
+import { textIn } from '../transport/wire.ts';
+import type { CljsDialect } from './cljs-dialect.ts';
+import { hasFailed } from './dialect.ts';
 
 const API = 'shadow.cljs.devtools.api';
 const FAILED_VALUES = [':repl/exception!', ':repl/print-error!'];

@@ -1,0 +1,27 @@
+import type { Feature } from '../command.ts';
+import { connections } from './connect.ts';
+import { editing } from './editing.ts';
+import { evaluation } from './evaluate.ts';
+import { exporting } from './export.ts';
+import { fiddles } from './fiddle.ts';
+import { inspection } from './inspect.ts';
+import { jackIn } from './jack-in.ts';
+import { motions } from './motions.ts';
+import { reading } from './reading.ts';
+import { tools } from './tools.ts';
+import { tracing } from './trace.ts';
+
+/** Those that give a buffer its project come before `connections`, which uses it. */
+export const FEATURES: readonly Feature[] = [
+  fiddles,
+  tools,
+  connections,
+  motions,
+  evaluation,
+  jackIn,
+  reading,
+  editing,
+  inspection,
+  tracing,
+  exporting,
+];

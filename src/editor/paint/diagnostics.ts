@@ -1,0 +1,30 @@
+import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
+import { errorRow, failureRow } from '../../evaluation/places.ts';
+import { plainText } from '../../present/line.ts';
+import { errorTitle, failureLines } from '../../present/result.ts';
+import { toBytes } from '../../syntax/position.ts';
+
+const ERROR = 1;
+const MAX_MESSAGE = 2000;
+
+/** The errors and failed tests whose results still hold, as `vim.diagnostic` takes them. */
+export function diagnosticsOf(book: LiveNotebook): object[] {
+  const { lines } = book.notebook;
+  const at = (row: number, message: string) => ({
+    lnum: row,
+    col: Math.max(0, (lines[row] ?? '').search(/\S/)),
+    end_col: toBytes(lines, { row, col: lines[row]?.length ?? 0 })[1],
+    severity: ERROR,
+    source: 'clj-notebook',
+    message: message.slice(0, MAX_MESSAGE).replaceAll('\0', '^@'),
+  });
+  return [...book.results].flatMap(([anchor, result]) => {
+    const { cell } = anchor;
+    if (!cell || !result.run || !result.troubled || book.isStale(anchor)) return [];
+    if (result.outcome.state === 'failed')
+      return at(errorRow(book, result) ?? cell.range.start.row, errorTitle(result.outcome.error));
+    return (result.tests?.failures ?? []).map((failure) =>
+      at(failureRow(cell, result, failure), failureLines(failure).map(plainText).join('\n')),
+    );
+  });
+}

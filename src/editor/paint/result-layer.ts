@@ -1,0 +1,155 @@
+import type { Anchor } from '../../cells/anchors.ts';
+import type { Cell } from '../../cells/cell.ts';
+import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
+import { failureRow } from '../../evaluation/places.ts';
+import type { Result } from '../../evaluation/result.ts';
+import { type Line, lineWidth, textWidth } from '../../present/line.ts';
+import { display, displayFailure, type ResultLines, type ResultView } from '../../present/result.ts';
+import { overlap, type Range, type Rows, rowsOf, toBytes } from '../../syntax/position.ts';
+import type { Config } from '../config.ts';
+import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
+
+/** A result that belongs to a line rather than to a cell, as that of `:CljEval` does. */
+export interface LineResult {
+  row: number;
+  /** Nothing while it waits. */
+  result: Result | undefined;
+  label: string | undefined;
+  finished: boolean;
+}
+
+/** What the layer draws. */
+export interface Results {
+  readonly book: LiveNotebook;
+  readonly lineResults: readonly LineResult[];
+  /** How far a run of several cells has come: `3/10`. */
+  readonly step: string | undefined;
+  /** What queued cells wait for, such as a server that is starting. */
+  waitingFor(): string | undefined;
+}
+
+interface Placed {
+  readonly range: Range;
+  readonly shown: ResultView;
+}
+
+const SEPARATOR = '  ';
+
+/** Results, at the ends of their cells and under them. */
+export class ResultLayer implements Layer {
+  readonly lasting = true;
+
+  constructor(
+    private readonly results: Results,
+    private readonly config: () => Config,
+  ) {}
+
+  marks(rows: Rows, view: View): Mark[] {
+    const marks: Mark[] = [];
+    const { lines } = this.results.book.notebook;
+    const place = (row: number, { inline, below }: ResultLines) => {
+      // The mark spans the line, and goes with it rather than slide onto the next.
+      const options = {
+        end_col: toBytes(lines, { row, col: lines[row]?.length ?? 0 })[1],
+        invalidate: lines[row] !== '',
+        undo_restore: false,
+      };
+      const text = inline.length > 0 ? { virt_text: toChunks([[' '], ...inline]), hl_mode: 'combine' } : {};
+      marks.push([
+        row,
+        0,
+        { ...options, ...text, ...(below.length > 0 ? { virt_lines: below.map(toChunks) } : {}) },
+      ]);
+    };
+    for (const [row, found] of this.displays(rows, view)) place(row, found);
+    return marks;
+  }
+
+  /** What shows on and under each row. Cells that end on the same row share it. */
+  private displays(rows: Rows, view: View): Map<number, ResultLines> {
+    const { book } = this.results;
+    const { width, wrap } = narrowest(view);
+    const { max_lines: lines, slow_ms: slow } = this.config().results;
+    const byRow = new Map<number, ResultLines>();
+    const add = (row: number, inline: Line, below: readonly Line[]) => {
+      const before = byRow.get(row) ?? { inline: [], below: [] };
+      const gap: Line = before.inline.length > 0 && inline.length > 0 ? [[SEPARATOR]] : [];
+      byRow.set(row, { inline: [...before.inline, ...gap, ...inline], below: [...before.below, ...below] });
+    };
+    const placed = this.placed(rows);
+    const sharing = new Map<number, number>();
+    for (const { range } of placed) sharing.set(range.end.row, (sharing.get(range.end.row) ?? 0) + 1);
+    for (const { range, shown } of placed) {
+      const { row } = range.end;
+      const code = textWidth(book.notebook.lines[row] ?? '', view.tabstop);
+      const used =
+        (wrap && code > 0 ? ((code - 1) % width) + 1 : code) + lineWidth(byRow.get(row)?.inline ?? []);
+      const sharers = sharing.get(row) ?? 1;
+      sharing.set(row, sharers - 1);
+      const room = Math.floor((width - used - SEPARATOR.length * (byRow.has(row) ? 2 : 1)) / sharers);
+      const indent = Math.min(
+        width >> 2,
+        textWidth(/^\s*/.exec(book.notebook.lines[range.start.row] ?? '')?.[0] ?? '', view.tabstop),
+      );
+      const space = { room, width: width - indent, lines, slow };
+      const indented = (below: readonly Line[]) => below.map((line): Line => [[' '.repeat(indent)], ...line]);
+      for (const [at, failure] of this.failures(shown, range))
+        add(at, [], indented(displayFailure(failure, shown.stale === true, space)));
+      const { inline, below } = display(shown, space);
+      add(row, inline, indented(below));
+    }
+    return byRow;
+  }
+
+  private failures({ tests }: ResultView, range: Range) {
+    if (!tests?.failures.length) return [];
+    const { book } = this.results;
+    const cell = book.notebook.cellsIn(rowsOf(range)).find((each) => book.resultOf(each)?.tests === tests);
+    const result = book.resultOf(cell);
+    if (!cell || !result) return [];
+    return tests.failures
+      .slice(0, MAX_FAILURES)
+      .map((failure) => [failureRow(cell, result, failure), failure] as const);
+  }
+
+  private placed(rows: Rows): Placed[] {
+    const { book, lineResults } = this.results;
+    const placed: Placed[] = [];
+    const add = (anchor: Anchor | undefined, range: () => Range) => {
+      const shown = anchor && this.show(anchor);
+      if (shown) placed.push({ range: range(), shown });
+    };
+    // A block that was never parsed has no results.
+    const cells: Cell[] = book.notebook
+      .blocksIn(rows)
+      .flatMap((block) => (block.isParsed ? block.contents.cells : []));
+    for (const cell of cells) {
+      if (cell.kind !== 'code' || !overlap(cell.rows, rows)) continue;
+      for (const { anchor, range } of book.anchors.within(cell)) add(anchor, () => range);
+      add(book.anchors.find(cell), () => cell.range);
+    }
+    for (const { row, result, label } of lineResults) {
+      const shown = result ? book.show(result) : { outcome: this.waiting() };
+      const at = { row, col: 0 };
+      if (rows.from <= row && row < rows.to)
+        placed.push({ range: { start: at, end: at }, shown: { ...shown, label } });
+    }
+    return placed;
+  }
+
+  private waiting(): ResultView['outcome'] {
+    return { state: 'queued', waitingFor: this.results.waitingFor() };
+  }
+
+  private show(anchor: Anchor): ResultView | undefined {
+    const { book, step } = this.results;
+    const result = book.results.get(anchor);
+    if (result?.outcome.state === 'running')
+      return { ...book.show(result, anchor), outcome: { state: 'running', step } };
+    if (book.queued.has(anchor)) return { outcome: this.waiting() };
+    return result && book.show(result, anchor);
+  }
+}
+
+/** The inspector lists the rest. */
+const MAX_FAILURES = 20;

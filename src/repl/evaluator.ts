@@ -1,0 +1,82 @@
+import { Problem } from '../problem.ts';
+import { deadline, seconds } from './deadline.ts';
+import { type Limits, type PrintedValue, type Session, SILENT } from './evaluation.ts';
+import type { Lifetime } from './lifetime.ts';
+
+export type Language = 'clj' | 'cljs';
+
+/** What a server knows of a var or a special form. */
+export interface VarInfo {
+  readonly name: string;
+  readonly ns?: string | undefined;
+  readonly arglists?: string | undefined;
+  readonly doc?: string | undefined;
+  /** A path, a `file:` or `jar:` URL, or a name on the class path. */
+  readonly file?: string | undefined;
+  readonly line?: number | undefined;
+  readonly column?: number | undefined;
+}
+
+export interface Completion {
+  readonly word: string;
+  readonly kind?: string | undefined;
+  readonly ns?: string | undefined;
+}
+
+/** Look-ups that run no code of the user's. */
+export interface Lookups {
+  lookup(symbol: string, ns: string): Promise<VarInfo | undefined>;
+  complete(prefix: string, ns: string): Promise<Completion[]>;
+}
+
+/** The code that one kind of evaluator needs for our own errands. What it cannot do is left out. */
+export interface ToolingCode {
+  /** Makes a later `require` of a namespace load its file, though its `ns` form has run. */
+  forgetLoaded?(ns: string): string;
+  /** Runs a test var, and gives a vector of its assertions: see `test-report.ts`. */
+  runTest?(name: string): string;
+  /** Gives a vector of the URL, or nil, of each namespace's source. */
+  locate?(namespaces: readonly string[]): string;
+}
+
+/** Where code runs: a user session, and a tooling session that never touches `*1`. */
+export interface Evaluator {
+  /** `Clojure`, `nbb`, `shadow-cljs :app`. */
+  readonly name: string;
+  readonly language: Language;
+  /** The namespace of code that has none, if it is not `user`. */
+  readonly userNs?: string;
+  readonly lifetime: Lifetime;
+  readonly limits: Limits;
+  readonly user: Session;
+  readonly tooling: Session;
+  readonly lookups?: Lookups | undefined;
+  readonly toolingCode: ToolingCode;
+}
+
+const lastToolingEval = new WeakMap<Session, Promise<unknown>>();
+
+/** Evaluates code of ours on the tooling session, after any that is still there. */
+export function toolingEval(
+  evaluator: Pick<Evaluator, 'tooling' | 'limits'>,
+  code: string,
+  ns?: string,
+): Promise<PrintedValue> {
+  const { tooling, limits } = evaluator;
+  const run = () => tooling.evaluate({ code, ns }, SILENT);
+  const answer = (lastToolingEval.get(tooling) ?? Promise.resolve()).then(run, run);
+  lastToolingEval.set(tooling, answer);
+  const late = `The REPL did not answer in ${seconds(limits.timeout)}.`;
+  return deadline(answer, limits.timeout, late).then(
+    (found) => {
+      if (found.state === 'done') return found.value ?? { text: 'nil', cut: false };
+      if (found.state === 'no-namespace')
+        throw new Problem(`The REPL has no namespace ${ns} yet. Evaluate a cell first.`);
+      throw new Problem(found.state === 'failed' ? found.error.message : 'Interrupted.');
+    },
+    (error) => {
+      void tooling.interrupt?.();
+      throw error;
+    },
+  );
+}

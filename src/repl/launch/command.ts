@@ -1,0 +1,145 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join } from 'node:path';
+import { Problem } from '../../problem.ts';
+import { type Alias, type Environment, findAliases, readAliases } from '../../project/aliases.ts';
+import { isFile, upward } from '../../project/files.ts';
+import type { Project, Tool } from '../../project/root.ts';
+import { quote } from '../../syntax/data.ts';
+
+/** How to start a server. */
+export interface ServerCommand {
+  /** Names the server in messages. */
+  readonly name: string;
+  /** The program and its arguments. No shell reads them. */
+  readonly command: readonly string[];
+  readonly cwd: string;
+  /** Added to the environment. */
+  readonly env?: Environment;
+  /** What the user should know of it. */
+  readonly note?: string;
+  /** Whether the process gets Node's message channel. */
+  readonly ipc?: boolean;
+}
+
+const HOST = '127.0.0.1';
+const NREPL_VERSION = '1.7.0';
+const DEBIAN_NREPL = '/usr/share/java/nrepl.jar';
+/** From JDK 20, nREPL needs this to stop a busy thread. */
+const ALLOW_ATTACH = '-Djdk.attach.allowAttachSelf';
+const NREPL_MAIN = ['-m', 'nrepl.cmdline'];
+
+const which = (program: string, env: Environment): string | undefined =>
+  (env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(isFile);
+
+/** Debian's `clojure` is a short script around `clojure.main`, and takes none of the official options. */
+function isDebianLauncher(path: string | undefined): boolean {
+  if (!path) return false;
+  const head = Buffer.alloc(16 * 1024);
+  const file = openSync(path, 'r');
+  const script = head.toString('latin1', 0, readSync(file, head));
+  closeSync(file);
+  return script.includes('/usr/share/java/clojure') && !script.includes('-Sdeps');
+}
+
+const startsNrepl = ({ mainOpts }: Alias): boolean => mainOpts?.includes('nrepl.cmdline') ?? false;
+
+/** Among aliases the last `:main-opts` wins, so ours goes last, unless a chosen one starts nREPL itself. */
+function clojureCli(aliases: readonly Alias[]): string[] {
+  const own = aliases.findLast(startsNrepl);
+  const ours = `:aliases {:clj-notebook/nrepl {:main-opts [${NREPL_MAIN.map(quote).join(' ')}]}}`;
+  const deps = `{:deps {nrepl/nrepl {:mvn/version "${NREPL_VERSION}"}}${own ? '' : ` ${ours}`}}`;
+  const names = [
+    ...aliases.filter((alias) => alias !== own).map(({ name }) => name),
+    own?.name ?? 'clj-notebook/nrepl',
+  ];
+  return ['clojure', `-J${ALLOW_ATTACH}`, '-Sdeps', deps, `-M:${names.join(':')}`, '--bind', HOST];
+}
+
+function clojure(project: Project, names: readonly string[], env: Environment): Omit<ServerCommand, 'cwd'> {
+  if (!isDebianLauncher(which('clojure', env))) {
+    return {
+      name: 'Clojure CLI',
+      command: clojureCli(findAliases(names, names.length > 0 ? readAliases(project, env) : [])),
+    };
+  }
+  if (!isFile(DEBIAN_NREPL)) throw new Problem("Debian's clojure needs nREPL: apt install libnrepl-clojure.");
+  const classPath = [DEBIAN_NREPL, 'src', 'test', 'resources'].join(delimiter);
+  return {
+    name: "Debian's clojure",
+    command: ['clojure', '-cp', classPath, ...NREPL_MAIN, '--bind', HOST],
+    env: { JDK_JAVA_OPTIONS: `${env.JDK_JAVA_OPTIONS ?? ''} ${ALLOW_ATTACH}`.trim() },
+    note: project.tools.includes('clojure')
+      ? "Debian's clojure is not the official CLI, so deps.edn is not applied."
+      : '',
+  };
+}
+
+/** The project's own copy of an npm program, else the one on the path. */
+const npmProgram = (name: string, { root }: Project, env: Environment): string | undefined =>
+  [...upward(root)].map((folder) => join(folder, 'node_modules', '.bin', name)).find(isFile) ??
+  (which(name, env) && name);
+
+const bundledNbb = (): string[] => [
+  process.execPath,
+  join(dirname(createRequire(import.meta.url).resolve('nbb')), 'cli.js'),
+];
+
+/** `names` are aliases for the Clojure CLI, profiles for Leiningen, and builds to watch for shadow-cljs. */
+export function jackInCommand(
+  project: Project,
+  tool: Tool,
+  names: readonly string[],
+  env: Environment,
+): ServerCommand {
+  const cwd = project.root;
+  if (names.length > 0 && (tool === 'bb' || tool === 'nbb')) throw new Problem(`${tool} takes no aliases.`);
+  const option = names.find((name) => name.startsWith('-'));
+  if (option) throw new Problem(`"${option}" is not the name of an alias, profile or build.`);
+  switch (tool) {
+    case 'clojure':
+      return { cwd, ...clojure(project, names, env) };
+    case 'lein': {
+      const profiles =
+        names.length > 0 ? ['with-profile', names.map((name) => name.replace(/^\+?/, '+')).join(',')] : [];
+      const command = ['lein', ...profiles, 'repl', ':headless', ':host', HOST, ':port', '0'];
+      return {
+        name: 'Leiningen',
+        command,
+        cwd,
+        env: { JVM_OPTS: `${env.JVM_OPTS || env.JAVA_OPTS || ''} ${ALLOW_ATTACH}`.trim() },
+      };
+    }
+    case 'bb':
+      return { name: 'Babashka', command: ['bb', 'nrepl-server', `${HOST}:0`], cwd };
+    case 'nbb': {
+      const program = npmProgram('nbb', project, env);
+      return {
+        name: 'nbb',
+        command: [...(program ? [program] : bundledNbb()), 'nrepl-server', ':host', HOST, ':port', '0'],
+        cwd,
+      };
+    }
+    case 'shadow-cljs': {
+      const program = npmProgram(tool, project, env) ?? tool;
+      return {
+        name: tool,
+        command: [program, ...(names.length > 0 ? ['watch', ...names] : ['server'])],
+        cwd,
+      };
+    }
+  }
+}
+
+/** A command as one would type it. For showing only. */
+export const showCommand = ({ command }: ServerCommand): string =>
+  command
+    .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(' ');
+
+/** Whether a tool applies the aliases of deps.edn. */
+export const takesAliases = (tool: Tool, env: Environment): boolean =>
+  tool === 'clojure' && !isDebianLauncher(which('clojure', env));

@@ -1,0 +1,120 @@
+import type { Socket } from 'node:net';
+import { messageOf } from '../../problem.ts';
+import type { Limits, Stream } from '../evaluation.ts';
+import type { Lifetime } from '../lifetime.ts';
+import { hangUp } from './address.ts';
+import { Decoder, encode, hasStatus, type Message, textIn } from './wire.ts';
+
+/** How many finished requests can still be sent output by threads that they started. */
+const MAX_FINISHED = 1000;
+/** How much of a string is kept, at least: room for one big `println`. */
+const MIN_KEEP = 4 * 1024 * 1024;
+
+/** After this many replies to one request, it is a stream, which flows better in large packets. */
+const MAX_NUDGES = 50;
+
+export type OutputSink = (stream: Stream, text: string) => void;
+
+/** Passes on the `out` and `err` of a reply. */
+export function forwardOutput(reply: Message, sink: OutputSink): void {
+  if (typeof reply.out === 'string') sink('out', reply.out);
+  if (typeof reply.err === 'string') sink('err', reply.err);
+}
+
+export interface ConnectionContext {
+  /** Names the server in messages: `port 7888`. */
+  readonly where: string;
+  readonly lifetime: Lifetime;
+  readonly limits: Limits;
+  /** Takes output that belongs to no request. */
+  readonly stray: OutputSink;
+}
+
+/** Sends requests on one socket, and routes the replies to them by id. */
+export class NreplClient {
+  /** See `nudge`. */
+  nudges = false;
+  /** A last chance to send, when we are the ones who close. */
+  beforeClose: (() => void) | undefined;
+  private begun = false;
+  private nudgesLeft = 0;
+  private lastId = 0;
+  private readonly pending = new Map<string, (reply: Message) => void>();
+  private readonly finished = new Map<string, OutputSink>();
+
+  constructor(
+    private readonly socket: Socket,
+    readonly context: ConnectionContext,
+  ) {
+    const { lifetime, where, limits } = context;
+    const decoder = new Decoder(Math.max(MIN_KEEP, limits.quota * 4), (reply) => this.route(reply));
+    socket.on('data', (chunk) => {
+      try {
+        decoder.push(chunk);
+        this.nudge();
+      } catch (error) {
+        lifetime.end(`Dropped the REPL on ${where}: ${messageOf(error)}.`);
+      }
+    });
+    socket.on('close', () => lifetime.end(`The REPL on ${where} closed the connection.`));
+    lifetime.onEnd(() => {
+      this.beforeClose?.();
+      hangUp(socket);
+    });
+  }
+
+  /**
+   * A JVM server holds back each further reply until we acknowledge the last, and our system
+   * delays that by 40 ms unless we have something to send. So we send the start of the next
+   * request: a key that servers ignore, whose number can take any count of zeros.
+   */
+  private nudge(): void {
+    if (!this.nudges || this.pending.size === 0 || !this.socket.writable || this.nudgesLeft-- <= 0) return;
+    this.socket.write(this.begun ? '0' : 'd1:_i0');
+    this.begun = true;
+  }
+
+  private route(reply: Message): void {
+    const id = textIn(reply, 'id') ?? '';
+    const handler = this.pending.get(id);
+    if (handler) handler(reply);
+    else forwardOutput(reply, this.finished.get(id) ?? this.context.stray);
+  }
+
+  /** Sends a request whose replies are of no interest, and returns its id. */
+  post(request: Message): string {
+    const id = String(++this.lastId);
+    const bytes = encode({ ...request, id });
+    if (this.begun) bytes[0] = 'e'.charCodeAt(0);
+    this.begun = false;
+    this.nudgesLeft = MAX_NUDGES;
+    if (this.socket.writable) this.socket.write(bytes);
+    return id;
+  }
+
+  /** Hands over each reply up to the first `done`. Output that comes later goes to `late`. */
+  request(request: Message, onReply: (reply: Message) => void, late?: OutputSink): Promise<void> {
+    const id = this.post(request);
+    if (late) this.finished.set(id, late);
+    if (this.finished.size > MAX_FINISHED) this.finished.delete(this.finished.keys().next().value ?? '');
+    const done = new Promise<void>((resolve) => {
+      this.pending.set(id, (reply) => {
+        onReply(reply);
+        if (!hasStatus(reply, 'done')) return;
+        this.pending.delete(id);
+        resolve();
+      });
+    });
+    return this.context.lifetime.guard(done);
+  }
+
+  /** All the replies to a request, as one. */
+  async ask(request: Message): Promise<Message> {
+    let merged: Message = {};
+    await this.request(request, (reply) => {
+      const status = [merged.status ?? [], reply.status ?? []].flat();
+      merged = { ...merged, ...reply, status };
+    });
+    return merged;
+  }
+}
