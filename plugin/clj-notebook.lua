@@ -9,81 +9,34 @@ if vim.fn.has('nvim-0.10') == 0 then
   return
 end
 
----@param name string
----@param desc string
----@param opts? table As for `nvim_create_user_command`; `complete = true` asks the plugin.
-local function command(name, desc, opts)
-  opts = opts or {}
-  opts.desc = desc
-  -- Code and file names may hold a bar or a quote.
-  opts.bar = name ~= 'CljEval' and name ~= 'CljExport'
+---@param action CljNotebook.Action
+local function define_command(action)
+  local name, opts = action.command, { desc = action.desc, bar = true }
+  for option, value in pairs(action.takes or {}) do
+    opts[option] = value
+  end
   if opts.complete == true then
     opts.complete = function(lead, line)
       return require('clj-notebook.commands').complete(name, lead, line)
     end
   end
   vim.api.nvim_create_user_command(name, function(call)
-    require('clj-notebook.commands').run(name, call)
+    require('clj-notebook.commands').run(name, call, action.waits == true or action.waits == call.args)
   end, opts)
 end
 
-command('CljCellEval', 'Evaluate cells', { nargs = '?', range = true, complete = true })
-command('CljEval', 'Evaluate code, or the innermost form', { nargs = '?' })
-command('CljInterrupt', 'Stop the evaluation')
-command('CljClear', 'Remove this result, or all with !', { bang = true })
-command('CljLog', 'Open the transcript')
-command('CljRead', 'Toggle reading mode', { nargs = '?', complete = true })
-command('CljCell', 'Add, delete or move a cell', { nargs = 1, complete = true })
-command('CljComment', 'Add a rich comment')
-command('CljFormat', 'Format the current form')
-command('CljFiddle', 'Toggle between source and fiddle', { bang = true })
-command('CljFiddleEval', 'Run the fiddle of this file')
-command('CljJackIn', "Start the project's REPL", { nargs = '*', bang = true, complete = true })
-command('CljSession', 'Choose Clojure or ClojureScript', { nargs = '*', complete = true })
-command('CljInspect', 'Open the whole result')
-command('CljTrace', 'List the frames of the error', { bang = true })
-command('CljDoc', 'Show the documentation of a var', { nargs = '?' })
-command('CljDefinition', 'Go to the definition of a var', { nargs = '?' })
-command('CljExpand', 'Expand the macro at the cursor')
-command('CljExport', 'Write Markdown, HTML or a Jupyter notebook', { nargs = 1, complete = 'file' })
-command('CljConnect', 'Connect to a REPL', { nargs = '?' })
-command('CljDisconnect', 'Leave the REPL')
-
----@param modes string One letter for each.
----@param name string
----@param desc string
----@param action string The keys that it stands for.
-local function plug(modes, name, desc, action)
-  for mode in modes:gmatch('.') do
-    vim.api.nvim_set_keymap(mode, '<Plug>(clj-' .. name .. ')', action, { noremap = true, desc = desc })
+for _, action in ipairs(require('clj-notebook.actions')) do
+  if action.command then
+    define_command(action)
+  end
+  for _, map in ipairs(action.maps or {}) do
+    local keys = action.keys or ('<Cmd>' .. action.command .. (map.args or '') .. '<CR>')
+    local opts = { noremap = true, desc = map.desc or action.desc }
+    for mode in (map.modes or 'n'):gmatch('.') do
+      vim.api.nvim_set_keymap(mode, '<Plug>(clj-' .. map[1] .. ')', keys, opts)
+    end
   end
 end
-
----@param call string A call of a function in `motions.lua`.
----@return string
-local function motion(call)
-  return "<Cmd>lua require('clj-notebook.motions')." .. call .. '<CR>'
-end
-
-plug('nxo', 'next-cell', 'Next cell', motion('step(1)'))
-plug('nxo', 'previous-cell', 'Previous cell', motion('step(-1)'))
-plug('xo', 'inner-cell', 'Inner cell', motion('select(false)'))
-plug('xo', 'around-cell', 'A cell', motion('select(true)'))
-plug('n', 'eval-cell', 'Evaluate the cell', '<Cmd>CljCellEval<CR>')
-plug('n', 'eval-advance', 'Evaluate the cell and go to the next', '<Cmd>CljCellEval advance<CR>')
-plug('n', 'eval-all', 'Evaluate all cells', '<Cmd>CljCellEval all<CR>')
-plug('n', 'eval-form', 'Evaluate the innermost form', '<Cmd>CljEval<CR>')
-plug('n', 'eval', 'Evaluate a motion', motion('arm()') .. 'g@')
-plug('x', 'eval', 'Evaluate the selection', motion('visual()'))
-plug('n', 'interrupt', 'Stop the evaluation', '<Cmd>CljInterrupt<CR>')
-plug('n', 'log', 'Open the transcript', '<Cmd>CljLog<CR>')
-plug('n', 'inspect', 'Open the whole result', '<Cmd>CljInspect<CR>')
-plug('n', 'doc', 'Show the documentation', '<Cmd>CljDoc<CR>')
-plug('n', 'definition', 'Go to the definition', '<Cmd>CljDefinition<CR>')
-plug('n', 'fiddle', 'Toggle between source and fiddle', '<Cmd>CljFiddle<CR>')
-plug('n', 'read', 'Toggle reading mode', '<Cmd>CljRead<CR>')
-plug('n', 'follow-link', 'Follow the link', "<Cmd>lua require('clj-notebook.reading').follow()<CR>")
-plug('ni', 'format', 'Format the current form', '<Cmd>CljFormat<CR>')
 
 local group = vim.api.nvim_create_augroup('clj-notebook', {})
 

@@ -4,9 +4,6 @@ local host = require('clj-notebook.host')
 
 local M = {}
 
---- What the next key of a macro depends on: these wait for their answer.
-local WAITS = { CljCell = true, CljComment = true, CljFormat = true, CljFiddle = true, CljClear = true }
-
 --- The buffer and the cursor, or nil if the buffer is no notebook.
 ---@param extra? table
 ---@return table?
@@ -30,7 +27,8 @@ end
 
 ---@param name string
 ---@param call table As a user command gets it; `selection` is a range in bytes.
-function M.run(name, call)
+---@param waits? boolean Whether to wait for the answer.
+function M.run(name, call, waits)
   if name == 'CljRead' then
     return require('clj-notebook.reading').command(call.args)
   end
@@ -51,7 +49,7 @@ function M.run(name, call)
       require('clj-notebook.effects').apply(effect)
     end
   end
-  if WAITS[name] or call.args == 'advance' then
+  if waits then
     apply(host.call(name, params))
   else
     host.request(name, params, apply)

@@ -1,25 +1,18 @@
+-- The default keys. They are buffer-local, and never replace a mapping that exists.
 local config = require('clj-notebook.config')
 
 local M = {}
 
 --- Modes, keys and the name of the <Plug> map.
-M.defaults = {
-  { 'nxo', ']]', 'next-cell' },
-  { 'nxo', '[[', 'previous-cell' },
-  { 'xo', 'ic', 'inner-cell' },
-  { 'xo', 'ac', 'around-cell' },
-  { 'n', '<localleader>er', 'eval-cell' },
-  { 'n', '<localleader>en', 'eval-advance' },
-  { 'n', '<localleader>eb', 'eval-all' },
-  { 'n', '<localleader>ee', 'eval-form' },
-  { 'nx', '<localleader>E', 'eval' },
-  { 'n', '<localleader>ei', 'interrupt' },
-  { 'n', '<localleader>ls', 'log' },
-  { 'n', '<localleader>ev', 'inspect' },
-  { 'n', '<localleader>K', 'doc' },
-  { 'n', '<localleader>gd', 'definition' },
-  { 'n', '<localleader>gf', 'fiddle' },
-}
+---@type { [1]: string, [2]: string, [3]: string }[]
+M.defaults = {}
+for _, action in ipairs(require('clj-notebook.actions')) do
+  for _, map in ipairs(action.maps or {}) do
+    if map.key then
+      table.insert(M.defaults, { map.modes or 'n', map.key, map[1] })
+    end
+  end
+end
 
 --- Takes our keys off a buffer.
 ---@param buf integer
