@@ -3,7 +3,8 @@ import { failureRow } from '../evaluation/places.ts';
 import type { Result } from '../evaluation/result.ts';
 import type { Task } from '../evaluation/task.ts';
 import { cut, harmless, type Line, plainText } from '../present/line.ts';
-import { display, failureLines } from '../present/result.ts';
+import { display } from '../present/result.ts';
+import { failureLines } from '../present/tests.ts';
 import { count } from '../problem.ts';
 
 const LINES = 40;

@@ -1,8 +1,8 @@
 import type { Result } from '../evaluation/result.ts';
 import { type Observer, run } from '../evaluation/runner.ts';
 import type { Task } from '../evaluation/task.ts';
+import { errorTitle } from '../present/error.ts';
 import { plainText } from '../present/line.ts';
-import { errorTitle } from '../present/result.ts';
 import { toByteRange } from '../syntax/position.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Context } from './command.ts';

@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import type { Result } from '../evaluation/result.ts';
+import { errorTitle } from '../present/error.ts';
 import { cut, harmless, type Line } from '../present/line.ts';
 import { Output } from '../present/output.ts';
-import { errorTitle, testSummary } from '../present/result.ts';
 import type { Style } from '../present/style.ts';
+import { testSummary } from '../present/tests.ts';
 import { firstLines, textLines } from '../present/value.ts';
 import type { EvalRequest, Stream } from '../repl/evaluation.ts';
 import type { Lua } from './lua.ts';

@@ -1,5 +1,5 @@
 import type { Cell } from '../cells/cell.ts';
-import { errorTitle } from '../present/result.ts';
+import { errorTitle } from '../present/error.ts';
 import { dataKey, readData } from '../syntax/data.ts';
 import type { Result } from './result.ts';
 

@@ -1,7 +1,9 @@
+import { errorTitle } from '../present/error.ts';
 import { layOut } from '../present/layout.ts';
 import { type Line, plainText } from '../present/line.ts';
-import { errorTitle, failureLines, type ResultView, testSummary } from '../present/result.ts';
+import type { ResultView } from '../present/result.ts';
 import { type Shape, shapeOf } from '../present/shape.ts';
+import { failureLines, testSummary } from '../present/tests.ts';
 import { firstLines, textLines } from '../present/value.ts';
 import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';

@@ -3,12 +3,14 @@ import type { PrintedValue } from '../repl/evaluation.ts';
 import { CUT, readData, untagged } from '../syntax/data.ts';
 import { type Form, isAtom, pathTo } from '../syntax/form.ts';
 import { LineIndex, type Position } from '../syntax/position.ts';
+import { errorTitle } from './error.ts';
 import { layOut } from './layout.ts';
 import { cut, harmless, type Line, plainText } from './line.ts';
 import { plot } from './plot.ts';
-import { errorTitle, failureLines, type ResultView, testSummary } from './result.ts';
+import type { ResultView } from './result.ts';
 import { numbersOf, type Shape, shapeOf } from './shape.ts';
 import { tableLines } from './table.ts';
+import { failureLines, testSummary } from './tests.ts';
 import { textLines } from './value.ts';
 
 const PLOT_ROWS = 8;

@@ -1,9 +1,12 @@
 import { count } from '../problem.ts';
-import type { Outcome, PrintedValue, ReplError } from '../repl/evaluation.ts';
-import type { TestFailure, TestReport } from '../repl/runtime/test-report.ts';
-import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, restyle, wrap } from './line.ts';
+import type { Outcome } from '../repl/evaluation.ts';
+import type { TestReport } from '../repl/runtime/test-report.ts';
+import { viewError } from './error.ts';
+import { cut, ELLIPSIS, harmless, type Line, lineWidth, restyle, wrap } from './line.ts';
 import type { Output } from './output.ts';
-import { firstLines, textLines, type ValueView, viewValue } from './value.ts';
+import { GUTTER, inGutter, type Space } from './space.ts';
+import { testSummary } from './tests.ts';
+import { cachedView, type ValueView } from './value.ts';
 
 export type Status =
   | { readonly state: 'queued'; readonly waitingFor?: string | undefined }
@@ -24,23 +27,11 @@ export interface ResultView {
   readonly label?: string | undefined;
 }
 
-export interface Space {
-  /** The cells that are free after the code on its last line. */
-  readonly room: number;
-  /** The width of a line under the cell. */
-  readonly width: number;
-  /** The most lines for a value, and for output. */
-  readonly lines: number;
-  /** From how many ms a time is shown. */
-  readonly slow: number;
-}
-
 export interface ResultLines {
   readonly inline: Line;
   readonly below: readonly Line[];
 }
 
-const GUTTER = '│ ';
 /** With less room than this after the code, a headline that does not fit goes under it. */
 const MIN_ROOM = 16;
 const MAX_LABEL = 24;
@@ -50,42 +41,6 @@ function duration(ms: number): string {
   return ms < 60_000
     ? `${(ms / 1000).toFixed(1)} s`
     : `${Math.floor(ms / 60_000)} min ${Math.floor(ms / 1000) % 60} s`;
-}
-
-export const errorTitle = ({ type, message }: ReplError): string =>
-  [type, message].filter(Boolean).join(': ');
-
-export const testSummary = ({ passed, failures }: TestReport): string =>
-  failures.length > 0 ? `${failures.length} failed, ${passed} passed` : `${passed} passed`;
-
-const viewCache = new WeakMap<PrintedValue, { key: string; view: ValueView }>();
-
-function cachedView(value: PrintedValue, room: number, { width, lines }: Space): ValueView {
-  const key = `${room} ${width} ${lines}`;
-  const known = viewCache.get(value);
-  const view = known?.key === key ? known.view : viewValue(value, room, width, lines);
-  viewCache.set(value, { key, view });
-  return view;
-}
-
-function viewError(error: ReplError, place: string | undefined, room: number, space: Space): ValueView {
-  const message = textLines(errorTitle(error).slice(0, 10_000), 'Error');
-  const [title = []] = message;
-  const whole = fits(title, room);
-  // The message tells more than the type, so that is what a narrow window keeps.
-  const [summary = []] = whole
-    ? [title]
-    : textLines(error.message.slice(0, 1000) || errorTitle(error), 'Error');
-  const rest = (whole ? message.slice(1) : message).flatMap((line) => wrap(line, space.width));
-  const data = error.data && cachedView(error.data, space.width, space);
-  return {
-    summary: cut(summary, room),
-    body: [
-      ...firstLines(rest, Math.max(2, space.lines)),
-      ...(data ? (data.body.length > 0 ? data.body : [data.summary]) : []),
-      ...(place ? [cut([[`at ${harmless(place)}`, 'Note']], space.width)] : []),
-    ],
-  };
 }
 
 function headline(
@@ -130,11 +85,6 @@ function outputLines(output: Output | undefined, { width, lines }: Space): Line[
   );
 }
 
-const inGutter = (lines: readonly Line[], failed: boolean, stale: boolean | undefined): Line[] =>
-  lines
-    .map((line): Line => [[GUTTER, failed ? 'Error' : 'Marker'], ...line])
-    .map((line) => (stale ? restyle(line, 'Stale') : line));
-
 /** A result as the end of its cell's last line, and the lines under that. */
 export function display(shown: ResultView, outer: Space): ResultLines {
   const space = { ...outer, width: Math.max(4, outer.width - GUTTER.length) };
@@ -161,22 +111,4 @@ export function display(shown: ResultView, outer: Space): ResultLines {
     ...inGutter(body, shown.outcome.state === 'failed', shown.stale),
   ];
   return beside ? { inline: top, below } : { inline: [], below: [cut(top, outer.width), ...below] };
-}
-
-export function failureLines({ expected, actual, message }: TestFailure): Line[] {
-  const row = (name: string, text: string): Line => [
-    [name, 'Note'],
-    [harmless(text), name.includes('actual') ? 'Error' : 'Value'],
-  ];
-  return [
-    ...(message ? textLines(message, 'Error') : []),
-    row('expected: ', expected),
-    row('  actual: ', actual),
-  ];
-}
-
-/** The lines under a failed `is`. */
-export function displayFailure(failure: TestFailure, stale: boolean, { width, lines }: Space): Line[] {
-  const wrapped = failureLines(failure).flatMap((line) => wrap(line, width - GUTTER.length));
-  return inGutter(firstLines(wrapped, Math.max(4, lines)), true, stale);
 }

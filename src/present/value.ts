@@ -4,6 +4,7 @@ import { abridge, flat, layOut } from './layout.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, wrap } from './line.ts';
 import { sparkline } from './plot.ts';
 import { type Shape, shapeOf } from './shape.ts';
+import type { Space } from './space.ts';
 import type { Style } from './style.ts';
 import { tableLines } from './table.ts';
 
@@ -92,4 +93,15 @@ export function viewValue(value: PrintedValue, room: number, width: number, most
   const saysAll = whole && shape.kind !== 'table' && shape.kind !== 'text';
   const lines = most > 0 ? [...spark, ...(saysAll ? [] : body(shape, text, width, most))] : [];
   return { summary, body: lines.map((line) => cut(line, width)) };
+}
+
+const viewCache = new WeakMap<PrintedValue, { key: string; view: ValueView }>();
+
+/** As `viewValue`. Each frame asks again, so the last answer for a value is kept. */
+export function cachedView(value: PrintedValue, room: number, { width, lines }: Space): ValueView {
+  const key = `${room} ${width} ${lines}`;
+  const known = viewCache.get(value);
+  const view = known?.key === key ? known.view : viewValue(value, room, width, lines);
+  viewCache.set(value, { key, view });
+  return view;
 }

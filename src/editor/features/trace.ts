@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { frameRow } from '../../evaluation/places.ts';
 import type { Result } from '../../evaluation/result.ts';
-import { errorTitle } from '../../present/result.ts';
+import { errorTitle } from '../../present/error.ts';
 import { Problem } from '../../problem.ts';
 import type { Frame } from '../../repl/evaluation.ts';
 import { isInternal } from '../../repl/runtime/throwable.ts';

@@ -1,7 +1,8 @@
 import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import { errorRow, failureRow } from '../../evaluation/places.ts';
+import { errorTitle } from '../../present/error.ts';
 import { plainText } from '../../present/line.ts';
-import { errorTitle, failureLines } from '../../present/result.ts';
+import { failureLines } from '../../present/tests.ts';
 import { toBytes } from '../../syntax/position.ts';
 
 const ERROR = 1;
