@@ -1,0 +1,54 @@
+import { describe, expect, test } from 'vitest';
+import { bothRepls } from '../support/servers.js';
+
+const repls = bothRepls();
+const ran = (nvim) => nvim.done.splice(0).map(({ range }) => range[0] + 1);
+const idle = (nvim) =>
+  expect.poll(() => nvim.lua("return require('clj-notebook').status()")).not.toContain('running');
+
+describe.each(repls)('on %s', (_, open) => {
+  const CHAIN = '(def a 1)\n(def b (inc a))\n(* b 10)\n(+ 5 5)\n(comment (- b))';
+
+  test('results go stale as one types, come back with undo, and `stale` runs just those', async () => {
+    const nvim = await open(CHAIN);
+    await nvim.evaluates('\\ebG$\\er', 5);
+    ran(nvim);
+    await nvim.type('gg$i0');
+    await nvim.shows(
+      "(def a 10)  => #'user/a  stale",
+      "(def b (inc a))  => #'user/b  stale",
+      '(* b 10)  => 20  stale',
+      '(+ 5 5)  => 10',
+      '(comment (- b))  => -2  stale',
+    );
+    expect(nvim.styleOf('20  stale')).toEqual(nvim.styleOf('stale'));
+    await nvim.type('<Esc>u');
+    await nvim.lacks('stale');
+    await nvim.evaluates('<C-r>:CljCellEval stale<CR>', 3);
+    await nvim.shows(
+      "(def a 10)  => #'user/a",
+      "(def b (inc a))  => #'user/b",
+      '(* b 10)  => 110',
+      '(+ 5 5)  => 10',
+      '(comment (- b))  => -2  stale',
+    );
+    expect(ran(nvim)).toEqual([1, 2, 3]);
+  });
+
+  test('`needed` runs what the cell needs', async () => {
+    const nvim = await open(`(ns needs)\n${CHAIN}`);
+    expect((await nvim.evaluates('4G:CljCellEval needed<CR>', 4)).value).toBe('20');
+    expect(ran(nvim)).toEqual([1, 2, 3, 4]);
+    expect((await nvim.evaluates('G$:CljCellEval needed<CR>')).value).toBe('-2');
+    expect(ran(nvim)).toEqual([6]);
+  });
+
+  test('with the option, dependents run again', async () => {
+    const nvim = await open(CHAIN, { setup: '{ rerun_dependents = true }' });
+    await nvim.evaluates('\\ebG$\\er', 5);
+    ran(nvim);
+    expect((await nvim.evaluates('gg0f1r2\\er', 3)).value).toBe('30');
+    await idle(nvim);
+    expect(ran(nvim)).toEqual([1, 2, 3]);
+  });
+});
