@@ -51,7 +51,7 @@ return {
   {
     desc = 'Evaluate cells',
     command = 'CljCellEval',
-    takes = { nargs = '?', range = true, complete = true },
+    takes = { nargs = '?', range = true, bang = true, complete = true },
     waits = 'advance',
     maps = {
       { 'eval-cell', key = '<localleader>er', desc = 'Evaluate the cell' },
@@ -62,15 +62,24 @@ return {
         desc = 'Evaluate the cell and go to the next',
       },
       { 'eval-all', key = '<localleader>eb', args = ' all', desc = 'Evaluate all cells' },
+      { 'eval-load', key = '<localleader>ef', args = ' load', desc = 'Evaluate all cells, but run no test' },
+      { 'eval-stale', key = '<localleader>es', args = ' stale', desc = 'Evaluate the stale cells' },
+      {
+        'eval-needed',
+        key = '<localleader>ed',
+        args = ' needed',
+        desc = 'Evaluate the cell, after what it needs',
+      },
     },
   },
   {
     desc = 'Evaluate code, or the innermost form',
     command = 'CljEval',
     -- Code may hold a bar or a quote.
-    takes = { nargs = '?', bar = false },
+    takes = { nargs = '?', bang = true, bar = false },
     maps = {
       { 'eval-form', key = '<localleader>ee', desc = 'Evaluate the innermost form' },
+      { 'eval-context', key = '<localleader>ex', args = '!', desc = 'Evaluate the form in its context' },
     },
   },
   {
@@ -88,8 +97,29 @@ return {
     command = 'CljInterrupt',
     maps = { { 'interrupt', key = '<localleader>ei' } },
   },
+  {
+    desc = 'Evaluate the word',
+    keys = lua('commands', "run('CljEvalWord', {})"),
+    maps = { { 'eval-word', key = '<localleader>ew' } },
+  },
+  {
+    desc = 'Bring the REPL up to date with the project',
+    command = 'CljReload',
+    maps = { { 'reload', key = '<localleader>rr' } },
+  },
+  {
+    desc = 'Run tests',
+    command = 'CljTest',
+    takes = { nargs = '?', complete = true },
+    maps = {
+      { 'test', key = '<localleader>tn', desc = "Run this namespace's tests" },
+      { 'test-project', key = '<localleader>ta', args = ' project', desc = "Run the project's tests" },
+      { 'test-failed', key = '<localleader>tf', args = ' failed', desc = 'Run the tests that failed' },
+    },
+  },
 
   -- Results.
+  { desc = 'List the tapped values', command = 'CljTaps', maps = { { 'taps', key = '<localleader>vt' } } },
   { desc = 'Remove this result, or all with !', command = 'CljClear', takes = { bang = true }, waits = true },
   { desc = 'Open the transcript', command = 'CljLog', maps = { { 'log', key = '<localleader>ls' } } },
   {

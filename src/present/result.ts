@@ -20,6 +20,14 @@ export interface ResultView {
   /** How long it took, or has taken so far. */
   readonly ms?: number;
   readonly stale?: boolean;
+  /** What made it stale, for `stale: price/vat`. Left out if that is its own code. */
+  readonly staleCause?: string | undefined;
+  /** Whether it is not known yet if it is stale, as a large project is still being read. */
+  readonly checking?: boolean;
+  /** Whether its code is a definition, such as `ns`, `defn` or `require`, whose value tells nothing. */
+  readonly definition?: boolean;
+  /** A sentence on what to do, to go under an error or a stale result. */
+  readonly hint?: string | undefined;
   readonly tests?: TestReport | undefined;
   /** Where its error happened: `line 3`, `core.clj:12`. */
   readonly place?: string | undefined;

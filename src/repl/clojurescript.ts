@@ -20,7 +20,7 @@ function cljsSession(session: NreplSession, dialect: CljsDialect, lifetime: Life
   return {
     async evaluate(source, listener) {
       if (source.ns !== undefined && !known.has(source.ns)) return { state: 'no-namespace' };
-      const request = { ...source, 'nrepl.middleware.print/quota': session.limits.quota };
+      const request = { ...source, quiet: undefined, 'nrepl.middleware.print/quota': session.limits.quota };
       const replies = await lifetime.guard(session.eval(request, listener, () => true));
       const { merged, report } = replies;
       if (dialect.hasLeft(replies) || source.code === ':cljs/quit')

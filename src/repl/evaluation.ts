@@ -6,12 +6,16 @@ export interface EvalRequest {
   readonly file?: string | undefined;
   readonly line?: number;
   readonly column?: number;
+  /** Whether it is housekeeping of ours, which must leave `*1` and `*e` alone. */
+  readonly quiet?: boolean;
 }
 
 export interface PrintedValue {
   readonly text: string;
   /** Whether the print quota cut it short. */
   readonly cut: boolean;
+  /** Lets the server drop the value, if it keeps it. Called when its result goes. */
+  release?(): void;
 }
 
 export interface Place {

@@ -1,7 +1,9 @@
 import { Problem } from '../problem.ts';
+import type { BatchRunner } from './batch.ts';
 import { deadline, seconds } from './deadline.ts';
 import { type Limits, type PrintedValue, type Session, SILENT } from './evaluation.ts';
 import type { Lifetime } from './lifetime.ts';
+import type { TestRunner } from './tests.ts';
 
 export type Language = 'clj' | 'cljs';
 
@@ -52,6 +54,11 @@ export interface Evaluator {
   readonly tooling: Session;
   readonly lookups?: Lookups | undefined;
   readonly toolingCode: ToolingCode;
+  /** The reader-conditional features of its code, such as `:clj`, if they are more than its language. */
+  readonly features?: readonly string[] | undefined;
+  /** Runs a batch on the user's session in one request. Left out where the runtime namespace cannot load. */
+  readonly runBatch?: BatchRunner | undefined;
+  readonly tests?: TestRunner | undefined;
 }
 
 const lastToolingEval = new WeakMap<Session, Promise<unknown>>();

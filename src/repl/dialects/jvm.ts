@@ -52,6 +52,7 @@ export async function evaluateOnJvm(
 ): Promise<Answer> {
   const request = {
     ...source,
+    quiet: undefined,
     // The server would keep the file of the evaluation before.
     file: source.file ?? 'NO_SOURCE_PATH',
     'nrepl.middleware.print/quota': session.limits.quota,

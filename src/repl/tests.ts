@@ -1,0 +1,26 @@
+import type { Listener, Outcome } from './evaluation.ts';
+import type { TestReport } from './runtime/test-report.ts';
+
+/** A var with a `:test`. */
+export interface TestVar {
+  /** `ns/name`. */
+  readonly name: string;
+  readonly line: number | undefined;
+}
+
+export interface TestListener {
+  /** A test is about to run. Returns what hears its output. */
+  started(name: string): Listener;
+  finished(name: string, report: TestReport): void;
+}
+
+/** Runs `clojure.test` on a REPL. Neither function touches `*1`. */
+export interface TestRunner {
+  /** The tests that the REPL has in these namespaces, in the order of their lines. */
+  list(namespaces: readonly string[]): Promise<TestVar[]>;
+  /**
+   * Runs tests on the user's session, each namespace inside its `:once` fixtures. A failed test does
+   * not stop the others. The outcome is `done` unless the run itself broke off, as when a fixture throws.
+   */
+  run(names: readonly string[], listener: TestListener): Promise<Outcome>;
+}
