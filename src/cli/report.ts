@@ -1,5 +1,5 @@
 import { mismatch } from '../evaluation/check.ts';
-import { failureRow } from '../evaluation/places.ts';
+import { placeFailures } from '../evaluation/failure-places.ts';
 import type { Result } from '../evaluation/result.ts';
 import type { Task } from '../evaluation/task.ts';
 import { cut, harmless, type Line, plainText } from '../present/line.ts';
@@ -61,8 +61,8 @@ export class Report {
     const dropped: Line[] = output?.dropped ? [[[`... ${count(output.dropped, 'earlier line')}`]]] : [];
     const printed = [...dropped, ...(output?.last() ?? [])].map((line): Line => [['│ '], ...line]);
     this.print(`${place(cell.rows.from)} ${code}`, [...printed, inline, ...below]);
-    for (const failure of result.tests?.failures ?? [])
-      this.print(`${place(failureRow(cell, result, failure))} test failed`, failureLines(failure));
+    for (const { failure, range } of placeFailures(cell, result))
+      this.print(`${place(range.start.row)} test failed`, failureLines(failure));
     this.cells++;
     if (result.troubled) this.failedCells++;
     if (!checking || !cell.recorded) return;
@@ -70,10 +70,10 @@ export class Report {
     const difference = mismatch(cell, result);
     if (!difference) return;
     this.failedChecks++;
-    this.print(
-      `${place(cell.rows.from)} check failed`,
-      failureLines({ ...difference, line: undefined, message: '' }),
-    );
+    this.print(`${place(cell.rows.from)} check failed`, [
+      [[`expected: ${harmless(difference.expected)}`]],
+      [[`  actual: ${harmless(difference.actual)}`]],
+    ]);
   }
 
   summary(checking: boolean): void {

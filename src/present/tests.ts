@@ -1,25 +1,128 @@
-import type { TestFailure, TestReport } from '../repl/runtime/test-report.ts';
-import { harmless, type Line, wrap } from './line.ts';
+import { basename } from 'node:path';
+import { count } from '../problem.ts';
+import type { PrintedValue } from '../repl/evaluation.ts';
+import { type TestFailure, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
+import { isInternal } from '../repl/runtime/throwable.ts';
+import { differenceLines, labelled } from './difference.ts';
+import { errorTitle, viewError } from './error.ts';
+import { cut, ELLIPSIS, type Line, plainText, wrap } from './line.ts';
 import { GUTTER, inGutter, type Space } from './space.ts';
+import type { Style } from './style.ts';
 import { firstLines, textLines } from './value.ts';
 
-export const testSummary = ({ passed, failures }: TestReport): string =>
-  failures.length > 0 ? `${failures.length} failed, ${passed} passed` : `${passed} passed`;
+/** The room of a failure where there is no window to fit: in a diagnostic, an export or a terminal. */
+const ROOMY: Space = { room: 0, width: 100, lines: 40, slow: 0 };
+/** However few lines a result may have, a failure needs these for its message and both sides. */
+const MIN_LINES = 4;
 
-export function failureLines({ expected, actual, message }: TestFailure): Line[] {
-  const row = (name: string, text: string): Line => [
-    [name, 'Note'],
-    [harmless(text), name.includes('actual') ? 'Error' : 'Value'],
-  ];
+const number = (value: number): string => value.toLocaleString('en-US');
+
+/** `2 failed, 1 error, 5 passed`. It counts assertions. */
+export function testSummary(report: TestReport): string {
+  const { tests, passed, failed, errors } = report;
+  if (verdictOf(report) === 'empty') return tests > 0 ? 'no assertions' : 'not run';
   return [
-    ...(message ? textLines(message, 'Error') : []),
-    row('expected: ', expected),
-    row('  actual: ', actual),
-  ];
+    failed > 0 && `${number(failed)} failed`,
+    errors > 0 && count(errors, 'error'),
+    `${number(passed)} passed`,
+  ]
+    .filter(Boolean)
+    .join(', ');
 }
 
-/** The lines under a failed `is`. */
-export function displayFailure(failure: TestFailure, stale: boolean, { width, lines }: Space): Line[] {
-  const wrapped = failureLines(failure).flatMap((line) => wrap(line, width - GUTTER.length));
-  return inGutter(firstLines(wrapped, Math.max(4, lines)), true, stale);
+const LOOKS = { passed: ['✓ ', 'Passed'], failed: ['✗ ', 'Error'], empty: ['○ ', 'Pending'] } as const;
+
+/** The mark that goes before a summary, and the style of both. */
+export const testMark = (report: TestReport): readonly [mark: string, style: Style] =>
+  LOOKS[verdictOf(report)];
+
+function heading({ message, times }: TestFailure, width: number): Line[] {
+  const lines = message ? textLines(message.slice(0, 10_000), 'Error') : [];
+  const [first, ...rest] = lines;
+  const repeated = `failed ${number(times)} times, first${first ? ': ' : ':'}`;
+  const all: Line[] = times > 1 ? [[[repeated, 'Note'], ...(first ?? [])], ...rest] : lines;
+  return all.flatMap((line) => wrap(line, width));
+}
+
+function explanation(failure: TestFailure, inSource: boolean, space: Space): Line[] {
+  const { expected, actual, comparison, error } = failure;
+  const { width, lines } = space;
+  const form = (label: string): Line[] =>
+    expected && !inSource ? labelled(label, { text: expected, cut: false }, width, 1) : [];
+  if (comparison) {
+    const asserted = form('in ');
+    return [...asserted, ...differenceLines(comparison, width, lines - asserted.length)];
+  }
+  if (error) {
+    const { summary, body } = viewError(error, thrownAt(failure), width, space);
+    const repeats = body[0] && errorTitle(error).startsWith(plainText(body[0]));
+    return [...form('in '), ...(repeats ? [] : [summary]), ...body];
+  }
+  const asserted = form('expected: ');
+  const label = asserted.length > 0 ? '  actual: ' : 'actual: ';
+  return [...asserted, ...(actual ? labelled(label, actual, width, lines - asserted.length) : [])];
+}
+
+/** `price.clj:12 in shop.price/vat`, unless it was the test's own code that threw. */
+function thrownAt({ error, line }: TestFailure): string | undefined {
+  const frame = error?.frames?.find((each) => each.line && !isInternal(each));
+  if (!frame || frame.line === line) return undefined;
+  return frame.file ? `${basename(frame.file)}:${frame.line} in ${frame.name}` : frame.name;
+}
+
+/** A failure in about `space.lines` lines. `inSource` leaves out the asserted form, which the reader has before them. */
+function linesWithin(failure: TestFailure, inSource: boolean, space: Space): Line[] {
+  const isAlone = !failure.actual && !failure.error;
+  const top = firstLines(
+    heading(failure, space.width),
+    isAlone ? space.lines : Math.max(2, space.lines >> 1),
+  );
+  const lines = Math.max(MIN_LINES - 1, space.lines - top.length);
+  return [...top, ...explanation(failure, inSource, { ...space, lines })].map((line) =>
+    cut(line, space.width),
+  );
+}
+
+/** A failure where there is no window to fit. */
+export const failureLines = (failure: TestFailure): Line[] => linesWithin(failure, false, ROOMY);
+
+/** A failure in one line, for a list of them. */
+export function failureTitle(failure: TestFailure): string {
+  const { message, times, error } = failure;
+  const parts = error
+    ? textLines(errorTitle(error).slice(0, 1000), 'Error').slice(0, 1)
+    : explanation(failure, true, { ...ROOMY, width: 120, lines: 3 });
+  const [context] = textLines(message.trim().slice(0, 200), 'Error').map(plainText);
+  const what = parts.map((line) => plainText(line).trim()).join('; ');
+  return [context, what].filter(Boolean).join(': ') + (times > 1 ? ` (${number(times)} times)` : '');
+}
+
+/** The lines under a form at which assertions failed. */
+export function displayFailures(
+  failures: readonly { failure: TestFailure; inSource: boolean }[],
+  stale: boolean,
+  outer: Space,
+): Line[] {
+  const space = { ...outer, width: outer.width - GUTTER.length, lines: Math.max(MIN_LINES, outer.lines) };
+  const lines: Line[] = [];
+  for (const [index, { failure, inSource }] of failures.entries()) {
+    if (lines.length >= space.lines) {
+      lines.push([[`${ELLIPSIS} ${count(failures.length - index, 'more failure')}`, 'Note']]);
+      break;
+    }
+    lines.push(...linesWithin(failure, inSource, space));
+  }
+  return inGutter(lines, true, stale);
+}
+
+export const displayFailure = (failure: TestFailure, stale: boolean, space: Space): Line[] =>
+  displayFailures([{ failure, inSource: false }], stale, space);
+
+/** The whole values of a failure, each with its heading, for the inspector. */
+export function failureValues({ comparison, actual }: TestFailure): [heading: string, value: PrintedValue][] {
+  if (!comparison) return actual ? [['Actual', actual]] : [];
+  return [
+    ['Expected', comparison.expected],
+    ['Actual', comparison.actual],
+  ];
 }

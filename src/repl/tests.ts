@@ -11,6 +11,10 @@ export interface TestVar {
 export interface TestListener {
   /** A test is about to run. Returns what hears its output. */
   started(name: string): Listener;
+  /**
+   * It may come again for a test, with a report that replaces the one before: a `:once` fixture or a
+   * `test-ns-hook` can run a test twice, or assert after it.
+   */
   finished(name: string, report: TestReport): void;
 }
 

@@ -15,7 +15,7 @@ describe.each(repls)('on %s', (_, open) => {
     await nvim.evaluates('\\eb', 3);
     await nvim.sees(/✓ 2 passed/);
     await nvim.sees(
-      /"why"\)\n *│ why\n *│ expected: \(= 1 2\)\n *│ {3}actual: \(not \(= 1 2\)\)\n.*\n.*✗ 2 failed, 1 passed.*\n.*expected: \(throw.*\n.*actual: .*Oh/,
+      /"why"\)\n *│ why\n *│ expected: \(= 1 2\)\n *│ {3}actual: \(not \(= 1 2\)\)\n.*\n.*✗ 1 failed, 1 error, 1 passed.*\n.*expected: \(throw.*\n.*actual: .*Oh/,
     );
     await diagnostics(nvim).toEqual([
       [4, expect.stringContaining('(not (= 1 2))')],

@@ -1,5 +1,6 @@
+import { placeFailures } from '../../evaluation/failure-places.ts';
 import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import { errorRow, failureRow } from '../../evaluation/places.ts';
+import { errorRow } from '../../evaluation/places.ts';
 import { errorTitle } from '../../present/error.ts';
 import { plainText } from '../../present/line.ts';
 import { failureLines } from '../../present/tests.ts';
@@ -24,8 +25,8 @@ export function diagnosticsOf(book: LiveNotebook): object[] {
     if (!cell || !result.run || !result.troubled || book.isStale(anchor)) return [];
     if (result.outcome.state === 'failed')
       return at(errorRow(book, result) ?? cell.range.start.row, errorTitle(result.outcome.error));
-    return (result.tests?.failures ?? []).map((failure) =>
-      at(failureRow(cell, result, failure), failureLines(failure).map(plainText).join('\n')),
+    return placeFailures(cell, result).map(({ failure, range }) =>
+      at(range.start.row, failureLines(failure).map(plainText).join('\n')),
     );
   });
 }

@@ -1,0 +1,202 @@
+/**
+ * Finds the form of a test that a failure belongs to. The server tells lines of the code that it was
+ * sent, so the form is looked for in that code first, and then in the cell as it is now.
+ */
+import type { Cell } from '../cells/cell.ts';
+import type { Line } from '../present/line.ts';
+import type { Space } from '../present/space.ts';
+import { displayFailures } from '../present/tests.ts';
+import type { EvalRequest, ReplError } from '../repl/evaluation.ts';
+import type { TestFailure } from '../repl/runtime/test-report.ts';
+import { bodyStart, canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
+import { LineIndex, type Range } from '../syntax/position.ts';
+import type { Result } from './result.ts';
+
+export interface PlacedFailure {
+  readonly failure: TestFailure;
+  /** The `is`, the row of an `are`, or the call that led to it. The whole cell if none is known. */
+  readonly range: Range;
+  /** Whether the asserted form stands there, so that it need not be shown again. */
+  readonly inSource: boolean;
+}
+
+/** From one form to another, by their indices among the `descendants` of the code that was sent. */
+interface Site {
+  readonly first: number;
+  readonly last: number;
+  readonly inSource: boolean;
+}
+
+const WHOLE: Site = { first: 0, last: 0, inSource: false };
+
+const nameOf = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
+
+/** The code of a test as the server got it. */
+class SentCode {
+  readonly forms: readonly Form[];
+  private readonly index: LineIndex;
+
+  constructor(private readonly source: EvalRequest) {
+    const root = read(source.code).find(isValue);
+    this.forms = root ? descendants(root) : [];
+    this.index = new LineIndex(source.code);
+  }
+
+  private lineOf(offset: number): number {
+    return this.index.position(offset).row + (this.source.line ?? 1);
+  }
+
+  /** Whether the server says that it read a list just where this form starts. */
+  private wasRead(form: Form, lists: TestFailure['lists'] = []): boolean {
+    const { row, col } = this.index.position(bodyStart(form));
+    const column = col + (row === 0 ? (this.source.column ?? 1) : 1);
+    return lists.some((list) => list[0] === this.lineOf(bodyStart(form)) && list[1] === column);
+  }
+
+  private spans(form: Form, line: number | undefined): boolean {
+    return line === undefined || (this.lineOf(form.start) <= line && line <= this.lineOf(form.end));
+  }
+
+  private site(first: Form | undefined, inSource: boolean, last = first): Site | undefined {
+    return first && last && { first: this.forms.indexOf(first), last: this.forms.indexOf(last), inSource };
+  }
+
+  private calls(name: string, line: number | undefined): Form[] {
+    return this.forms.filter((form) => nameOf(form) === name && this.spans(form, line));
+  }
+
+  private assertion({ line, lists, expected }: TestFailure): Site | undefined {
+    if (!expected) return undefined;
+    const candidates = this.calls('is', line);
+    const asserting = (test: (form: Form) => boolean) =>
+      candidates.filter(({ children: [, form] }) => form && test(form));
+    const printed = expected.replaceAll(',', '');
+    // A list in another file may have the same line and column, so its first word must agree too.
+    const [exact] = asserting(
+      (form) => this.wasRead(form, lists?.slice(0, 1)) && printed.startsWith(`(${form.children[0]?.text}`),
+    );
+    if (exact) return this.site(exact, true);
+
+    const alike = asserting((form) => canonical(form).replaceAll(',', '') === printed);
+    // Without a stack, a list that was read elsewhere is a helper's, however alike.
+    const isCertain = line !== undefined || (alike.length === 1 && !lists?.length);
+    return isCertain ? this.site(alike[0], true) : undefined;
+  }
+
+  /** The arguments of an `are` that were put into its template. */
+  private tableRow({ line, lists, expected }: TestFailure): Site | undefined {
+    const printed = expected?.replaceAll(',', '');
+    for (const { children } of this.calls('are', line)) {
+      const [, names, template, ...values] = children;
+      const width = names?.children.length;
+      if (!width || !template) continue;
+      for (let at = 0; at < values.length; at += width) {
+        const row = values.slice(at, at + width);
+        const given = new Map(names.children.map(({ text }, index) => [text, row[index]]));
+        const fill = (form: Form): Form => {
+          const children = form.children.map(fill);
+          return given.get(form.text) ?? { ...form, items: children, children };
+        };
+        const isRow =
+          row.some((value) => descendants(value).some((form) => this.wasRead(form, lists))) ||
+          canonical(fill(template)).replaceAll(',', '') === printed;
+        if (isRow) return this.site(row[0], true, row.at(-1));
+      }
+    }
+    return undefined;
+  }
+
+  /** The call that the test was in: of a helper, of another test, or of what threw. */
+  private call({ line, holders = [] }: TestFailure): Site | undefined {
+    const lists = this.forms.slice(1).filter(({ kind }) => kind === 'list' || kind === 'fn');
+    if (line !== undefined) {
+      const starting = lists.find((form) => this.lineOf(bodyStart(form)) === line);
+      return this.site(starting ?? lists.findLast((form) => this.spans(form, line)), false);
+    }
+    const calls = lists.filter((form) => holders.includes(nameOf(form) ?? ''));
+    return calls.length === 1 ? this.site(calls[0], false) : undefined;
+  }
+
+  find(failure: TestFailure): Site {
+    return this.assertion(failure) ?? this.tableRow(failure) ?? this.call(failure) ?? WHOLE;
+  }
+}
+
+/** Where each form that was sent is now. One that an edit has touched is nowhere. */
+function follow(sent: readonly Form[], now: readonly Form[]): (index: number) => Form | undefined {
+  const isSame = (a: Form | undefined, b: Form | undefined) =>
+    a?.kind === b?.kind && (a?.children.length || b?.children.length ? true : a?.text === b?.text);
+  const most = Math.min(sent.length, now.length);
+  let before = 0;
+  while (before < most && isSame(sent[before], now[before])) before++;
+  let after = 0;
+  while (after < most - before && isSame(sent.at(-1 - after), now.at(-1 - after))) after++;
+
+  return (index) => {
+    if (index < before) return now[index];
+    if (index >= sent.length - after) return now[index + now.length - sent.length];
+    const alike = now.filter(({ text }) => text === sent[index]?.text);
+    return alike.length === 1 ? alike[0] : undefined;
+  };
+}
+
+type Offsets = readonly [start: number, end: number, inSource: boolean];
+
+/** Each frame asks again, so the answer is kept for as long as the cell's code stays the same. */
+const known = new WeakMap<readonly TestFailure[], { code: string; offsets: readonly Offsets[] }>();
+
+function offsetsIn(cell: Cell, source: EvalRequest, failures: readonly TestFailure[]): readonly Offsets[] {
+  const kept = known.get(failures);
+  if (kept?.code === cell.code) return kept.offsets;
+  const sent = new SentCode(source);
+  const root = cell.read();
+  const formNow = follow(sent.forms, root ? descendants(root) : []);
+  const offsets = failures.map((failure): Offsets => {
+    const { first, last, inSource } = sent.find(failure);
+    const [start, end] = [formNow(first)?.start, formNow(last)?.end];
+    return start === undefined || end === undefined ? [0, cell.code.length, false] : [start, end, inSource];
+  });
+  known.set(failures, { code: cell.code, offsets });
+  return offsets;
+}
+
+/** The failures of a cell's tests, each with its place in the cell as it is now. */
+export function placeFailures(
+  cell: Cell,
+  { source, tests }: Pick<Result, 'source' | 'tests'>,
+): PlacedFailure[] {
+  if (!tests?.failures.length) return [];
+  const position = (offset: number) => cell.home.position(cell.codeStart + offset);
+  return offsetsIn(cell, source, tests.failures).map(([start, end, inSource], index) => ({
+    failure: tests.failures[index] as TestFailure,
+    range: { start: position(start), end: position(end) },
+    inSource,
+  }));
+}
+
+/** The inspector lists the rest. */
+const MAX_FAILED_ROWS = 20;
+
+/** What to draw for a cell's failures: lines, gutter included, and the row that they go under. */
+export function failureDisplays(
+  cell: Cell,
+  result: Result,
+  stale: boolean,
+  space: Space,
+): [row: number, lines: Line[]][] {
+  const byRow = new Map<number, PlacedFailure[]>();
+  for (const placed of placeFailures(cell, result)) {
+    const { row } = placed.range.end;
+    byRow.set(row, [...(byRow.get(row) ?? []), placed]);
+  }
+  return [...byRow]
+    .slice(0, MAX_FAILED_ROWS)
+    .map(([row, failures]) => [row, displayFailures(failures, stale, space)]);
+}
+
+/** The error that a cell's tests threw at a row, or else their first. */
+export function testErrorAt(cell: Cell, result: Result, row: number): ReplError | undefined {
+  const thrown = placeFailures(cell, result).filter(({ failure }) => failure.error);
+  const here = thrown.find(({ range }) => range.start.row <= row && row <= range.end.row);
+  return (here ?? thrown[0])?.failure.error;
+}
