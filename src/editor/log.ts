@@ -15,7 +15,7 @@ const MAX_LINES = 10_000;
 const MAX_WIDTH = 1000;
 const MAX_ENTRY = 30;
 const FLUSH_MS = 30;
-/** Output that replaces the whole log between two flushes cannot be read anyway. */
+/** The slower pace of flushes while output comes so fast that each flush replaces the whole log. */
 const FLOOD_MS = 500;
 
 /** The transcript of all that was sent and came back. It costs Neovim nothing while its window is closed. */

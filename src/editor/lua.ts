@@ -2,7 +2,7 @@ import type { NeovimClient } from 'neovim';
 
 const CALL = "local module, name = ...; return require('clj-notebook.' .. module)[name](select(3, ...))";
 
-/** Nobody would hear of an error in a call that has no answer. */
+/** As `CALL`, but shows any error itself, since a notification has no reply that could carry it. */
 const POST = `local ok, problem = pcall(function(...) ${CALL} end, ...)
 if not ok then require('clj-notebook.message').warn(tostring(problem)) end`;
 

@@ -3,7 +3,7 @@ import type { BytePosition } from '../syntax/position.ts';
 import type { Lua } from './lua.ts';
 import { groupOf } from './paint/marks.ts';
 
-/** One call carries no more, so that Neovim stays quick however long the page is. */
+/** A page is sent in chunks of at most this size, so that no single call stalls Neovim. */
 const CHUNK_LINES = 500;
 const CHUNK_SPANS = 2000;
 
@@ -25,7 +25,7 @@ export class Page {
     private readonly name: string,
   ) {}
 
-  /** Returns its width. */
+  /** Opens the window or goes to it, and returns its width. */
   open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
     return this.lua.call('page', 'open', this.name, origin, keys);
   }

@@ -11,7 +11,7 @@ import type { Editor } from './editor.ts';
 const JAR = 'clj-notebook-jar://';
 const SOURCE_FOLDERS = ['', 'src', 'test', 'dev'];
 
-/** The file from which each jar entry was reached, whose REPL it uses. */
+/** For each jar buffer, the file from which the user jumped to it. The jar buffer uses that file's REPL. */
 const jarOrigins = new Map<string, string>();
 
 export const jarOrigin = (name: string): string | undefined => jarOrigins.get(name);

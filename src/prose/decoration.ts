@@ -1,3 +1,7 @@
+/**
+ * Reading mode never changes the text. It describes how each line should look as a list of
+ * decorations (style this, hide that, insert here), which the editor turns into extmarks.
+ */
 import { type Line, lineWidth, textWidth } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
 import type { Prose } from './markdown.ts';
@@ -5,7 +9,7 @@ import type { Prose } from './markdown.ts';
 /** A change to the look of one line. Rows count from the cell's first, and columns are those of the file. */
 export type Decoration = { readonly row: number; readonly from: number } & (
   | { readonly kind: 'style'; readonly to: number; readonly style: Style }
-  /** With `as`, the text gives way to that one character. */
+  /** Conceals the text. With `as`, that one character is shown in its place. */
   | {
       readonly kind: 'hide';
       readonly to: number;

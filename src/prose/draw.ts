@@ -7,7 +7,7 @@ import { type Decoration, Sketch } from './decoration.ts';
 import { endOf, isClojure, type Prose, parse, startOf, textIn } from './markdown.ts';
 import { drawTable } from './table.ts';
 
-/** They tell the levels apart where there is no colour. */
+/** One mark for each heading level, so that levels differ also without colour. */
 const HEADING_MARKS = ['█ ', '▌ ', '▎ ', '· ', '·· ', '··· '];
 const BULLETS = ['•', '◦', '▪'];
 const INLINE_STYLES = {
@@ -27,7 +27,7 @@ class Drawing {
   }
 
   all(nodes: readonly Nodes[], depth = 0): void {
-    // A bare address that only a second pass finds has no place in the source.
+    // The parser gives no position to some links that it makes from bare URLs.
     for (const node of nodes) if (node.position) this.node(node, depth);
   }
 

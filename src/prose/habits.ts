@@ -1,3 +1,8 @@
+/**
+ * Comments in Lisp have conventions that are older than Markdown: `;;;;` for a title, a row of
+ * semicolons for a rule, and code that is commented out. Markdown would misread them, so a prose
+ * cell is first divided into passages, and only the plain ones go to the Markdown parser.
+ */
 import { isBalanced, scan } from '../syntax/brackets.ts';
 import { type Form, isAtom, isCollection, isValue, read } from '../syntax/form.ts';
 import type { Rows } from '../syntax/position.ts';
@@ -34,7 +39,7 @@ const FENCE = /^\s*(?:[-*+>]\s+)*(`{3,}(?=[^`]*$)|~{3,})/;
 const COMMON_CALLS =
   /^(def.*|fn|let|ns|do|if|when|map|filter|reduce|print(ln)?|prn?|require|str|inc|dec|range|first|count|conj|assoc|comment)$/;
 
-/** `(see the notes, below)` is a list too. */
+/** Whether a list is really a remark in brackets, such as `(see the notes, below)`. */
 function isAside({ kind, children }: Form): boolean {
   const [first] = children;
   if (kind !== 'list' || !first || children.length < 2 || COMMON_CALLS.test(first.text)) return false;
@@ -91,7 +96,7 @@ function habitAt(lines: readonly ProseLine[], from: number, afterCode: boolean):
     : undefined;
 }
 
-/** Parts the lines that follow Lisp's own habits from those that are Markdown. */
+/** Divides a cell's lines into headings, rules, commented-out code and Markdown. */
 export function passages(lines: readonly ProseLine[]): Passage[] {
   const found: Passage[] = [];
   let fence: string | undefined;

@@ -18,7 +18,7 @@ export interface Prose {
 const MAX_LENGTH = 50_000;
 const MAX_MARKERS = 1500;
 
-/** The parser's time grows much faster than its count of markers, and deep nesting overflows the stack. */
+/** Whether a text is safe to parse. Many emphasis marks make the parser very slow, and deep nesting overflows its stack. */
 function isTame(source: string): boolean {
   if (source.length > MAX_LENGTH || (source.match(/\*+|_+|~+|\[/g)?.length ?? 0) > MAX_MARKERS) return false;
   return !/(?:[>*_[\-+(]\s*){200}/.test(source.replace(/^[\s*_|:+-]*$/gm, ''));
@@ -61,7 +61,7 @@ function nodesOf(text: string): RootContent[] {
   try {
     return fromMarkdown(text, OPTIONS).children;
   } catch {
-    // It trips over a few odd texts, such as a task box on the line after its bullet.
+    // The parser throws on a few odd texts, such as a task box on the line after its bullet.
     return [plain(text)];
   }
 }

@@ -9,7 +9,7 @@ import { type Prose, readProse, startOf, textIn } from './markdown.ts';
 export interface Entry {
   readonly at: Position;
   readonly text: string;
-  /** That of a heading. */
+  /** A heading's level. A definition has none. */
   readonly depth?: number;
 }
 
@@ -18,7 +18,7 @@ export function proseOf(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Pro
   return readProse(notebook.lines.slice(from, to), earmuffs);
 }
 
-/** Rows count from the cell's first. */
+/** The headings of each cell that has been parsed, with rows relative to the cell. */
 const known = new WeakMap<Cell, Entry[]>();
 
 function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Entry[] {

@@ -26,7 +26,7 @@ function rendered(text: string, decorations: readonly Decoration[]): Line {
   });
 }
 
-/** A column of the text for each screen row that Neovim gives it. */
+/** For each screen row of a wrapped line, an index into the text at which a mark lands on that row. */
 function screenRows(text: string, width: number): number[] {
   const starts = [0];
   let used = 0;
@@ -65,7 +65,7 @@ const MAX_DECORATIONS = 300;
 
 /**
  * Neovim wraps a line as if nothing in it were concealed, which leaves gaps and parts words. So a
- * line that wraps is drawn over, one screen row at a time. `more` are rows that it has no room for.
+ * line that wraps is drawn over, one screen row at a time. `more` are the rows left over, which become virtual lines.
  */
 export function reflow(
   text: string,

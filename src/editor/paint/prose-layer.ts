@@ -13,7 +13,7 @@ const PRIORITY = 150;
 /** How many drawn cells are remembered: a few screens. */
 const REMEMBERED = 200;
 
-/** Reading mode. */
+/** Reading mode: turns the decorations of the prose cells near the windows into extmarks. */
 export class ProseLayer implements Layer {
   readonly lasting = false;
   private known: Earmuffs | undefined;
@@ -67,7 +67,7 @@ export class ProseLayer implements Layer {
     });
   }
 
-  /** Those of each line of a cell. */
+  /** The decorations of each line of a cell, cached by the cell's text. */
   private decorations({ from, to }: Rows): Decoration[][] {
     const lines = this.notebook.lines.slice(from, to);
     const key = `${this.earmuffs.version} ${lines.join('\n')}`;
