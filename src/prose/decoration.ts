@@ -21,13 +21,19 @@ export type Decoration = { readonly row: number; readonly from: number } & (
   | { readonly kind: 'rule' }
   /** The line must keep its columns, as in a table. */
   | { readonly kind: 'rigid' }
+  /** The line holds only markup, so it is left out where Neovim can hide whole lines. */
+  | { readonly kind: 'omit' }
 );
 
 /** Collects decorations, given by offsets into the Markdown source. */
 export class Sketch {
   readonly decorations: Decoration[] = [];
 
-  constructor(readonly prose: Prose) {}
+  constructor(
+    readonly prose: Prose,
+    /** The column at which the window wraps. */
+    readonly width: number,
+  ) {}
 
   /** A row and a column of the file. */
   private place(offset: number): { row: number; from: number } {
@@ -71,6 +77,17 @@ export class Sketch {
 
   rigid(at: number): void {
     this.decorations.push({ kind: 'rigid', ...this.place(at) });
+  }
+
+  omit(at: number): void {
+    this.decorations.push({ kind: 'omit', ...this.place(at) });
+  }
+
+  /** The width of the file's line that holds an offset, and of what stands before that offset in reading mode. */
+  extent(at: number): { line: number; before: number } {
+    const { row, col } = this.prose.index.position(at);
+    const { indent = 0, margin = 0, text = '' } = this.prose.lines[row] ?? {};
+    return { line: margin + textWidth(text), before: indent + textWidth(text.slice(0, col)) };
   }
 
   rule(start: number, end: number): void {

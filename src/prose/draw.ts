@@ -155,6 +155,12 @@ class Drawing {
     }
   }
 
+  /** Whether the line at an offset is a fence with no language and no bullet. */
+  private isBareFence(at: number): boolean {
+    const { lines, index } = this.sketch.prose;
+    return /^[\s>]*[`~]{3,}\s*$/.test(lines[index.position(at).row]?.text ?? '');
+  }
+
   private code(node: Code): void {
     const { sketch } = this;
     const lines = sketch.lines(startOf(node), endOf(node));
@@ -172,6 +178,8 @@ class Drawing {
     const closer = lines[values.length];
     if (closer && /[`~]\s*$/.test(closer.text))
       sketch.hide(closer.start + closer.text.search(/[`~]/), closer.end);
+    for (const fence of [opener, closer])
+      if (fence && this.isBareFence(fence.start)) sketch.omit(fence.start);
     if (!isClojure(node.lang)) return;
     // A line of the code is the end of its line in the source, after any indent or quote mark.
     const index = new LineIndex(node.value);
@@ -185,8 +193,8 @@ class Drawing {
 }
 
 /** How each line of a prose cell looks in reading mode. Later styles lie on top of earlier ones. */
-export function draw(prose: Prose): Decoration[][] {
-  const sketch = new Sketch(prose);
+export function draw(prose: Prose, width = Number.POSITIVE_INFINITY): Decoration[][] {
+  const sketch = new Sketch(prose, width);
   for (const [row, { indent, margin }] of prose.lines.entries())
     sketch.decorations.push({ kind: 'hide', row, from: indent, to: margin });
   sketch.style(0, prose.source.length, 'Prose');

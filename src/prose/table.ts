@@ -42,17 +42,53 @@ function space(sketch: Sketch, from: number, to: number, wanted: number): void {
   sketch.insert(from, [[' '.repeat(wanted - kept)]]);
 }
 
+const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
+
+/** Whether padding to these widths makes a row wrap that does not wrap in the file. Neovim counts hidden text too. */
+function spills(sketch: Sketch, row: readonly Measured[], widths: readonly number[]): boolean {
+  const added = widths.map((width, column) => {
+    const cell = row[column];
+    if (!cell) return width + 3;
+    const blanks = cell.to - cell.end + cell.start - cell.from;
+    const bars = Number(cell.left === undefined) + Number(cell === row.at(-1) && cell.right === undefined);
+    return bars + Math.max(0, Math.max(0, width - cell.width) + 2 - blanks);
+  });
+  const { line } = sketch.extent(row[0]?.from ?? 0);
+  return line <= sketch.width && line + sum(added) > sketch.width;
+}
+
+/**
+ * Each column is as wide as its widest cell, if the window has room for that. Otherwise the longest
+ * cells are left to stick out of their columns, so that they do not make every other row wrap.
+ */
+function columnWidths(sketch: Sketch, table: Table, rows: readonly (readonly Measured[])[]): number[] {
+  // The widths that each column could take, narrowest first.
+  const choices = (rows[0] ?? []).map((_, column) =>
+    [...new Set(rows.map((row) => Math.max(1, row[column]?.width ?? 0)))].sort((a, b) => a - b),
+  );
+  const room = sketch.width - sketch.extent(startOf(table)).before;
+  for (;;) {
+    const widths = choices.map((each) => each.at(-1) ?? 1);
+    const isTooWide = sum(widths) + 3 * widths.length + 1 > room;
+    if (!isTooWide && !rows.some((row) => spills(sketch, row, widths))) return widths;
+
+    const [widest] = choices
+      .filter(({ length }) => length > 1)
+      .sort((a, b) => (b.at(-1) ?? 0) - (a.at(-1) ?? 0));
+    if (!widest) return widths;
+    widest.pop();
+  }
+}
+
 /** Lines the columns up by the width that they have on the screen. */
 export function drawTable(sketch: Sketch, table: Table, draw: (nodes: readonly Nodes[]) => void): void {
   const rows = table.children.map(({ children }) =>
     children.map((cell) => measure(sketch, cell, cell === children.at(-1), draw)),
   );
-  const widths = (rows[0] ?? []).map((_, column) =>
-    rows.reduce((widest, row) => Math.max(widest, row[column]?.width ?? 0), 1),
-  );
+  const widths = columnWidths(sketch, table, rows);
   for (const row of rows) {
     for (const [column, cell] of row.entries()) {
-      const room = (widths[column] ?? cell.width) - cell.width;
+      const room = Math.max(0, (widths[column] ?? 0) - cell.width);
       const align = table.align?.[column];
       const before = align === 'right' ? room : align === 'center' ? room >> 1 : 0;
       if (cell.left === undefined) sketch.insert(cell.from, [BAR]);

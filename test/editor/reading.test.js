@@ -94,6 +94,17 @@ test('a line that wraps breaks between words, with no gap for its hidden text', 
   await nvim.sees(';; - See [the notes]');
 });
 
+test('a long cell in a table leaves the other rows whole', async () => {
+  const long = 'a remark that is far longer than any other';
+  const nvim = await read(
+    `:top\n;; | key | use |\n;; |-|-|\n;; | a | short |\n;; | bb | ${long} |\n;; | c | no |\n:end`,
+  );
+  await nvim.shows(':top', '│ key │ use   │', '├─────┼───────┤', '│ a   │ short │');
+  await nvim.sees(/\n│ bb {2}│ a remark.*\n.*│\n│ c {3}│ no {4}│\n:end/);
+  await nvim.type(':set nowrap<CR>');
+  await nvim.sees(/^│ a {3}│ short$/m);
+});
+
 test('it draws only near the windows, and gives each its options back', async () => {
   const nvim = await open(Array.from({ length: 1000 }, (_, index) => `;; **n${index}**\n`).join('\n'));
   await nvim.does(

@@ -92,6 +92,12 @@ test('any prose is drawn within its lines, and wraps within its window', () => {
   );
 });
 
+test('only a fence with nothing else on its line may be left out', () => {
+  const raw = ['```clj', 'a', '```', '', '```', '```', '- ~~~', '  b', '  ~~~'].map((line) => `;; ${line}`);
+  const omitted = draw(readProse(raw, NO_EARMUFFS)).map((row) => row.some(({ kind }) => kind === 'omit'));
+  expect(omitted.map(Number).join('')).toBe('001011001');
+});
+
 test.each(['_a*', '> ', '['])('a flood of %j stays plain text', (marker) => {
   expect(readProse([`;; ${marker.repeat(5000)}x`], NO_EARMUFFS).nodes.map(({ type }) => type)).toEqual([
     'paragraph',

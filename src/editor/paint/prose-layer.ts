@@ -33,13 +33,14 @@ export class ProseLayer implements Layer {
   marks(rows: Rows, view: View): Mark[] {
     if (!view.reading) return [];
     const { raw, inserting } = view;
+    const { width, wrap } = narrowest(view);
     const cells = this.notebook
       .blocksIn(rows)
       .flatMap((block) => (block.text.includes(';;') ? block.contents.cells : []));
     return cells.flatMap((cell) => {
       const own = cell.rows;
       if (cell.kind !== 'prose' || !overlap(own, rows) || (inserting && raw && overlap(own, raw))) return [];
-      return this.decorations(own).flatMap((decorations, offset) => {
+      return this.decorations(own, wrap ? width : Number.POSITIVE_INFINITY).flatMap((decorations, offset) => {
         const row = own.from + offset;
         const isRaw = raw && raw.from <= row && row < raw.to;
         return row < rows.from || row >= rows.to || isRaw ? [] : this.line(row, decorations, view);
@@ -68,10 +69,10 @@ export class ProseLayer implements Layer {
   }
 
   /** The decorations of each line of a cell, cached by the cell's text. */
-  private decorations({ from, to }: Rows): Decoration[][] {
+  private decorations({ from, to }: Rows, width: number): Decoration[][] {
     const lines = this.notebook.lines.slice(from, to);
-    const key = `${this.earmuffs.version} ${lines.join('\n')}`;
-    const found = this.drawn.get(key) ?? draw(readProse(lines, this.earmuffs));
+    const key = `${this.earmuffs.version} ${width} ${lines.join('\n')}`;
+    const found = this.drawn.get(key) ?? draw(readProse(lines, this.earmuffs), width);
     this.drawn.delete(key);
     this.drawn.set(key, found);
     if (this.drawn.size > REMEMBERED) this.drawn.delete(this.drawn.keys().next().value ?? '');
@@ -104,6 +105,8 @@ export class ProseLayer implements Layer {
         return overlay(toChunks(decoration.line));
       case 'rigid':
         return [];
+      case 'omit':
+        return 'conceals_lines' in view && view.conceals_lines ? at({ conceal_lines: '' }) : [];
       case 'fill':
         return at({ line_hl_group: groupOf(decoration.style) });
       case 'rule':
