@@ -1,0 +1,62 @@
+/** An .edn file holds data, so "running" one of its cells only reads it. No REPL is involved. */
+import type { Cell } from '../../cells/cell.ts';
+import { Result } from '../../evaluation/result.ts';
+import { Output } from '../../present/output.ts';
+import type { Outcome } from '../../repl/evaluation.ts';
+import { dataKey, entries } from '../../syntax/data.ts';
+import { canonical, descendants, type Form, isValue, read } from '../../syntax/form.ts';
+import { toByteRange } from '../../syntax/position.ts';
+import type { NotebookBuffer } from '../buffer.ts';
+import type { Context } from '../command.ts';
+
+const MAX_EVENT_TEXT = 10_000;
+
+export const isDataFile = ({ book }: NotebookBuffer): boolean => book.file?.endsWith('.edn') === true;
+
+/** Why Clojure's reader would refuse a map or a set. */
+function faultOf(form: Form): string | undefined {
+  const { kind, children } = form;
+  if ((kind !== 'map' && kind !== 'set') || children.some((child) => child.kind === 'conditional'))
+    return undefined;
+  if (kind === 'map' && children.length % 2 === 1) return 'A map needs a value for each key.';
+
+  const seen = new Set<string>();
+  for (const key of kind === 'map' ? entries(form).map(([first]) => first) : children) {
+    if (seen.has(dataKey(key))) return `Duplicate key: ${canonical(key)}`;
+    seen.add(dataKey(key));
+  }
+  return undefined;
+}
+
+function outcomeOf({ code, complaint }: Cell): Outcome {
+  const form = complaint ? undefined : read(code).find(isValue);
+  const message = form
+    ? descendants(form).map(faultOf).find(Boolean)
+    : (complaint ?? 'This cell holds no value.');
+  if (!form || message) return { state: 'failed', error: { message: message ?? '' } };
+  return { state: 'done', value: { text: canonical(form), cut: false } };
+}
+
+/** Gives each cell its own data as its result. */
+export function readCells({ buffer }: Context, cells: readonly Cell[]): undefined {
+  const { book } = buffer;
+  for (const cell of cells) {
+    const anchor = book.anchors.tie(cell);
+    const result = new Result({ code: cell.code, file: book.file }, new Output(1));
+    const outcome = outcomeOf(cell);
+    result.finish(outcome);
+    book.results.set(anchor, result);
+
+    buffer.reveal(anchor);
+    buffer.announce({
+      buf: buffer.id,
+      state: outcome.state,
+      ns: book.namespaceOf(cell),
+      ms: Math.round(result.ms),
+      range: toByteRange(book.notebook.lines, cell.range),
+      ...(outcome.state === 'done' && { value: outcome.value?.text.slice(0, MAX_EVENT_TEXT) }),
+      ...(outcome.state === 'failed' && { error: outcome.error.message.slice(0, MAX_EVENT_TEXT) }),
+    });
+    buffer.painter.changed(cell.rows);
+  }
+}
