@@ -53,11 +53,21 @@ function M.jump(from, name, target, row, col)
   vim.cmd('normal! zv')
 end
 
+--- The lines of the last documentation that was shown.
+---@type string[]?
+local last_doc
+
+--- Shows documentation at the cursor. Asked for the same again, it moves into the window, as hover does.
 ---@param lines string[] The name, its argument lists, then the text.
 ---@param arglists integer How many lines those take.
 function M.doc(lines, arglists)
-  local buf, win =
-    vim.lsp.util.open_floating_preview(lines, '', { border = 'rounded', focus_id = 'clj-notebook' })
+  local has_border = vim.fn.exists('+winborder') == 1 and vim.o.winborder ~= ''
+  local buf, win = vim.lsp.util.open_floating_preview(lines, '', {
+    border = not has_border and 'rounded' or nil,
+    focus_id = 'clj-notebook',
+    focus = vim.deep_equal(lines, last_doc),
+  })
+  last_doc = lines
   vim.wo[win].linebreak = true
   local namespace = vim.api.nvim_create_namespace('clj-notebook.doc')
   for row = 0, arglists do

@@ -11,49 +11,111 @@ local function find(name)
   return pages[name] and vim.api.nvim_buf_is_loaded(pages[name]) and pages[name] or nil
 end
 
----@param name string
----@return integer
-local function create(name)
-  if pages[name] and vim.api.nvim_buf_is_valid(pages[name]) then
-    vim.api.nvim_buf_delete(pages[name], { force = true })
+---@param win integer
+local function set_window_options(win)
+  local options = vim.wo[win][0]
+  options.number, options.relativenumber, options.signcolumn = false, false, 'no'
+  options.foldenable, options.foldcolumn, options.spell, options.list = false, '0', false, false
+end
+
+--- Gives a page its name. A restored session leaves an empty buffer of that name, whose windows it takes over.
+---@param buf integer
+---@param title string
+local function take_name(buf, title)
+  for _, old in ipairs(vim.api.nvim_list_bufs()) do
+    if vim.api.nvim_buf_get_name(old) == title then
+      for _, win in ipairs(vim.fn.win_findbuf(old)) do
+        vim.api.nvim_win_set_buf(win, buf)
+        set_window_options(win)
+      end
+      if vim.api.nvim_buf_is_valid(old) then
+        vim.api.nvim_buf_delete(old, { force = true })
+      end
+    end
   end
+  vim.api.nvim_buf_set_name(buf, title)
+end
+
+--- Tells the Node process of a key or an event in a page.
+---@param action string
+---@param win integer
+local function report(action, win)
+  local cursor = vim.api.nvim_win_get_cursor(win)
+  require('clj-notebook.host').notify('page', action, {
+    cursor = { cursor[1] - 1, cursor[2] },
+    top = vim.fn.line('w0', win) - 1,
+    count = vim.v.count,
+    width = vim.api.nvim_win_get_width(win),
+  })
+end
+
+---@param buf integer
+---@param keys table<string, { action: string, desc: string }>
+local function listen(buf, keys)
+  for key, map in pairs(keys) do
+    vim.keymap.set('n', key, function()
+      report(map.action, vim.api.nvim_get_current_win())
+    end, { buffer = buf, nowait = true, desc = map.desc })
+  end
+  local resized = vim.api.nvim_create_autocmd('WinResized', {
+    callback = function()
+      local win = vim.fn.bufwinid(buf)
+      if win > 0 then
+        report('resize', win)
+      end
+    end,
+  })
+  vim.api.nvim_create_autocmd('BufUnload', {
+    buffer = buf,
+    once = true,
+    callback = function()
+      vim.api.nvim_del_autocmd(resized)
+      report('close', vim.api.nvim_get_current_win())
+    end,
+  })
+end
+
+---@param name string
+---@param keys table<string, { action: string, desc: string }>
+---@return integer
+local function create(name, keys)
   local buf = vim.api.nvim_create_buf(false, true)
   pages[name] = buf
-  vim.api.nvim_buf_set_name(buf, 'clj-notebook://' .. name)
+  take_name(buf, 'clj-notebook://' .. name)
   vim.bo[buf].bufhidden, vim.bo[buf].modifiable, vim.bo[buf].undolevels = 'wipe', false, -1
-  vim.keymap.set('n', 'q', '<Cmd>close<CR>', { buffer = buf, nowait = true, desc = 'Close' })
+  vim.keymap.set('n', 'q', function()
+    -- The last window cannot close.
+    return pcall(vim.cmd.close) or vim.api.nvim_buf_delete(buf, { force = true })
+  end, { buffer = buf, nowait = true, desc = 'Close' })
+  if next(keys) then
+    listen(buf, keys)
+  end
   vim.bo[buf].filetype = 'clj-notebook-' .. name
   return buf
 end
 
---- Opens a page under the current window, or goes to it, and returns its width.
+--- Opens a page under the current window, or goes to it.
 ---@param name string
 ---@param origin integer The notebook that it is about.
 ---@param keys table<string, { action: string, desc: string }>
----@return integer
+---@return integer|string # Its width, or why it cannot open.
 function M.open(name, origin, keys)
-  local buf = find(name) or create(name)
+  if vim.fn.getcmdwintype() ~= '' then
+    return 'Close the command-line window first.'
+  end
+  local buf = find(name) or create(name, keys)
   vim.b[buf].clj_notebook_origin = origin
-  for key, map in pairs(keys) do
-    vim.keymap.set('n', key, function()
-      local cursor = vim.api.nvim_win_get_cursor(0)
-      require('clj-notebook.host').notify('page', map.action, { cursor[1] - 1, cursor[2] })
-    end, { buffer = buf, nowait = true, desc = map.desc })
-  end
-  if next(keys) then
-    vim.api.nvim_create_autocmd('BufWipeout', {
-      buffer = buf,
-      callback = function()
-        require('clj-notebook.host').notify('page', 'close', { 0, 0 })
-      end,
-    })
-  end
   local win = vim.fn.bufwinid(buf)
   if win < 0 then
-    win = vim.api.nvim_open_win(buf, true, { split = 'below' })
-    local options = vim.wo[win][0]
-    options.number, options.relativenumber, options.signcolumn = false, false, 'no'
-    options.foldenable, options.spell, options.list = false, false, false
+    -- A floating window cannot be split, so from one the page opens at the bottom of the screen.
+    local is_floating = vim.api.nvim_win_get_config(0).relative ~= ''
+    local opened, result =
+      pcall(vim.api.nvim_open_win, buf, true, { split = 'below', win = is_floating and -1 or 0 })
+    if not opened then
+      return ('The window cannot open: %s'):format(result)
+    end
+    win = result
+    set_window_options(win)
   end
   vim.api.nvim_set_current_win(win)
   return vim.api.nvim_win_get_width(win)

@@ -1,4 +1,5 @@
 import { type Line, plainText } from '../present/line.ts';
+import { Problem } from '../problem.ts';
 import type { BytePosition } from '../syntax/position.ts';
 import type { Lua } from './lua.ts';
 import { groupOf } from './paint/marks.ts';
@@ -6,6 +7,16 @@ import { groupOf } from './paint/marks.ts';
 /** A page is sent in chunks of at most this size, so that no single call stalls Neovim. */
 const CHUNK_LINES = 500;
 const CHUNK_SPANS = 2000;
+
+/** The state of a page's window when a key is pressed in it. */
+export interface PageEvent {
+  readonly cursor: BytePosition;
+  /** The first row on the screen. */
+  readonly top: number;
+  /** The count before the key, or 0. */
+  readonly count: number;
+  readonly width: number;
+}
 
 interface Writing {
   /** The first lines are dropped, down to this many. */
@@ -26,8 +37,10 @@ export class Page {
   ) {}
 
   /** Opens the window or goes to it, and returns its width. */
-  open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
-    return this.lua.call('page', 'open', this.name, origin, keys);
+  async open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
+    const width = await this.lua.call<number | string>('page', 'open', this.name, origin, keys);
+    if (typeof width === 'string') throw new Problem(width);
+    return width;
   }
 
   /** Replaces its lines from `at` on. Resolves to false if the page is closed. */

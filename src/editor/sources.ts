@@ -1,5 +1,6 @@
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
 import { isFile, toLines } from '../project/files.ts';
 import { readJarEntry } from '../project/jar.ts';
 import { type Evaluator, toolingEval } from '../repl/evaluator.ts';
@@ -19,6 +20,12 @@ export const jarOrigin = (name: string): string | undefined => jarOrigins.get(na
 export function jarLines(name: string): string[] {
   const [jar = '', entry = ''] = name.slice(JAR.length).split('!/');
   return toLines(readJarEntry(jar, entry));
+}
+
+/** The notebook behind a buffer name: the open buffer's, else one read from the jar or the disk. */
+export function sourceNotebook(editor: Editor, name: string): LiveNotebook {
+  if (name.startsWith(JAR)) return new LiveNotebook(jarLines(name), undefined);
+  return editor.bufferOf(name)?.book ?? openNotebook(name);
 }
 
 /** The name of a buffer for a file as a server gives it: a path, a URL, or a name on the class path. */

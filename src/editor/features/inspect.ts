@@ -6,7 +6,7 @@ import type { ResultView } from '../../present/result.ts';
 import { Problem } from '../../problem.ts';
 import { type BytePosition, fromBytes } from '../../syntax/position.ts';
 import type { Context, Feature } from '../command.ts';
-import { Page } from '../page.ts';
+import { Page, type PageEvent } from '../page.ts';
 
 const KEYS = {
   '<CR>': { action: 'enter', desc: 'Go into the value' },
@@ -76,7 +76,8 @@ class Inspector {
 let inspector: Inspector | undefined;
 
 /** A key in the inspector's window, or its closing. */
-export function inspectorAction(action: string, cursor: BytePosition): Promise<void> | undefined {
+export function inspectorAction(action: string, { cursor }: PageEvent): Promise<void> | undefined {
+  if (action === 'resize') return undefined;
   if (action === 'close') inspector = undefined;
   return inspector?.act(action, cursor);
 }

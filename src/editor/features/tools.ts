@@ -1,4 +1,7 @@
+import { definitions } from '../../analysis/definitions.ts';
+import type { Cell } from '../../cells/cell.ts';
 import { formAt, symbolAt } from '../../cells/cursor.ts';
+import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import { frameRow } from '../../evaluation/places.ts';
 import { layOut } from '../../present/layout.ts';
 import { harmless } from '../../present/line.ts';
@@ -9,7 +12,7 @@ import { readData } from '../../syntax/data.ts';
 import { toBytes } from '../../syntax/position.ts';
 import type { Call, Context, Feature } from '../command.ts';
 import { Page } from '../page.ts';
-import { bufferName, jarOrigin, namespaceSources } from '../sources.ts';
+import { bufferName, jarOrigin, namespaceSources, sourceNotebook } from '../sources.ts';
 
 function evaluatorOf({ buffer }: Context): Evaluator | undefined {
   try {
@@ -64,28 +67,45 @@ async function showDoc(call: Call): Promise<void> {
   call.editor.lua.post('navigate', 'doc', lines.map(harmless), arglists.length);
 }
 
+/** Finds a var's definition by its name, for a server that gives no line, as Babashka does. The last one wins. */
+function definitionRow(book: LiveNotebook, { name, ns }: VarInfo): number | undefined {
+  const defines = (cell: Cell) => {
+    const form =
+      cell.kind === 'code' && cell.text.includes(name.replace(/^(map)?->/, '')) ? cell.read() : undefined;
+    const isHere = form && (ns === undefined || book.namespaceOf(cell) === ns);
+    return isHere && definitions(form).some((found) => found.name === name && !found.adds);
+  };
+  const cells = book.notebook.cells.filter(defines);
+  return (cells.findLast(({ loaded }) => loaded) ?? cells.at(-1))?.range.start.row;
+}
+
 async function goToDefinition(call: Call): Promise<void> {
   const { editor, buffer } = call;
   const info = await varAt(call, 'definition');
   if (!info) return;
-  const { file, ns, line = 1, column = 1 } = info;
+  const { file, ns, line, column = 1 } = info;
   const jump = (target: string | number, row: number) =>
     editor.lua.post('navigate', 'jump', buffer.id, fullName(info), target, row, column - 1);
+  const path = file && bufferName(editor, buffer, file);
   // A cell may have moved since it ran.
   for (const { id, book } of [buffer, ...editor.buffers.values()].filter(
     ({ project }) => project.root === buffer.project.root,
   )) {
-    const row =
-      file === book.file || file === 'NO_SOURCE_PATH'
-        ? frameRow(book, undefined, { name: fullName(info), ns, line })
-        : undefined;
+    const mayBeHere =
+      (path !== undefined && path === book.file) || file === 'NO_SOURCE_PATH' || (!line && !path);
+    if (!mayBeHere) continue;
+    const row = line
+      ? frameRow(book, undefined, { name: fullName(info), ns, line })
+      : definitionRow(book, info);
     if (row !== undefined) return jump(id, row);
   }
-  const named = file && bufferName(editor, buffer, file);
-  const target =
-    named || (ns && info.line && (await namespaceSources(editor, buffer, evaluatorOf(call), [ns])).get(ns));
+
+  const target = path || (ns && (await namespaceSources(editor, buffer, evaluatorOf(call), [ns])).get(ns));
   if (!target) throw new Problem(`The REPL has no source for ${fullName(info)}.`);
-  jump(target, line - 1);
+  const row = line ? line - 1 : definitionRow(sourceNotebook(editor, target), info);
+  if (row === undefined)
+    editor.lua.warn(`The REPL gave no line for ${fullName(info)}, and no form here defines it.`);
+  jump(target, row ?? 0);
 }
 
 async function expand(call: Call): Promise<void> {
