@@ -1,17 +1,24 @@
 // Bundles src/ into rplugin/node/clj-notebook/dist, beside the files that it loads at run time.
-import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { notices } from './notices.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const dist = 'rplugin/node/clj-notebook/dist';
 mkdirSync(dist, { recursive: true });
 
-copyFileSync('node_modules/web-tree-sitter/web-tree-sitter.wasm', `${dist}/web-tree-sitter.wasm`);
-copyFileSync('node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm', `${dist}/clojure.wasm`);
-copyFileSync('src/export/page.css', `${dist}/page.css`);
-for (const name of readdirSync('src/repl/runtime/clojure'))
-  copyFileSync(`src/repl/runtime/clojure/${name}`, `${dist}/${name}`);
+const CLOJURE = 'src/repl/runtime/clojure';
+
+/** The files that are copied as they are, by their name in dist. */
+const COPIES = {
+  'web-tree-sitter.wasm': 'node_modules/web-tree-sitter/web-tree-sitter.wasm',
+  'clojure.wasm': 'node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm',
+  'page.css': 'src/export/page.css',
+  ...Object.fromEntries(readdirSync(CLOJURE).map((name) => [name, `${CLOJURE}/${name}`])),
+};
+for (const [name, source] of Object.entries(COPIES)) copyFileSync(source, `${dist}/${name}`);
 
 /** node-client loads the winston logger even when it is given another; that is most of its start-up time. */
 const withoutWinston = {
@@ -22,7 +29,7 @@ const withoutWinston = {
   },
 };
 
-await build({
+const { metafile } = await build({
   entryPoints: {
     editor: 'src/editor/main.ts',
     cli: 'src/cli/main.ts',
@@ -43,5 +50,17 @@ await build({
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
+  metafile: true,
   logLevel: 'warning',
 });
+
+const inputs = [...Object.keys(metafile.inputs), ...Object.values(COPIES)];
+writeFileSync(`${dist}/NOTICES.txt`, notices(inputs));
+
+// src/outdated-build.ts compares these with the files on disk. Lua takes the file for the sign of a whole build.
+const digest = (file) => createHash('sha1').update(readFileSync(file)).digest('hex');
+const own = inputs.filter((file) => file.startsWith('src/'));
+writeFileSync(
+  `${dist}/sources.json`,
+  JSON.stringify(Object.fromEntries(own.map((file) => [file, digest(file)]))),
+);
