@@ -1,4 +1,4 @@
--- Commands, <Plug> maps and file types. Nothing else loads until a Clojure buffer opens.
+-- Commands and <Plug> maps. Nothing else loads until a Clojure buffer opens.
 if vim.g.loaded_clj_notebook then
   return
 end
@@ -47,28 +47,6 @@ local function attach(buf)
   end
 end
 
---- Neovim takes every .bb file for BitBake, so one that opens as a Babashka script does is claimed here.
----@param buf integer
-local function detect(buf)
-  local name = vim.api.nvim_buf_get_name(buf)
-  local claimed = name:find('%.fiddle$')
-  if name:find('%.bb$') then
-    local start = table.concat(vim.api.nvim_buf_get_lines(buf, 0, 20, false), '\n')
-    claimed = not start:find('^%s*[%a#]') or start:find('^%s*#[!_?]')
-  end
-  if claimed and vim.bo[buf].filetype ~= 'clojure' then
-    vim.bo[buf].filetype = 'clojure'
-  end
-end
-
-vim.api.nvim_create_autocmd({ 'BufRead', 'BufNewFile' }, {
-  group = group,
-  pattern = { '*.fiddle', '*.bb' },
-  nested = true,
-  callback = function(event)
-    detect(event.buf)
-  end,
-})
 vim.api.nvim_create_autocmd('FileType', {
   group = group,
   pattern = 'clojure',
@@ -86,10 +64,12 @@ vim.api.nvim_create_autocmd('BufReadCmd', {
   end,
 })
 
--- A plugin manager may load this after the buffers.
+-- A plugin manager may load this after the buffers, and without ftdetect/.
+if vim.fn.exists('#clj-notebook.filetypes') == 0 then
+  vim.cmd.runtime('ftdetect/clj-notebook.lua')
+end
 for _, buf in ipairs(vim.api.nvim_list_bufs()) do
   if vim.api.nvim_buf_is_loaded(buf) then
-    detect(buf)
     attach(buf)
   end
 end

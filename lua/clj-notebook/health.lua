@@ -18,6 +18,45 @@ local function check_process()
   end
 end
 
+--- The Clojure buffer that was used last. :checkhealth itself runs in a buffer of its own.
+---@return integer?
+local function last_notebook()
+  local buffers = vim.tbl_filter(function(info)
+    return vim.bo[info.bufnr].filetype == 'clojure'
+  end, vim.fn.getbufinfo({ bufloaded = 1 }))
+  table.sort(buffers, function(a, b)
+    return a.lastused > b.lastused
+  end)
+  return buffers[1] and buffers[1].bufnr
+end
+
+local function check_keys()
+  vim.health.start('clj-notebook: keys')
+  local buf = last_notebook()
+  if not config.options.keymaps then
+    return vim.health.info('The default keys are turned off.')
+  elseif not buf then
+    return vim.health.info('Open a Clojure file, and check again, to see which keys other plugins have.')
+  end
+  local lost = require('clj-notebook.keymaps').lost(buf)
+  local unreachable = 0
+  for _, key in ipairs(lost) do
+    local fact = ('`%s` belongs to %s.'):format(key.keys, key.owner)
+    if key.moved then
+      vim.health.ok(('%s Another key has `%s`.'):format(fact, key.plug))
+    else
+      unreachable = unreachable + 1
+      local advice = key.plug == '<Plug>(clj-interrupt)' and 'It does not stop a cell; :CljInterrupt does.'
+      vim.health.warn(('%s Ours is `%s`.'):format(fact, key.plug), advice or nil)
+    end
+  end
+  if #lost == 0 then
+    vim.health.ok('No other plugin has one of the default keys.')
+  elseif unreachable > 0 then
+    vim.health.info('For maps that go with vim-sexp and Conjure, see :help clj-notebook-keys')
+  end
+end
+
 function M.check()
   vim.health.start('clj-notebook')
   vim.health.ok(('Neovim %s, with "%s" as Node'):format(vim.version(), config.options.node))
@@ -30,9 +69,7 @@ function M.check()
   else
     vim.health.info('clojure-lsp is not attached. It is optional.')
   end
-  if vim.g.loaded_conjure or package.loaded['conjure.main'] then
-    vim.health.info('Conjure is loaded, and keeps the keys that both use. See :help clj-notebook-keys')
-  end
+  check_keys()
 end
 
 return M

@@ -1,9 +1,14 @@
 -- The Node process: starting it, asking it, and replacing it when it dies or hangs.
+--
+-- Neovim's own `rpcrequest` would freeze the editor along with the process. So a request is a
+-- notification with an id, the process calls `answer` with that id, and every wait has a limit.
 local config = require('clj-notebook.config')
 
 local M = {}
 
 M.root = vim.fn.fnamemodify(debug.getinfo(1, 'S').source:sub(2), ':p:h:h:h')
+
+local BUILD = 'npm ci --omit=dev --ignore-scripts && npm run build'
 
 --- How long a key waits for an answer; the first one also waits for Node to start.
 local WAIT_MS, FIRST_WAIT_MS = 1000, 4000
@@ -12,7 +17,7 @@ local HUNG_MS = 10000
 --- A process that dies younger than this is not restarted until the user asks for something.
 local STABLE_MS = 1000
 
----@type { id: integer, started: integer, answered?: boolean, is_restart?: boolean }?
+---@type { id: integer, started: integer, environment: table, answered?: boolean, is_restart?: boolean }?
 local job
 ---@type table<integer, fun(result: any)>
 local waiting = {}
@@ -41,7 +46,7 @@ function M.when_free(action)
   return wrapped
 end
 
---- Set by `buffer.lua`.
+--- Called when a process has started, and when one is gone. `buffer.lua` sets them.
 M.on_start, M.on_stop = function() end, function() end
 
 ---@param text string
@@ -56,10 +61,8 @@ function M.obstacle()
     return ('clj-notebook cannot find "%s". Install Node 20 or newer, or set the "node" option.'):format(
       config.options.node
     )
-  elseif not vim.uv.fs_stat(M.root .. '/rplugin/node/clj-notebook/dist/editor.mjs') then
-    return ('clj-notebook is not built. Run: cd %s && npm ci --ignore-scripts && npm run build'):format(
-      vim.fn.shellescape(M.root)
-    )
+  elseif not vim.uv.fs_stat(M.root .. '/rplugin/node/clj-notebook/dist/sources.json') then
+    return ('clj-notebook is not built. Run:\ncd %s\n%s'):format(vim.fn.shellescape(M.root), BUILD)
   end
 end
 
@@ -110,9 +113,11 @@ function M.start()
     warn(obstacle)
     return false
   end
-  local this, stderr = { started = vim.uv.now() }, ''
+  local this, stderr = { started = vim.uv.now(), environment = vim.fn.environ() }, ''
   local entry = M.root .. '/rplugin/node/clj-notebook/index.cjs'
-  this.id = vim.fn.jobstart({ config.options.node, '--max-semi-space-size=2', entry }, {
+  this.id = vim.fn.jobstart({ vim.fn.exepath(config.options.node), '--max-semi-space-size=2', entry }, {
+    -- A version manager's shim picks its Node by the folder, and the user's project may pin an old one.
+    cwd = M.root,
     rpc = true,
     on_stderr = function(_, lines)
       stderr = (stderr .. table.concat(lines, '\n')):sub(-600)
@@ -150,6 +155,15 @@ local function is_stopped()
   return stat:find('%) T ') ~= nil
 end
 
+--- The servers that the process starts get its environment, so that must follow `:let $JAVA_HOME`.
+local function share_environment()
+  local environment = vim.fn.environ()
+  if job and not vim.deep_equal(environment, job.environment) then
+    job.environment = environment
+    M.notify('environment', environment)
+  end
+end
+
 --- Asks without waiting. The callback gets nil if the request fails.
 ---@param method string
 ---@param params table
@@ -175,6 +189,7 @@ function M.request(method, params, callback, patience)
     end
   end)
   timer:start(20, 250, watch)
+  share_environment()
   M.notify('request', id, method, params)
 end
 

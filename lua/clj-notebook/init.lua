@@ -10,10 +10,10 @@ function M.setup(opts)
 end
 
 --- Text for a statusline: the buffer's REPL and what it is doing. Empty if it has none.
----@param buf? integer
+---@param buf? integer|table lualine passes its component, which stands for the current buffer.
 ---@return string
 function M.status(buf)
-  return vim.b[buf or 0].clj_notebook_status or ''
+  return vim.b[type(buf) == 'number' and buf or 0].clj_notebook_status or ''
 end
 
 ---@class CljNotebook.Cell

@@ -53,4 +53,54 @@ function M.apply(buf)
   vim.b[buf].clj_notebook_keys = set
 end
 
+--- The plugin, or else the file, that made a mapping. Neovim keeps no script for one that Lua made
+--- from a string, so that is known only by what it does.
+---@param map table As `maparg()` describes it.
+---@return string
+local function owner_of(map)
+  local script = map.sid > 0 and vim.fn.getscriptinfo({ sid = map.sid })[1]
+  local path = map.callback and debug.getinfo(map.callback, 'S').source:match('^@(.*)')
+    or script and script.name
+  if not path then
+    return map.rhs or map.desc or 'another mapping'
+  end
+  path = vim.fs.normalize(path)
+  if not vim.startswith(path, vim.fs.normalize(vim.fn.stdpath('config') .. '/')) then
+    for _, folder in ipairs({ 'after', 'lua', 'plugin', 'ftplugin', 'autoload' }) do
+      local plugin = path:match('.*/([^/]+)/' .. folder .. '/')
+      if plugin then
+        return plugin
+      end
+    end
+  end
+  return vim.fn.fnamemodify(path, ':~')
+end
+
+---@class CljNotebook.LostKey
+---@field keys string
+---@field plug string
+---@field owner string
+---@field moved boolean Whether other keys reach the <Plug> map.
+
+--- The default keys that do something else in a buffer.
+---@param buf integer
+---@return CljNotebook.LostKey[]
+function M.lost(buf)
+  local lost = {}
+  vim.api.nvim_buf_call(buf, function()
+    for _, default in ipairs(config.options.keymaps and M.defaults or {}) do
+      local keys, plug = default[2], '<Plug>(clj-' .. default[3] .. ')'
+      for mode in default[1]:gmatch('.') do
+        local map = vim.fn.maparg(keys, mode, false, true)
+        if map.lhs and map.rhs ~= plug then
+          local moved = vim.fn.hasmapto(plug, mode) == 1
+          table.insert(lost, { keys = keys, plug = plug, owner = owner_of(map), moved = moved })
+          break
+        end
+      end
+    end
+  end)
+  return lost
+end
+
 return M

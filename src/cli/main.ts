@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { version } from '../../package.json';
 import { type LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
 import { prepareExport } from '../export/export.ts';
+import { outdatedBuild } from '../outdated-build.ts';
 import { Problem } from '../problem.ts';
 import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
 import { Report } from './report.ts';
@@ -54,6 +55,8 @@ async function perform(call: Invocation): Promise<void> {
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => undefined);
+const outdated = outdatedBuild();
+if (outdated) report.note(outdated);
 try {
   await perform(readArguments(process.argv.slice(2)));
   process.exitCode = report.failed ? 1 : 0;

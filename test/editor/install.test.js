@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../scripts/screen.mjs';
+import { BUILD_LINE } from '../../src/outdated-build.ts';
 import { folder, open } from '../support/neovim.js';
 
 const SLOW = { timeout: 400_000 };
@@ -19,7 +20,8 @@ const env = {
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
 };
-const run = async (cwd, program, ...args) => (await promisify(execFile)(program, args, { cwd, env })).stdout;
+const start = (cwd, program, ...args) => promisify(execFile)(program, args, { cwd, env });
+const run = async (...call) => (await start(...call)).stdout;
 
 /** A repository of the working tree's files, with no packages and no build. */
 async function repository() {
@@ -64,25 +66,43 @@ async function installsWithNpm(spec) {
   expect(await run(root, join(root, 'node_modules/.bin/clj-notebook'), 'run', 'a.clj')).toContain('=> 3');
 }
 
-test(
-  "a clone in a pack folder, built by the README's command; and the tarball packed from it",
-  SLOW,
-  async () => {
-    const site = join(folder(), 'my site');
-    const clone = join(site, 'pack/plugins/start/clj-notebook.nvim');
-    await run(ROOT, 'git', 'clone', '-q', await repository(), clone);
-    const packed = { plugin: false, env: { SITE: site }, before: ['let &packpath = $SITE'] };
+test('a clone in a pack folder, built by the build line; and the tarball packed from it', SLOW, async () => {
+  const site = join(folder(), 'my site');
+  const clone = join(site, 'pack/plugins/start/clj-notebook.nvim');
+  await run(ROOT, 'git', 'clone', '-q', await repository(), clone);
+  const packed = { plugin: false, env: { SITE: site }, before: ['let &packpath = $SITE'] };
 
-    const unbuilt = await open('1', packed);
-    await unbuilt.says(/not built. Run: cd '.*my site.*' && npm ci --ignore-scripts && npm run build/);
-    const [command] = /^npm ci .*/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
-    await run(clone, 'sh', '-c', command);
-    await doesTheMainJob(packed);
+  const unbuilt = await open('1', packed);
+  await unbuilt.says(new RegExp(`not built. Run: cd '.*my site.*' ${BUILD_LINE}`));
+  await run(clone, 'sh', '-c', BUILD_LINE);
+  const megabytes = Number.parseInt(await run(clone, 'du', '-sm', '--exclude=.git'), 10);
+  expect(megabytes).toBeLessThanOrEqual(90);
+  await doesTheMainJob(packed);
 
-    const tarball = (await run(clone, 'npm', 'pack', '--silent')).trim().split('\n').at(-1);
-    await installsWithNpm(join(clone, tarball));
-  },
-);
+  // A pull rewrites files. Only one whose text has changed calls for a build.
+  const source = join(clone, 'src/problem.ts');
+  const warning = async () => (await start(clone, 'node', 'bin/clj-notebook.js', '--version')).stderr;
+  appendFileSync(source, '\n');
+  expect(await warning()).toContain('has changed since it was built');
+  await (await open('1', packed)).says(`has changed since it was built. In ${clone} run: ${BUILD_LINE}`);
+  await run(clone, 'git', 'checkout', '-q', source);
+  expect(await warning()).toBe('');
+
+  await run(clone, 'sh', '-c', 'export NODE_ENV=production; npm ci --ignore-scripts && npm run build');
+
+  const tarball = (await run(clone, 'npm', 'pack', '--silent')).trim().split('\n').at(-1);
+  await installsWithNpm(join(clone, tarball));
+  const notices = await run(
+    clone,
+    'tar',
+    '-xOf',
+    tarball,
+    'package/rplugin/node/clj-notebook/dist/NOTICES.txt',
+  );
+  for (const name of ['web-tree-sitter', 'tree-sitter-clojure-orchard', 'neovim', 'micromark'])
+    expect(notices).toMatch(new RegExp(`^${name} [\\d.]+\\nLicence: `, 'm'));
+  expect(notices).toContain('Permission is hereby granted');
+});
 
 test('npm start in a fresh clone, with no terminal, runs the tour and prints the screen', SLOW, async () => {
   const screen = await run(await repository(), 'npm', 'start', '--silent');

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { BUILD_LINE, outdatedBuild } from '../../outdated-build.ts';
 import { describeAddress } from '../../repl/transport/address.ts';
 import type { Editor } from '../editor.ts';
 
@@ -11,19 +12,21 @@ function hasNbb(): boolean {
 }
 
 /** Lines for `:checkhealth`. */
-export function health({ repls }: Editor): { level: 'ok' | 'info' | 'error'; text: string }[] {
+export function health({ repls }: Editor): { level: 'ok' | 'info' | 'warn' | 'error'; text: string }[] {
   const connections = [...repls.values()].flatMap(({ connection, project }) =>
     connection
       ? `${project.root}: ${connection.evaluator.name} on ${describeAddress(connection.address)}`
       : [],
   );
+  const outdated = outdatedBuild();
   return [
     { level: 'ok', text: `The plugin runs on Node ${process.versions.node}, and has loaded its parser.` },
+    ...(outdated ? [{ level: 'error' as const, text: outdated }] : []),
     hasNbb()
       ? { level: 'ok', text: 'The built-in REPL is installed.' }
       : {
           level: 'error',
-          text: "The built-in REPL is missing. Run npm ci --ignore-scripts in the plugin's folder.",
+          text: `The built-in REPL is missing. In the plugin's folder, run: ${BUILD_LINE}`,
         },
     ...(connections.length > 0 ? connections : ['No REPL is connected.']).map((text) => ({
       level: 'info' as const,
