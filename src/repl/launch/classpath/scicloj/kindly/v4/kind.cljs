@@ -1,0 +1,53 @@
+(ns scicloj.kindly.v4.kind
+  "Stands in for Kindly on the built-in REPL, where the real library does not load.
+  Each function takes a value, and perhaps a map of options, and marks how to show it."
+  (:refer-clojure :exclude [fn map println seq set test vector])
+  (:require [scicloj.kindly.v4.api :as api]))
+
+(defn- marker [kind]
+  (clojure.core/fn mark
+    ([] kind)
+    ([value] (mark value nil))
+    ([value options] (api/consider value {:kindly/kind kind :kindly/options options}))))
+
+(def md "Markdown: a string, or lines." (marker :kind/md))
+(def code "Source code: a string, or lines." (marker :kind/code))
+(def pprint "Data, laid out." (marker :kind/pprint))
+(def println "Plain text." (marker :kind/println))
+(def hidden "Shows nothing." (marker :kind/hidden))
+(def table "Maps or vectors as rows, or a map of columns." (marker :kind/table))
+(def fragment "Several results, one under the other." (marker :kind/fragment))
+(def hiccup "HTML or SVG, as Hiccup." (marker :kind/hiccup))
+(def html "HTML or SVG, as a string." (marker :kind/html))
+(def image "A file's name, its bytes, or {:src data-url}." (marker :kind/image))
+(def vega-lite "A chart, as a Vega-Lite spec." (marker :kind/vega-lite))
+(def vega "A chart, as a Vega spec." (marker :kind/vega))
+(def plotly "A chart, as Plotly's {:data ... :layout ...}." (marker :kind/plotly))
+(def fn "What a function gives: [f & args], or a map with :kindly/f." (marker :kind/fn))
+
+;; These are here so that any notebook loads. Most are shown as data.
+(def audio (marker :kind/audio))
+(def cytoscape (marker :kind/cytoscape))
+(def dataset (marker :kind/dataset))
+(def echarts (marker :kind/echarts))
+(def edn (marker :kind/edn))
+(def emmy-viewers (marker :kind/emmy-viewers))
+(def graphviz (marker :kind/graphviz))
+(def highcharts (marker :kind/highcharts))
+(def htmlwidgets-ggplotly (marker :kind/htmlwidgets-ggplotly))
+(def htmlwidgets-plotly (marker :kind/htmlwidgets-plotly))
+(def map (marker :kind/map))
+(def mermaid (marker :kind/mermaid))
+(def observable (marker :kind/observable))
+(def portal (marker :kind/portal))
+(def reagent (marker :kind/reagent))
+(def scittle (marker :kind/scittle))
+(def seq (marker :kind/seq))
+(def set (marker :kind/set))
+(def smile-model (marker :kind/smile-model))
+(def test (marker :kind/test))
+(def test-last (marker :kind/test-last))
+(def tex (marker :kind/tex))
+(def var (marker :kind/var))
+(def vector (marker :kind/vector))
+(def video (marker :kind/video))
