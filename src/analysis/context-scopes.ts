@@ -1,0 +1,243 @@
+/**
+ * The forms that give locals to the code inside them: `let`, `for`, a function and their kin. Each
+ * becomes a `Scope`, which can wrap a piece of that code in just the bindings that the piece needs.
+ */
+import { Problem } from '../problem.ts';
+import { entries, pairs, quote } from '../syntax/data.ts';
+import { descendants, type Form, head, isValue, read } from '../syntax/form.ts';
+import { usedSymbols } from './uses.ts';
+
+/** Code in the making: our own text, forms of the user's, and the places of values that the user will give. */
+export type Code = readonly (string | Form | { readonly parameter: string })[];
+
+export interface Scope {
+  readonly names: readonly string[];
+  /** `needed` are the free symbols of `body`. */
+  wrap(body: Code, needed: ReadonlySet<string>): Code;
+}
+
+export function freeSymbols(code: Code): Set<string> {
+  const texts = code.map((piece) =>
+    typeof piece === 'string' ? piece : 'text' in piece ? piece.text : 'nil',
+  );
+  const form = read(texts.join(' ')).find(isValue);
+  return form ? usedSymbols(form) : new Set();
+}
+
+/** The names that a destructuring pattern binds. */
+export function boundNames(pattern: Form): string[] {
+  if (pattern.kind === 'symbol') return pattern.text === '&' ? [] : [pattern.text];
+  // What follows `:-` is a schema.
+  if (pattern.kind === 'vector')
+    return pattern.children.flatMap((part, at, all) => (all[at - 1]?.text === ':-' ? [] : boundNames(part)));
+  return entries(pattern).flatMap(([key, value]) => {
+    if (key.kind !== 'keyword') return boundNames(key);
+    if (key.text === ':as' && value) return boundNames(value);
+    if (!/[:/](keys|strs|syms)$/.test(key.text)) return [];
+    return value?.children.map(({ text }) => text.replace(/^.*[:/]/, '')) ?? [];
+  });
+}
+
+/** A pair of a binding vector. An `item` takes each of a sequence; a `filter` is a `:when` or a `:while`. */
+export interface Clause {
+  readonly kind: 'let' | 'item' | 'filter';
+  readonly pattern: Form;
+  readonly value: Code;
+}
+
+const usesOf = ({ kind, pattern, value }: Clause): Set<string> =>
+  freeSymbols(kind === 'filter' ? value : ['(let* [', pattern, ...value, '])']);
+
+/** The clauses that give the needed names, with those in `forced`, and all that these use in turn. */
+function neededClauses(
+  clauses: readonly Clause[],
+  needed: ReadonlySet<string>,
+  forced: Clause[] = [],
+): Clause[] {
+  const wanted = new Set(needed);
+  const kept: Clause[] = [];
+  for (const clause of clauses.toReversed()) {
+    const names = boundNames(clause.pattern);
+    if (!forced.includes(clause) && !names.some((name) => wanted.has(name))) continue;
+    for (const name of names) wanted.delete(name);
+    for (const name of usesOf(clause)) wanted.add(name);
+    kept.unshift(clause);
+  }
+  return kept;
+}
+
+const namesOf = (clauses: readonly Clause[]): string[] =>
+  clauses.flatMap(({ pattern }) => boundNames(pattern));
+
+function bind(operator: string, clauses: readonly Clause[], body: Code): Code {
+  if (clauses.length === 0) return body;
+  return [
+    `(${operator} [`,
+    ...clauses.flatMap(({ pattern, value }) => [pattern, ...value]),
+    ']',
+    ...body,
+    ')',
+  ];
+}
+
+const LET = 'clojure.core/let';
+
+export const sequential = (clauses: readonly Clause[], operator = LET): Scope => ({
+  names: namesOf(clauses),
+  wrap: (body, needed) => bind(operator, neededClauses(clauses, needed), body),
+});
+
+const unreached = (why: string): string =>
+  `(throw (clojure.core/ex-info ${quote(`${why}, so this form is never reached.`)} {}))`;
+
+/** The filters that decide which item the kept clauses get. */
+function filtersOn(clauses: readonly Clause[], kept: readonly Clause[]): Clause[] {
+  const varying = new Set<string>();
+  return clauses.filter((clause) => {
+    const varies = [...usesOf(clause)].some((name) => varying.has(name));
+    if (varies || (clause.kind === 'item' && kept.includes(clause)))
+      for (const name of boundNames(clause.pattern)) varying.add(name);
+    return varies && clause.kind === 'filter';
+  });
+}
+
+/** A `for` and its kin: the body runs once, for the first item that gets past the filters. */
+const firstItem = (clauses: readonly Clause[], operator: string): Scope => ({
+  names: namesOf(clauses),
+  wrap(body, needed) {
+    let kept = neededClauses(clauses, needed);
+    for (let before = -1; kept.length > before; ) {
+      before = kept.length;
+      kept = neededClauses(clauses, needed, filtersOn(clauses, kept));
+    }
+    const start = kept.findIndex(({ kind }) => kind === 'item');
+    if (start < 0) return bind(LET, kept, body);
+
+    const vector = kept.slice(start).flatMap(({ kind, pattern, value }): Code => {
+      if (kind === 'let') return [':let [', pattern, ...value, ']'];
+      if (kind === 'filter') return [pattern, ...value];
+      // `for` would run the body for a whole chunk of 32 items; `take-while` hands them over one by one.
+      return [pattern, '(clojure.core/take-while clojure.core/any?', ...value, ')'];
+    });
+    return bind(LET, kept.slice(0, start), [
+      '(clojure.core/if-let [items (clojure.core/seq (clojure.core/for [',
+      ...vector,
+      ']',
+      ...body,
+      `))] (clojure.core/first items) ${unreached(`The ${operator} has no item`)})`,
+    ]);
+  },
+});
+
+/** A `when-let` and its kin. */
+const conditional = ({ pattern, value }: Clause, operator: string): Scope => ({
+  names: boundNames(pattern),
+  wrap(body, needed) {
+    if (!boundNames(pattern).some((name) => needed.has(name))) return body;
+    const [test, falsy] = operator.endsWith('some') ? ['if-some', 'nil'] : ['if-let', 'nil or false'];
+    const otherwise = unreached(`The value of the ${operator} is ${falsy}`);
+    return [`(clojure.core/${test} [`, pattern, ...value, ']', ...body, `${otherwise})`];
+  },
+});
+
+/** Locals that get their values from a caller, so that only the user can give them. */
+const parameters = (names: readonly string[]): Scope => ({
+  names,
+  wrap(body, needed) {
+    const asked = [...new Set(names)].filter((name) => needed.has(name));
+    if (asked.length === 0) return body;
+    return [`(${LET} [`, ...asked.flatMap((parameter) => [parameter, { parameter }]), ']', ...body, ')'];
+  },
+});
+
+const localFunctions = (definitions: readonly Form[]): Scope => ({
+  names: definitions.map(({ children }) => children[0]?.text ?? ''),
+  wrap(body, needed) {
+    const named = (names: ReadonlySet<string>) =>
+      definitions.filter(({ children }) => names.has(children[0]?.text ?? ''));
+    const kept = new Set(named(needed));
+    for (const { children } of kept)
+      for (const other of named(freeSymbols(['(fn', ...children, ')']))) kept.add(other);
+    if (kept.size === 0) return body;
+    return ['(clojure.core/letfn [', ...definitions.filter((each) => kept.has(each)), ']', ...body, ')'];
+  },
+});
+
+/** The pairs of a binding vector that end before an offset. */
+function clausesBefore(vector: Form, offset: number, kind: Clause['kind']): Clause[] {
+  if (vector.children.length % 2 !== 0 || vector.children.some(({ text }) => text.startsWith('#?@')))
+    throw new Problem('The bindings around this form do not come in plain pairs.');
+  return pairs(vector.children).flatMap(([pattern, value]): Clause[] => {
+    if (value && pattern.text === ':let') return clausesBefore(value, offset, 'let');
+    if (!value || value.end > offset) return [];
+    return [{ kind: pattern.kind === 'keyword' ? 'filter' : kind, pattern, value: [value] }];
+  });
+}
+
+/** A macro whose first argument is a vector of bindings. `p/let` and the like keep their own meaning. */
+const BINDER =
+  /^(?:(let\*?|loop\*?|(?:.+\/)?go-loop)|(for|doseq|when-first|dotimes)|((?:when|if)-(?:let|some))|with-open|with-local-vars|.+\/let)$/;
+
+export const bindingVector = (form: Form): Form | undefined =>
+  BINDER.test(head(form) ?? '') && form.children[1]?.kind === 'vector' ? form.children[1] : undefined;
+
+function binderScope(form: Form, vector: Form, offset: number): Scope | undefined {
+  const [operator = '', plain, iterates, tests] = BINDER.exec(head(form) ?? '') ?? [];
+  const clauses = clausesBefore(vector, offset, iterates ? 'item' : 'let');
+  if (operator === 'dotimes') {
+    const counted = clauses.map((each) => ({ ...each, value: ['(clojure.core/range', ...each.value, ')'] }));
+    return firstItem(counted, operator);
+  }
+  if (iterates) return firstItem(clauses, operator);
+  if (!tests) return sequential(clauses, plain ? LET : operator);
+  const isElse = operator.startsWith('if') && offset >= (form.children[2]?.end ?? 0);
+  return clauses[0] && !isElse ? conditional(clauses[0], operator) : undefined;
+}
+
+const FUNCTION = /^(fn\*?|bound-fn|definline|defmacro|(.+\/)?(fn|defn-?|defmethod))$/;
+/** Their lists are methods: `(name [params] body)`. */
+const IMPLEMENTER = /^(defrecord|deftype|reify|proxy|extend-type|extend-protocol|specify!?)$/;
+
+/** The parameters in force at an offset, of `[params] body` or of several of those in lists. */
+function parametersAt(forms: readonly Form[], offset: number): Scope[] {
+  const arity = forms.find(({ kind, start, end }) => kind === 'list' && start < offset && offset < end);
+  const vector = forms.find(({ kind }) => kind === 'vector') ?? arity?.children[0];
+  return vector?.kind === 'vector' && vector.start <= offset ? [parameters(boundNames(vector))] : [];
+}
+
+/** The scopes that a form opens for the code at an offset in it, outermost first. */
+export function scopesOf(form: Form, offset: number): Scope[] {
+  const name = head(form) ?? '';
+  const [, first, second, ...rest] = form.children;
+  const inside = (parent: Form) => parent.children.find(({ start, end }) => start < offset && offset < end);
+  const vector = bindingVector(form);
+  if (vector) return [binderScope(form, vector, offset) ?? []].flat();
+  if (!first) return [];
+
+  if (FUNCTION.test(name)) {
+    const isNamed = /^fn\*?$/.test(name) && first.kind === 'symbol';
+    const self = isNamed ? [sequential([{ kind: 'let', pattern: first, value: [form] }])] : [];
+    return [...self, ...parametersAt(form.children.slice(name.endsWith('defmethod') ? 3 : 1), offset)];
+  }
+  if (IMPLEMENTER.test(name)) {
+    const own = name === 'proxy' ? ['this'] : name.startsWith('def') && second ? boundNames(second) : [];
+    return [parameters(own), ...parametersAt(inside(form)?.children.slice(1) ?? [], offset)];
+  }
+  if (name === 'letfn')
+    return [localFunctions(first.children), ...parametersAt(inside(first)?.children.slice(1) ?? [], offset)];
+  if (name === 'catch' && second) return [parameters(boundNames(second))];
+  if (/(^|\/)are$/.test(name) && second && offset < second.end) {
+    const firstRow = first.children.map(
+      (pattern, at): Clause => ({ kind: 'let', pattern, value: [rest[at] ?? 'nil'] }),
+    );
+    return [sequential(firstRow)];
+  }
+  // Any function that the code calls may read these vars, so they are always kept.
+  if ((name === 'binding' || name === 'with-redefs') && offset >= first.end)
+    return [{ names: [], wrap: (body) => [`(clojure.core/${name}`, first, ...body, ')'] }];
+  return [];
+}
+
+/** The scope of `%`, `%2` and the like in a `#(...)`. */
+export const percentScope = (literal: Form): Scope =>
+  parameters(descendants(literal).flatMap(({ text }) => (/^%(\d*|&)$/.test(text) ? [text] : [])));
