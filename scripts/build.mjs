@@ -1,24 +1,34 @@
 // Bundles src/ into rplugin/node/clj-notebook/dist, beside the files that it loads at run time.
 import { createHash } from 'node:crypto';
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { notices } from './notices.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const dist = 'rplugin/node/clj-notebook/dist';
+rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist, { recursive: true });
 
+const CLASSPATH = 'src/repl/launch/classpath';
 const CLOJURE = 'src/repl/runtime/clojure';
+
+function filesIn(folder, prefix) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) =>
+    statSync(`${folder}/${name}`).isFile(),
+  );
+  return Object.fromEntries(names.map((name) => [prefix + name, `${folder}/${name}`]));
+}
 
 /** The files that are copied as they are, by their name in dist. */
 const COPIES = {
   'web-tree-sitter.wasm': 'node_modules/web-tree-sitter/web-tree-sitter.wasm',
   'clojure.wasm': 'node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm',
   'page.css': 'src/export/page.css',
-  ...Object.fromEntries(readdirSync(CLOJURE).map((name) => [name, `${CLOJURE}/${name}`])),
+  ...filesIn(CLOJURE, ''),
+  ...filesIn(CLASSPATH, 'classpath/'),
 };
-for (const [name, source] of Object.entries(COPIES)) copyFileSync(source, `${dist}/${name}`);
+for (const [name, source] of Object.entries(COPIES)) cpSync(source, `${dist}/${name}`);
 
 /** node-client loads the winston logger even when it is given another; that is most of its start-up time. */
 const withoutWinston = {
@@ -39,6 +49,9 @@ const { metafile } = await build({
   outdir: dist,
   outExtension: { '.js': '.mjs' },
   bundle: true,
+  // What is imported on demand costs nothing until then. Chunks stay beside the files that they load.
+  splitting: true,
+  chunkNames: '[name]-[hash]',
   format: 'esm',
   platform: 'node',
   target: 'node20',

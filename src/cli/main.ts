@@ -14,7 +14,7 @@ const report = new Report();
 async function runAll(
   books: readonly (readonly [string, LiveNotebook])[],
   options: RunOptions,
-  then?: () => void,
+  then?: () => Promise<void> | void,
 ): Promise<void> {
   const runs = new Runs(options, report);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
@@ -24,7 +24,7 @@ async function runAll(
     for (const [name, book] of books) await runs.run(name, book);
     report.summary(options.check);
     // Results are stale once their REPL is gone, so an export comes first.
-    then?.();
+    await then?.();
   } finally {
     await runs.close();
   }
