@@ -32,8 +32,8 @@ M.select = question(function(done, prompt, items)
   end)
 end)
 
-M.input = question(function(done, prompt)
-  vim.ui.input({ prompt = prompt }, done)
+M.input = question(function(done, prompt, offered)
+  vim.ui.input({ prompt = prompt, default = offered }, done)
 end)
 
 M.confirm = question(function(done, prompt)

@@ -51,8 +51,8 @@ export class Lua {
     return items[((await this.ask<number>('select', prompt, items.map(label))) ?? 0) - 1];
   }
 
-  input(prompt: string): Promise<string | undefined> {
-    return this.ask('input', prompt);
+  input(prompt: string, offered = ''): Promise<string | undefined> {
+    return this.ask('input', prompt, offered);
   }
 
   async confirm(prompt: string): Promise<boolean> {
