@@ -78,6 +78,9 @@ export function parse(text: string, offset = 0): RootContent[] {
   return children;
 }
 
+/** Reads Markdown that is no comment, such as a value's. */
+export const readMarkdown = (text: string): RootContent[] => (isTame(text) ? parse(text) : [plain(text)]);
+
 function readPassage(
   passage: Passage,
   text: string,
