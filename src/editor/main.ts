@@ -8,6 +8,7 @@ import { inspectorAction } from './features/inspect.ts';
 import { offer } from './features/jack-in.ts';
 import { Lua } from './lua.ts';
 import type { View } from './paint/marks.ts';
+import { adoptEnvironment, warnIfOutdated } from './process.ts';
 import { answer, type Params } from './requests.ts';
 
 // The heap would otherwise grow to several times what is live before it is collected.
@@ -30,6 +31,7 @@ const NOTIFICATIONS = {
     editor.config = config;
     editor.refresh();
   },
+  environment: adoptEnvironment,
   open(id: number, tick: number, lines: string[]) {
     const known = editor.buffers.get(id);
     if (known) return known.edit(tick, 0, known.height, lines);
@@ -84,6 +86,8 @@ function leave(): void {
   // One turn, for the sockets to say goodbye. The keepers see to any server that lingers.
   setImmediate(() => process.exit());
 }
+
+warnIfOutdated(editor);
 
 nvim.on('disconnect', leave);
 process.stdout.on('error', leave);

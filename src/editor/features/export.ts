@@ -13,7 +13,7 @@ export const exporting: Feature = {
         const path = resolve(cwd, args.replace(/^~(?=\/)/, homedir()));
         const write = prepareExport(buffer.book, path);
         if (existsSync(path) && !(await editor.lua.confirm(`Overwrite ${args}?`))) return;
-        write();
+        await write();
         editor.lua.say(`Exported ${args}.`);
       },
     },
