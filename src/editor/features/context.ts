@@ -1,0 +1,44 @@
+import { inContext } from '../../analysis/context.ts';
+import { codeCellAt } from '../../cells/cursor.ts';
+import { codeTask } from '../../evaluation/task.ts';
+import { Problem } from '../../problem.ts';
+import { isValue, read } from '../../syntax/form.ts';
+import { findFault } from '../../syntax/recovery.ts';
+import type { Call } from '../command.ts';
+import { dispatch } from '../dispatch.ts';
+
+export { localHint } from '../../analysis/context.ts';
+
+/** What the user last gave for a parameter: by its name alone, and by its definition and name. */
+const lastGiven = new Map<string, string>();
+
+function oneForm(text: string, parameter: string): string {
+  const [form, ...others] = findFault(text) ? [] : read(text).filter(isValue);
+  if (!form || others.length > 0) throw new Problem(`The value of ${parameter} must be one whole form.`);
+  return text.slice(form.start, form.end);
+}
+
+/** `:CljEval!`: runs the form at the cursor with the bindings around it, asking for any parameter. */
+export async function evaluateInContext(call: Call): Promise<unknown> {
+  const { editor, buffer, cursor, args } = call;
+  if (args !== '') throw new Problem(':CljEval! takes no code. It runs the form at the cursor.');
+  const { book } = buffer;
+  const cell = codeCellAt(book.notebook, cursor);
+  const offset = book.notebook.blockAt(cursor.row).offset(cursor) - cell.codeStart;
+  const isInside = offset >= 0 && offset < cell.code.length;
+  const { label, parameters, code } = inContext(cell.code, isInside ? offset : 0);
+  // The buffer may change while the user is asked.
+  const task = codeTask(book, cell.code, cell.home.position(cell.codeStart));
+
+  const definition = `${task.ns}/${cell.read()?.children[1]?.text}`;
+  const values = new Map<string, string>();
+  for (const name of parameters) {
+    const key = `${definition} ${name}`;
+    const text = await editor.lua.input(`${name} = `, lastGiven.get(key) ?? lastGiven.get(name));
+    if (!text?.trim()) return undefined;
+    lastGiven.set(key, text).set(name, text);
+    values.set(name, oneForm(text, name));
+  }
+  const source = { ...task.source, code: code(values) };
+  return dispatch(call, [{ ...task, source }], { lineResult: { row: cursor.row, label } });
+}
