@@ -1,0 +1,28 @@
+// The chart process. Only this bundle holds Vega and resvg.
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../../../problem.ts';
+import { Refusal } from '../figure.ts';
+import type { Answer, Drawings, Job } from '../job.ts';
+import { drawText } from '../text/draw.ts';
+import { drawFile, drawPixels } from './pictures.ts';
+
+const MAX_MESSAGE = 300;
+
+function draw(job: Job): Promise<Drawings[Job['as']]> {
+  if (job.as === 'text') return drawText(job);
+  return job.as === 'pixels' ? drawPixels(job) : drawFile(job);
+}
+
+async function answer(job: Job): Promise<Answer> {
+  try {
+    return { drawing: await draw(job) };
+  } catch (error) {
+    const reason = error instanceof Refusal ? error.message : `Cannot draw this: ${messageOf(error)}`;
+    const line = reason.replace(/\s+/g, ' ');
+    return { refusal: line.length > MAX_MESSAGE ? `${line.slice(0, MAX_MESSAGE)}...` : line };
+  }
+}
+
+process.on('message', async (job: Job) => process.send?.(await answer(job)));
+process.on('disconnect', () => process.exit());
+new Worker(new URL('charts-watchdog.mjs', import.meta.url), { workerData: process.ppid }).unref();

@@ -1,0 +1,61 @@
+// What the chart process is asked, and what it answers.
+import type { Rgb, Theme } from './colour.ts';
+import type { Figure, Picture } from './figure.ts';
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A file, for an export or a viewer. */
+export interface FileJob {
+  readonly as: 'file';
+  readonly figure: Figure;
+  readonly format: 'best' | 'png';
+}
+
+/** A chart in characters. */
+export interface TextJob {
+  readonly as: 'text';
+  readonly figure: Figure;
+  readonly theme: Theme;
+  readonly columns: number;
+}
+
+/** A PNG that covers a whole number of the terminal's cells. */
+export interface PixelJob {
+  readonly as: 'pixels';
+  readonly figure: Figure;
+  readonly theme: Theme;
+  /** The most that it may take. */
+  readonly columns: number;
+  readonly rows: number;
+  /** The size of one cell, in pixels. */
+  readonly cell: Size;
+  readonly opacity: number;
+}
+
+export type Job = FileJob | TextJob | PixelJob;
+
+/** Characters of one look. Without a colour they have that of ordinary text, or of a `quiet` line. */
+export interface Run {
+  text: string;
+  readonly fg?: Rgb | undefined;
+  readonly bg?: Rgb | undefined;
+  /** `reverse` swaps the colours, for the blocks that Unicode has only the complement of. */
+  readonly look?: 'quiet' | 'bold' | 'reverse' | undefined;
+}
+
+export interface Pixels {
+  readonly png: Uint8Array;
+  readonly columns: number;
+  readonly rows: number;
+}
+
+export interface Drawings {
+  file: Picture;
+  text: Run[][];
+  pixels: Pixels;
+}
+
+export type Answer = { readonly drawing: Drawings[Job['as']] } | { readonly refusal: string };

@@ -1,0 +1,141 @@
+// Plotly needs a browser, so its common charts are translated to Vega-Lite: each trace becomes layers on one
+// pair of axes. A setting that changes what a chart says is either followed or refused by name.
+import { css, type Theme } from '../colour.ts';
+import { Refusal } from '../figure.ts';
+import { asArray, asObject, isObject, type Json } from '../json.ts';
+import { Axis, cannotDraw, lookUp, markerOf, plainLabel, type Trace, toNumber } from './axis.ts';
+import { barLayers, sidesOf, withBars } from './bar.ts';
+import { boxLayers, boxPositions } from './box.ts';
+import { heatmapLayer } from './heatmap.ts';
+import { withBins } from './histogram.ts';
+import { scatterLayers } from './scatter.ts';
+
+const TYPES = ['scatter', 'bar', 'histogram', 'heatmap', 'box'];
+const REFUSED_IN_TRACE = ['transforms', 'stackgroup', 'xperiod', 'yperiod', 'offsetgroup', 'coloraxis', 'q1'];
+const REFUSED_IN_LAYOUT = ['shapes', 'annotations', 'images', 'barnorm', 'updatemenus', 'sliders'];
+const ROW_PIXELS = 16;
+
+const isSet = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : Boolean(value));
+const typeOf = (given: Json): string =>
+  String(given.type ?? 'scatter').replace(/^(scatter|heatmap)gl$/, '$1');
+
+function checkTrace(given: Json): void {
+  if (!TYPES.includes(typeOf(given))) throw cannotDraw(`a Plotly ${JSON.stringify(given.type)} trace`);
+  if (['x', 'y'].some((side) => ![side, `${side}1`].includes(String(given[`${side}axis`] ?? side))))
+    throw cannotDraw('Plotly subplots, or a second axis');
+
+  const refused = [
+    ...REFUSED_IN_TRACE.filter((key) => isSet(given[key])),
+    ...(asObject(given.cumulative).enabled ? ['cumulative'] : []),
+    ...((given.quartilemethod ?? 'linear') === 'linear' ? [] : ['quartilemethod']),
+  ];
+  if (refused[0]) throw cannotDraw(`a Plotly trace with "${refused[0]}"`);
+  const odd = ['x', 'y', 'z'].find((key) => given[key] != null && !Array.isArray(given[key]));
+  if (odd) throw new Refusal(`The "${odd}" of a Plotly trace must be a sequence.`);
+}
+
+/** The values that a trace puts on one axis, from which the axis takes its type. */
+function valuesOn(side: 'x' | 'y', given: Json, series: number): unknown[] {
+  const isAlong = sidesOf(given)[0] === side;
+  if (typeOf(given) === 'box' && isAlong) return boxPositions(given, series);
+  return typeOf(given) === 'histogram' && !isAlong ? [] : asArray(given[side]);
+}
+
+/** Gives each series its colour, and a place in the legend if it has one. */
+function seriesChannel(traces: readonly Trace[], layout: Json, theme: Theme): Json {
+  const colorway = isSet(layout.colorway) ? asArray(layout.colorway) : theme.series.map(css);
+  const range = traces.map(({ given, series }) => {
+    const own = [asObject(given.line).color, markerOf(given).color];
+    if (!String(given.mode).includes('lines')) own.reverse();
+    return own.find((colour) => typeof colour === 'string') ?? colorway[series % colorway.length];
+  });
+
+  const listed = traces.filter(
+    ({ given }) =>
+      given.showlegend !== false &&
+      typeOf(given) !== 'heatmap' &&
+      given.mode !== 'text' &&
+      !Array.isArray(markerOf(given).color),
+  );
+  const values = listed.map(({ series }) => series);
+  const labels = listed.map(({ given, series }) => plainLabel(given.name).trim() || `trace ${series}`);
+  const legend = {
+    values,
+    labelExpr: lookUp(values, labels),
+    symbolOpacity: 1,
+    symbolType: 'circle',
+    title: plainLabel(asObject(layout.legend).title) || null,
+  };
+  const isShown = listed.length > 0 && (layout.showlegend ?? traces.length > 1);
+  return { scale: { domain: traces.map(({ series }) => series), range }, legend: isShown ? legend : null };
+}
+
+function layersOf(traces: readonly Trace[], layout: Json): Json[] {
+  const ofType = (type: string) => traces.filter(({ given }) => typeOf(given) === type);
+  const [scatters, histograms] = [ofType('scatter'), ofType('histogram')];
+  const bars = traces.flatMap((trace) => {
+    if (histograms.includes(trace)) return [withBins(trace, histograms)];
+    return typeOf(trace.given) === 'bar' ? [withBars(trace)] : [];
+  });
+  const faded = ({ given }: Trace, layer: Json) => ({
+    ...layer,
+    mark: { ...asObject(layer.mark), opacity: toNumber(given.opacity) ?? 1 },
+  });
+
+  // This is the order in which Plotly draws them, whatever the order of the traces.
+  return [
+    ...ofType('heatmap').map(heatmapLayer),
+    ...barLayers(bars, layout),
+    ...boxLayers(ofType('box'), layout),
+    ...scatters.flatMap((trace, at) =>
+      scatterLayers(trace, scatters[at - 1]).map((layer) => faded(trace, layer)),
+    ),
+  ];
+}
+
+export function translatePlotly(spec: Json, theme: Theme): Json {
+  const layout = asObject(spec.layout);
+  const all = asArray(spec.data);
+  if (all.length === 0 || !all.every(isObject))
+    throw new Refusal('The "data" of a Plotly spec must be a sequence of traces.');
+  const shown = [...all.entries()].filter(([, { visible }]) => visible !== false && visible !== 'legendonly');
+  for (const [, given] of shown) checkTrace(given);
+  const refused = REFUSED_IN_LAYOUT.find((key) => isSet(layout[key]));
+  if (refused) throw cannotDraw(`a Plotly layout with "${refused}"`);
+
+  const axisOn = (side: 'x' | 'y') =>
+    new Axis(
+      asObject(layout[`${side}axis`]),
+      shown.flatMap(([series, given]) => valuesOn(side, given, series)),
+    );
+  const [x, y] = [axisOn('x'), axisOn('y')];
+  const traces = shown.map(([series, given]) => ({ given, series, x, y }));
+  const layers = layersOf(traces, layout).filter(({ data }) => isSet(asObject(data).values));
+  if (layers.length === 0) throw new Refusal('Nothing to draw: the chart has no data.');
+
+  // Plotly's size includes the margins.
+  const width = Math.max(120, (toNumber(layout.width) ?? 560) - 80);
+  const height = Math.max(
+    80,
+    (toNumber(layout.height) ?? 380) - 120,
+    Math.min(60, y.categoryCount) * ROW_PIXELS,
+  );
+  const colour = seriesChannel(traces, layout, theme);
+  const clip = Boolean(x.range() ?? y.range());
+  const layer = layers.map(({ data, mark, encoding }) => {
+    const { color } = asObject(encoding);
+    return {
+      data,
+      mark: { ...asObject(mark), clip },
+      encoding: { ...asObject(encoding), ...(isObject(color) && { color: { ...color, ...colour } }) },
+    };
+  });
+  const title = plainLabel(layout.title);
+  return {
+    ...(title && { title }),
+    width,
+    height,
+    encoding: { x: x.channel('x', width), y: y.channel('y', height) },
+    layer,
+  };
+}

@@ -1,0 +1,76 @@
+// Chooses the block character that looks most like a patch of fill.
+import { distance } from '../colour.ts';
+import type { Run } from '../job.ts';
+
+/** A patch has this many samples each way. */
+export const PATCH = 8;
+export const EMPTY = -1;
+
+type Block = readonly [text: string, covers: (x: number, y: number) => boolean];
+
+const BLOCKS: readonly Block[] = [
+  ...[...'▁▂▃▄▅▆▇'].map((text, at): Block => [text, (_, y) => y >= PATCH - 1 - at]),
+  ...[...'▏▎▍▌▋▊▉'].map((text, at): Block => [text, (x) => x <= at]),
+  ['▖', (x, y) => x < 4 && y >= 4],
+  ['▗', (x, y) => x >= 4 && y >= 4],
+  ['▘', (x, y) => x < 4 && y < 4],
+  ['▝', (x, y) => x >= 4 && y < 4],
+  // For a bar too short to reach from the middle of the axis's row to its edge.
+  ['━', (_, y) => y === 3],
+  ['━', (_, y) => y === 4],
+  ['━', (_, y) => y === 2 || y === 3],
+  ['━', (_, y) => y === 4 || y === 5],
+];
+
+/** The complements that Unicode has. The others are drawn in reverse video. */
+const COMPLEMENTS: Record<string, string> = {
+  '▄': '▀',
+  '▌': '▐',
+  '▇': '▔',
+  '▉': '▕',
+  '▖': '▜',
+  '▗': '▛',
+  '▘': '▟',
+  '▝': '▙',
+};
+
+/** The values in `samples`, the commonest first. */
+export function commonest(samples: Int32Array): number[] {
+  const counts = new Map<number, number>();
+  for (const sample of samples) counts.set(sample, (counts.get(sample) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1]).map(([sample]) => sample);
+}
+
+/** Any two colours are nearer each other than either is to nothing. */
+function difference(one: number, other: number): number {
+  if (one === other) return 0;
+  return one === EMPTY || other === EMPTY ? 400 : Math.min(300, 50 + distance(one, other));
+}
+
+export function bestBlock(patch: Int32Array): Run | undefined {
+  const [first = EMPTY, second] = commonest(patch);
+  const whole = first === EMPTY ? undefined : { text: '█', fg: first };
+  if (second === undefined) return whole;
+
+  const errorOf = (covers: Block[1], ink: number, paper: number) =>
+    patch.reduce(
+      (sum, sample, at) => sum + difference(sample, covers(at % PATCH, Math.floor(at / PATCH)) ? ink : paper),
+      0,
+    );
+  let best: Run | undefined = whole;
+  let least = errorOf(() => true, first, first);
+  for (const [text, covers] of BLOCKS) {
+    for (const [ink, paper] of [
+      [first, second],
+      [second, first],
+    ] as const) {
+      const error = errorOf(covers, ink, paper);
+      if (error >= least || (text === '━' && paper !== EMPTY)) continue;
+      least = error;
+      const complement = COMPLEMENTS[text];
+      if (ink !== EMPTY) best = { text, fg: ink, bg: paper === EMPTY ? undefined : paper };
+      else best = complement ? { text: complement, fg: paper } : { text, fg: paper, look: 'reverse' };
+    }
+  }
+  return best;
+}

@@ -1,0 +1,92 @@
+// Resizes a chart for the grid of cells.
+import { type Item, marksIn } from '../child/scene.ts';
+import type { Chart } from '../child/view.ts';
+import { max, min } from '../statistics.ts';
+import { isUpright, tickPositions } from './axes.ts';
+import { type Canvas, CELL_HEIGHT, CELL_WIDTH } from './canvas.ts';
+import { arrangement } from './marks.ts';
+
+/** The height of a chart of one view, at most, unless its labels or bars need more. */
+const USUAL_HEIGHT = 15 * CELL_HEIGHT;
+const MAX_HEIGHT = 60 * CELL_HEIGHT;
+/** A few bars are not stretched over the whole window. */
+const MAX_STEP = 12 * CELL_WIDTH;
+const LEAST_WIDTH = 6 * CELL_WIDTH;
+const TRIES = 6;
+
+const axesOf = (chart: Chart): Item[] =>
+  [...marksIn(chart.scene)].flatMap(({ role, items }) => (role === 'axis' ? items : []));
+
+/** The distance between an axis's ticks, if it is even. */
+function tickSpacing(axis: Item | undefined): number | undefined {
+  const positions = axis ? tickPositions(axis) : [];
+  const gaps = positions.slice(1).map((position, at) => Math.abs(position - (positions[at] ?? 0)));
+  const isEven = gaps.length > 0 && min(gaps) > 0 && max(gaps) - min(gaps) <= 1.1;
+  return isEven ? (max(positions) - min(positions)) / gaps.length : undefined;
+}
+
+/** By how much the height must grow for each horizontal bar to have a row. */
+function growthForBars(chart: Chart): number {
+  const bars = chart.dataMarks.filter((mark) => mark.marktype === 'rect' && arrangement(mark) === 'lying');
+  const thickness = min(bars.map(({ items }) => Math.abs(items[0]?.height ?? 0)).filter((each) => each > 3));
+  return (0.8 * CELL_HEIGHT) / thickness;
+}
+
+/** The factor for heights that puts each tick on a row of its own, at even distances. */
+function heightFactor(chart: Chart, height: number): number {
+  const hasSteps = chart.sizes.some(({ direction, isStep }) => direction === 'y' && isStep);
+  const wanted = hasSteps ? 1 : Math.min(1, USUAL_HEIGHT / height);
+  const least = Math.min(growthForBars(chart), MAX_HEIGHT / height);
+  const spacing = tickSpacing(axesOf(chart).find(isUpright));
+  if (!spacing) return Math.max(wanted, least);
+
+  const rows = Math.max(
+    1,
+    Math.round((spacing * wanted) / CELL_HEIGHT),
+    Math.ceil((spacing * least) / CELL_HEIGHT - 0.05),
+  );
+  const factor = (rows * CELL_HEIGHT) / spacing;
+  return hasSteps || height * factor <= MAX_HEIGHT * 1.05 ? factor : wanted;
+}
+
+/** Draws the chart as wide as suits it within `columns`. Nothing if it cannot be made that narrow. */
+export async function drawFitted(
+  chart: Chart,
+  columns: number,
+  draw: () => Canvas,
+): Promise<Canvas | undefined> {
+  await chart.resize(({ value }) => value);
+  const { width = 0, height = 0 } = chart.scene.items[0] ?? {};
+  const widths = chart.sizes.filter(({ direction }) => direction === 'x');
+  const spacing = tickSpacing(axesOf(chart).find((axis) => !isUpright(axis)));
+  // Pies and maps have no axes, and must keep their shape.
+  const keepsShape = axesOf(chart).length === 0;
+  const tallness = keepsShape ? Math.min(1, USUAL_HEIGHT / height) : heightFactor(chart, height || 1);
+
+  const steps = widths.filter(({ isStep }) => isStep).map(({ value }) => value);
+  const widest = keepsShape
+    ? tallness
+    : Math.min(MAX_STEP / max([...steps, 1]), (2 * MAX_STEP) / (spacing ?? 1), 8);
+  /** A little less, if that puts the ticks on whole columns. */
+  const onGrid = (factor: number) => {
+    const cells = Math.floor(((spacing ?? 0) * factor) / CELL_WIDTH + 1e-6);
+    return spacing && cells >= 2 && !keepsShape ? (cells * CELL_WIDTH) / spacing : factor;
+  };
+
+  const { x1, x2 } = chart.scene.bounds;
+  const stretchable = width || x2 - x1;
+  let factor = Math.min(widest, (columns * CELL_WIDTH) / stretchable);
+  for (let tries = 0; tries < TRIES; tries++) {
+    const wide = onGrid(factor);
+    await chart.resize(({ direction, value }) => value * (direction === 'x' || keepsShape ? wide : tallness));
+    const canvas = draw();
+    const { left, right } = canvas.extent;
+    const excess = right - left - columns;
+    if (excess <= 0) return canvas;
+
+    factor = wide - ((excess + tries) * CELL_WIDTH) / stretchable;
+    const isTooNarrow = widths.some(({ value, isStep }) => value * factor < (isStep ? 1 : LEAST_WIDTH));
+    if (widths.length === 0 || isTooNarrow) return undefined;
+  }
+  return undefined;
+}

@@ -1,0 +1,250 @@
+// Draws the marks that show data.
+import { colourOf, type Item, type Mark } from '../child/scene.ts';
+import { blend, brightness, isGrey, type Rgb, standsOut, type Theme } from '../colour.ts';
+import { max, min } from '../statistics.ts';
+import { type Brush, type Outline, outlineOf } from './brush.ts';
+import { CELL_HEIGHT, CELL_WIDTH, columnAt, DOT, rowAt, SLICE } from './canvas.ts';
+import { placeText } from './labels.ts';
+
+/** Fainter than this, a mark would be lost. */
+const LEAST_ALPHA = 0.35;
+/** Vega-Lite's points have this opacity. Single dots are faint enough, so it counts as full. */
+const POINT_ALPHA = 0.7;
+/** Up to this many, points get four dots each. */
+const FEW_POINTS = 100;
+const MAX_RADIUS = 200;
+
+const SHAPES: Record<string, string> = {
+  circle: '●',
+  square: '■',
+  cross: '+',
+  diamond: '◆',
+  triangle: '▲',
+  'triangle-up': '▲',
+  'triangle-down': '▼',
+  'triangle-right': '►',
+  'triangle-left': '◄',
+};
+
+export const shapeCharacter = ({ shape = 'circle' }: Item): string => SHAPES[shape] ?? '*';
+
+interface Coat {
+  readonly rgb: Rgb;
+  readonly alpha: number;
+}
+
+export function coatOf(item: Item, paint: 'fill' | 'stroke'): Coat | undefined {
+  const colour = colourOf(item[paint]);
+  const alpha = (colour?.alpha ?? 0) * (item.opacity ?? 1) * (item[`${paint}Opacity`] ?? 1);
+  if (!colour || !(alpha > 0) || (paint === 'stroke' && item.strokeWidth === 0)) return undefined;
+  return { rgb: colour.rgb, alpha: Math.max(LEAST_ALPHA, alpha) };
+}
+
+/** The colour for dots. Black on a dark screen, or white on a light one, becomes that of text. */
+export function inkOf({ rgb, alpha }: Coat, { foreground, background }: Theme): Rgb {
+  const colour = isGrey(rgb) && !standsOut(rgb, background) ? foreground : rgb;
+  return blend(colour, background, Math.min(1, alpha / POINT_ALPHA));
+}
+
+const rectangle = (x1: number, y1: number, x2: number, y2: number): Outline => [
+  [
+    [x1, y1],
+    [x2, y1],
+    [x2, y2],
+    [x1, y2],
+    [x1, y1],
+  ],
+];
+
+/** The sides of a rectangle in order. Its width and height may be negative. */
+export function sidesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number, number, number, number] {
+  return [Math.min(x, x + width), Math.min(y, y + height), Math.max(x, x + width), Math.max(y, y + height)];
+}
+
+const areAlike = (lengths: readonly number[]): boolean => max(lengths) - min(lengths) <= 1.5;
+
+/** Bars are alike in thickness and differ in length. The cells of a heatmap are alike both ways. */
+export function arrangement({ items }: Mark): 'upright' | 'lying' | 'cells' | 'free' {
+  const sameWidth = areAlike(items.map(({ width = 0 }) => Math.abs(width)));
+  const sameHeight = areAlike(items.map(({ height = 0 }) => Math.abs(height)));
+  if (items.length < 2 || (!sameWidth && !sameHeight)) return 'free';
+  if (sameWidth && sameHeight) return 'cells';
+  return sameWidth ? 'upright' : 'lying';
+}
+
+/**
+ * Moves a bar's long sides to the edges of cells, so that one block character can show where it ends.
+ * Bars that touch go on touching; the others all get one thickness.
+ */
+function snapper(starts: readonly number[], thickness: number, origin: number, cell: number) {
+  const sorted = [...new Set(starts.map(Math.round))].sort((a, b) => a - b);
+  const doTouch = sorted.some((start, at) => at > 0 && start - (sorted[at - 1] ?? 0) < thickness + 1.6);
+  const toEdge = (at: number) => Math.round((at + origin) / cell - 0.01) * cell - origin;
+  const whole = Math.max(1, Math.floor(thickness / cell + 0.05)) * cell;
+  return (from: number, to: number): [number, number] => {
+    if (doTouch && thickness >= cell) return [toEdge(from - 0.5), toEdge(to + 0.5)];
+    const start = toEdge((from + to - whole) / 2);
+    return [start, start + whole];
+  };
+}
+
+function drawRects(mark: Mark, brush: Brush, theme: Theme): void {
+  const kind = arrangement(mark);
+  const all = mark.items.map(sidesOf);
+  const [left = 0, top = 0, right = 0, bottom = 0] = all[0] ?? [];
+  const snapX = snapper(
+    all.map((sides) => sides[0]),
+    right - left,
+    brush.x,
+    CELL_WIDTH,
+  );
+  const snapY = snapper(
+    all.map((sides) => sides[1]),
+    bottom - top,
+    brush.y,
+    CELL_HEIGHT,
+  );
+
+  for (const item of mark.items) {
+    let [x1, y1, x2, y2] = sidesOf(item);
+    const [fill, stroke] = [coatOf(item, 'fill'), coatOf(item, 'stroke')];
+    if (!fill && stroke) brush.stroke(rectangle(x1, y1, x2, y2), inkOf(stroke, theme), item.strokeDash);
+    if (!fill || x1 === x2 || y1 === y2) continue;
+
+    const [isNarrow, isFlat] = [x2 - x1 < CELL_WIDTH * 0.75, y2 - y1 < CELL_HEIGHT * 0.7];
+    const isTick =
+      kind !== 'upright' &&
+      kind !== 'lying' &&
+      Math.min(x2 - x1, y2 - y1) <= 3 &&
+      Math.max(x2 - x1, y2 - y1) > 6;
+    if (isTick || (kind === 'upright' && isNarrow) || (kind === 'lying' && isFlat)) {
+      dotRectangle(
+        brush,
+        [x1, y1, x2, y2],
+        isTick && isGrey(fill.rgb) ? theme.foreground : inkOf(fill, theme),
+      );
+      continue;
+    }
+    if (kind === 'upright' || (kind === 'cells' && !isNarrow)) [x1, x2] = snapX(x1, x2);
+    if (kind === 'lying') [y1, y2] = snapY(y1, y2);
+    // A value that is not zero always shows.
+    if (kind === 'upright' && y2 - y1 < SLICE) y1 = y2 - SLICE;
+    if (kind === 'lying' && x2 - x1 < DOT) x2 = x1 + DOT;
+    brush.fill(rectangle(x1, y1, x2, y2), fill.rgb, fill.alpha);
+  }
+}
+
+/** For rectangles that are too thin for a block. */
+function dotRectangle(
+  brush: Brush,
+  [x1, y1, x2, y2]: readonly [number, number, number, number],
+  ink: Rgb,
+): void {
+  const isUpright = x2 - x1 < y2 - y1;
+  const [from, to] = isUpright ? [x1, x2] : [y1, y2];
+  const lines = Math.max(1, Math.round((to - from) / DOT));
+  for (let line = 0; line < lines; line++) {
+    const at = from + ((to - from) * (line + 0.5)) / lines;
+    brush.stroke(
+      [
+        isUpright
+          ? [
+              [at, y1],
+              [at, y2 - 0.01],
+            ]
+          : [
+              [x1, at],
+              [x2, at],
+            ],
+      ],
+      ink,
+    );
+  }
+}
+
+function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, hasShapes }: Census): void {
+  const hasSizes = items.some(({ size }) => size !== items[0]?.size);
+  for (const item of items) {
+    const { x = 0, y = 0, size = 64 } = item;
+    const coat = coatOf(item, 'fill') ?? coatOf(item, 'stroke');
+    if (!coat || !(size > 0) || !brush.shows(x, y)) continue;
+
+    const ink = inkOf(coat, theme);
+    if (hasShapes) {
+      brush.canvas.write(columnAt(x + brush.x), rowAt(y + brush.y), shapeCharacter(item), { fg: ink });
+      continue;
+    }
+    const usual = symbols <= FEW_POINTS && size >= 16 ? 2 : 1;
+    const across =
+      hasSizes || size > 900 ? Math.max(1, Math.round(Math.min(Math.sqrt(size), MAX_RADIUS) / DOT)) : usual;
+    const reach = (across - 1) / 2;
+    for (let dy = -reach; dy <= reach; dy++) {
+      for (let dx = -reach; dx <= reach; dx++)
+        if (item.shape === 'square' || Math.hypot(dx, dy) <= across / 2)
+          brush.dot(x + dx * DOT, y + dy * DOT, ink);
+    }
+  }
+}
+
+function drawOutline(item: Item, brush: Brush, theme: Theme): void {
+  const { x = 0, y = 0, mark } = item;
+  const [fill, stroke] = [coatOf(item, 'fill'), coatOf(item, 'stroke')];
+  const outline: Outline =
+    mark.marktype === 'rule'
+      ? [
+          [
+            [x, y],
+            [item.x2 ?? x, item.y2 ?? y],
+          ],
+        ]
+      : outlineOf(item);
+  if (mark.marktype === 'trail') {
+    if (fill) brush.stroke(outline, inkOf(fill, theme));
+    return;
+  }
+  if (fill && mark.marktype !== 'rule') brush.fill(outline, fill.rgb, fill.alpha);
+  // The border of a filled shape would only hide its edge.
+  if (stroke && (!fill || mark.marktype === 'line' || mark.marktype === 'rule'))
+    brush.stroke(outline, inkOf(stroke, theme), item.strokeDash);
+}
+
+function drawText(item: Item, brush: Brush, theme: Theme): void {
+  const coat = coatOf(item, 'fill');
+  for (const { column, row, text, width } of coat ? placeText(item, brush) : []) {
+    if (!coat || !brush.canvas.isFree(column, row, width)) continue;
+    const under = brush.canvas.fillAt(column + (width >> 1), row);
+    const own = under === undefined ? inkOf(coat, theme) : coat.rgb;
+    const isLost = under !== undefined && !standsOut(own, under);
+    const fg = isLost ? Number(brightness(under) < 0.5) * 0xffffff : own;
+    brush.canvas.write(column, row, text, {
+      fg: fg === theme.foreground && under === undefined ? undefined : fg,
+    });
+  }
+}
+
+/** What the drawing of one mark needs to know of them all. */
+export interface Census {
+  readonly symbols: number;
+  /** Whether points differ in shape, which only whole characters can show. */
+  readonly hasShapes: boolean;
+}
+
+export function takeCensus(marks: readonly Mark[]): Census {
+  const symbols = marks.flatMap(({ marktype, items }) => (marktype === 'symbol' ? items : []));
+  return {
+    symbols: symbols.length,
+    hasShapes: new Set(symbols.map(({ shape }) => shape ?? 'circle')).size > 1,
+  };
+}
+
+export function drawMark(mark: Mark, brush: Brush, theme: Theme, census: Census): void {
+  const { marktype, items } = mark;
+  if (marktype === 'rect') drawRects(mark, brush, theme);
+  else if (marktype === 'symbol') drawSymbols(mark, brush, theme, census);
+  else if (marktype === 'text') for (const item of items) drawText(item, brush, theme);
+  else {
+    // All the items of these make one outline.
+    const isJoined = ['line', 'area', 'trail'].includes(marktype);
+    for (const item of isJoined ? items.slice(0, 1) : items) drawOutline(item, brush, theme);
+  }
+}
