@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildCharts, CHART_COPIES } from './build-charts.mjs';
 import { notices } from './notices.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -24,6 +25,7 @@ function filesIn(folder, prefix) {
 const COPIES = {
   'web-tree-sitter.wasm': 'node_modules/web-tree-sitter/web-tree-sitter.wasm',
   'clojure.wasm': 'node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm',
+  ...CHART_COPIES,
   'page.css': 'src/export/page.css',
   ...filesIn(CLOJURE, ''),
   ...filesIn(CLASSPATH, 'classpath/'),
@@ -67,7 +69,7 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 
-const inputs = [...Object.keys(metafile.inputs), ...Object.values(COPIES)];
+const inputs = [...Object.keys(metafile.inputs), ...(await buildCharts(dist)), ...Object.values(COPIES)];
 writeFileSync(`${dist}/NOTICES.txt`, notices(inputs));
 
 // src/outdated-build.ts compares these with the files on disk. Lua takes the file for the sign of a whole build.
