@@ -85,6 +85,7 @@ local function show(text, level)
   text = text:gsub('%z', '^@')
   local is_builtin = debug.getinfo(vim.notify, 'S').source:find('vim/_') ~= nil
   if not is_builtin or #vim.api.nvim_list_uis() == 0 or vim.fn.getcmdwintype() ~= '' then
+    text = is_builtin and text or require('clj-notebook.short-lines')(text)
     return vim.notify(text, level, { title = 'clj-notebook' })
   end
   -- A warning must not be lost to the message after it.

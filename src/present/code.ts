@@ -14,7 +14,10 @@ const STYLES: Partial<Record<Kind, Style>> = {
   comment: 'Comment',
 };
 
-export const atomStyle = (form: Form): Style => (form.text === CUT ? 'Note' : (STYLES[form.kind] ?? 'Value'));
+export const atomStyle = (form: Form): Style => {
+  if (form.text === CUT) return 'Note';
+  return STYLES[form.kind] ?? (form.kind === 'symbol' && form.text.startsWith('#') ? 'Tag' : 'Value');
+};
 
 export interface Token {
   readonly start: number;

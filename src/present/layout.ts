@@ -3,13 +3,13 @@ import { delimiters, type Form, head, isAtom, isCollection } from '../syntax/for
 import { atomStyle } from './code.ts';
 import { cut, ELLIPSIS, harmless, type Line, lineWidth, type Span, take, textWidth } from './line.ts';
 
-/** An object that has no data in it stays as the server printed it. */
-const isOpaque = (form: Form): boolean => isAtom(form) || form.text.startsWith('#object[');
+/** Whether it is shown as one piece of text, as an `#object[...]` is, and never broken over lines. */
+export const isOpaque = (form: Form): boolean => isAtom(form) || form.text.startsWith('#object[');
 
 const opaqueSpan = (form: Form): Span => [harmless(form.text), atomStyle(form)];
 
 /** The opener, the parts and the closer. A tag counts as an opener. */
-function anatomy(form: Form): [open: Span, parts: readonly Form[], close: Span] {
+export function anatomy(form: Form): [open: Span, parts: readonly Form[], close: Span] {
   const [tag, value] = form.children;
   if (form.kind === 'tagged' && tag && value) {
     return [[harmless(`#${tag.text}${tag.end === value.start ? '' : ' '}`), 'Tag'], [value], ['']];

@@ -30,8 +30,9 @@ export function describeNumbers(numbers: readonly number[], partial: boolean): s
   return `${low} to ${high}, ${partial ? 'first ' : ''}${count(numbers.length, 'number')}`;
 }
 
+/** One line of bars, with the range of the numbers. */
 export function sparkline(numbers: readonly number[], partial: boolean, width: number): Line {
-  const caption = `  ${describeNumbers(numbers, partial)}`;
+  const caption = `  ${partial ? describeNumbers(numbers, true) : extent(numbers).map(shortNumber).join(' to ')}`;
   const room = Math.min(MAX_SPARKLINE, Math.max(STEPS, width - caption.length));
   const bars = heights(numbers, room).map((height) => BARS[1 + Math.round(height * (STEPS - 1))]);
   return cut(

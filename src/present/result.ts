@@ -2,10 +2,10 @@ import { count } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
 import type { TestReport } from '../repl/runtime/test-report.ts';
 import { viewError } from './error.ts';
-import { cut, ELLIPSIS, harmless, type Line, lineWidth, restyle, wrap } from './line.ts';
+import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, plainText, restyle, wrap } from './line.ts';
 import type { Output } from './output.ts';
 import { GUTTER, inGutter, type Space } from './space.ts';
-import { testSummary } from './tests.ts';
+import { testMark, testSummary } from './tests.ts';
 import { cachedView, type ValueView } from './value.ts';
 
 export type Status =
@@ -28,6 +28,8 @@ export interface ResultView {
   readonly definition?: boolean;
   /** A sentence on what to do, to go under an error or a stale result. */
   readonly hint?: string | undefined;
+  /** Stands for a value whose lines are drawn elsewhere, as a chart's are. */
+  readonly summary?: ((room: number) => Line) | undefined;
   readonly tests?: TestReport | undefined;
   /** Where its error happened: `line 3`, `core.clj:12`. */
   readonly place?: string | undefined;
@@ -52,7 +54,7 @@ function duration(ms: number): string {
 }
 
 function headline(
-  { outcome, tests, place }: ResultView,
+  { outcome, tests, place, definition, summary }: ResultView,
   space: Space,
 ): [mark: Line, view: (room: number) => ValueView] {
   const words = (line: Line) => (room: number) => ({ summary: cut(line, room), body: [] });
@@ -70,8 +72,12 @@ function headline(
       return [[['✗ ', 'Error']], (room) => viewError(outcome.error, place, room, space)];
     case 'done': {
       const { value } = outcome;
-      const style = tests?.failures.length ? 'Error' : 'Passed';
-      if (tests) return [[[style === 'Error' ? '✗ ' : '✓ ', style]], words([[testSummary(tests), style]])];
+      if (tests) {
+        const [mark, style] = testMark(tests);
+        return [[[mark, style]], words([[testSummary(tests), style]])];
+      }
+      if (summary) return [[['=> ', 'Marker']], (room) => words(summary(room))(room)];
+      if (definition && space.ticksDefinitions) return [[], words([['✓', 'Marker']])];
       return [
         [['=> ', 'Marker']],
         value ? (room) => cachedView(value, room, space) : words([['no value', 'Note']]),
@@ -93,30 +99,56 @@ function outputLines(output: Output | undefined, { width, lines }: Space): Line[
   );
 }
 
+/** What follows the headline: the time, and whether it is stale. */
+function notesOf({ ms, stale, checking }: ResultView, slow: number, cause?: string): Line {
+  const notes: string[] = [];
+  if (ms !== undefined && ms >= slow) notes.push(duration(ms));
+  if (stale) notes.push(cause ? `stale: ${harmless(cause)}` : 'stale');
+  else if (checking) notes.push('checking');
+  return notes.length > 0 ? [[`  ${notes.join(', ')}`, 'Note']] : [];
+}
+
+function labelOf({ label }: ResultView, width: number): Line {
+  if (label === undefined) return [];
+  return [...cut([[harmless(label.replace(/\s+/g, ' ')), 'Note']], Math.min(MAX_LABEL, width >> 2)), [' ']];
+}
+
+/** Picks the view for the `room` after the code, or failing that for a whole line of `width` under it. */
+function arrange(
+  view: (room: number) => ValueView,
+  room: number,
+  width: number,
+): ValueView & { beside: boolean } {
+  if (room >= MIN_ROOM) return { ...view(room), beside: true };
+  const short = view(MIN_ROOM);
+  const under = view(Math.max(4, width));
+  const isWhole = plainText(short.summary) === plainText(under.summary);
+  return isWhole && lineWidth(short.summary) <= room
+    ? { ...short, beside: true }
+    : { ...under, beside: false };
+}
+
 /** A result as the end of its cell's last line, and the lines under that. */
 export function display(shown: ResultView, outer: Space): ResultLines {
   const space = { ...outer, width: Math.max(4, outer.width - GUTTER.length) };
   const [mark, view] = headline(shown, space);
-  const label =
-    shown.label === undefined
-      ? []
-      : cut([[harmless(shown.label.replace(/\s+/g, ' ')), 'Note']], Math.min(MAX_LABEL, outer.width >> 2));
-  const lead: Line = [...(label.length > 0 ? [...label, [' '] as const] : []), ...mark];
-  const notes = [
-    (shown.ms ?? 0) >= space.slow && shown.ms !== undefined && duration(shown.ms),
-    shown.stale && 'stale',
-  ].filter(Boolean);
-  const tail: Line = notes.length > 0 ? [[`  ${notes.join(', ')}`, 'Note']] : [];
-  const frame = lineWidth([...lead, ...tail]);
-  const room = space.room - frame;
-  const isShort = () => room > 0 && lineWidth(view(MIN_ROOM).summary) <= room;
-  const beside = room >= MIN_ROOM || isShort();
-  const { summary, body } = view(Math.max(4, beside ? room : outer.width - frame));
-  const whole: Line = [...lead, ...summary, ...tail];
+  const lead: Line = [...labelOf(shown, outer.width), ...mark];
+  const notes = notesOf(shown, space.slow);
+  const frame = lineWidth([...lead, ...notes]);
+  const { summary, body, beside } = arrange(view, outer.room - frame, outer.width - frame);
+
+  // The cause of staleness only gets the room that the value leaves.
+  const withCause: Line = [...lead, ...summary, ...notesOf(shown, space.slow, shown.staleCause)];
+  const whole = fits(withCause, beside ? outer.room : outer.width)
+    ? withCause
+    : [...lead, ...summary, ...notes];
   const top = shown.stale ? restyle(whole, 'Stale') : whole;
+
+  const failed = shown.outcome.state === 'failed';
+  const hint = shown.hint ? wrap([[harmless(shown.hint), 'Note']], space.width) : [];
   const below = [
     ...inGutter(outputLines(shown.output, space), false, shown.stale),
-    ...inGutter(body, shown.outcome.state === 'failed', shown.stale),
+    ...inGutter([...body, ...hint], failed, shown.stale),
   ];
   return beside ? { inline: top, below } : { inline: [], below: [cut(top, outer.width), ...below] };
 }

@@ -1,6 +1,8 @@
 import type { PrintedValue } from '../repl/evaluation.ts';
-import { CUT, entries, numberOf, parseNumber, readData, textOf } from '../syntax/data.ts';
+import { CUT, entries, mend, numberOf, parseNumber, textOf } from '../syntax/data.ts';
 import type { Form } from '../syntax/form.ts';
+import { readPrinted, skim } from '../syntax/printed.ts';
+import { withoutAddresses } from './objects.ts';
 
 export interface Table {
   readonly keys: readonly Form[];
@@ -58,18 +60,49 @@ function allNumbers({ text, cut }: PrintedValue): number[] | undefined {
   return numbers.every((number) => number !== undefined) ? numbers : undefined;
 }
 
-/** Reads at most `most` characters of the value. */
-export function shapeOf(value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape {
-  const partial = value.cut || value.text.length > most;
-  const form = readData(value.text.slice(0, most), partial);
-  if (!form) return { kind: 'raw', partial };
+/** How much of one item is read when the whole value is too long. */
+const ITEM_PREVIEW = 2000;
+
+/** The text with its long items cut short, so that one of them cannot hide those after it. */
+function withShortItems(text: string): string {
+  const skimmed = skim(text);
+  if (!skimmed) return text;
+  const { open, items, close } = skimmed;
+  const shorten = (item: string, index: number) => {
+    const isCutAlready = close === '' && index === items.length - 1;
+    if (item.length <= ITEM_PREVIEW || isCutAlready) return item;
+    return mend(item.slice(0, ITEM_PREVIEW)) + (item.endsWith(',') ? ',' : '');
+  };
+  return open + items.map(shorten).join(' ') + close;
+}
+
+/** The shape of a value that has been read. With `partial`, its last item may have been cut through. */
+export function shapeOfForm(form: Form, partial: boolean): Shape {
   const text = form.kind === 'string' ? textOf(form) : undefined;
   if (text?.trimEnd().includes('\n')) return { kind: 'text', form, text, partial };
   const numbers = numbersOf(form, partial);
-  if (numbers && numbers.length >= MIN_PLOTTED) {
-    const all = value.text.length > most ? allNumbers(value) : undefined;
-    return { kind: 'numbers', form, numbers: all ?? numbers, partial: all ? value.cut : partial };
-  }
+  if (numbers && numbers.length >= MIN_PLOTTED) return { kind: 'numbers', form, numbers, partial };
   const table = tableOf(itemsOf(form, partial));
   return table ? { kind: 'table', form, table, partial } : { kind: 'data', form, partial };
 }
+
+function classify(value: PrintedValue, most: number, tidy: (form: Form) => Form): Shape {
+  const isLong = value.text.length > most;
+  const source = isLong ? withShortItems(value.text) : value.text;
+  const partial = value.cut || source.length > most;
+  const printed = readPrinted(source.slice(0, most), partial);
+  if (!printed) return { kind: 'raw', partial: value.cut || isLong };
+
+  const shape = shapeOfForm(tidy(printed), partial);
+  if (shape.kind !== 'numbers' || !isLong) return shape;
+  const numbers = allNumbers(value);
+  return numbers ? { ...shape, numbers, partial: value.cut } : shape;
+}
+
+/** The shape of a value with its objects as they were printed. Reads at most `most` characters. */
+export const shapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
+  classify(value, most, (form) => form);
+
+/** As `shapeOf`, with objects in their short notation: `#atom 1`. */
+export const shownShapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
+  classify(value, most, withoutAddresses);

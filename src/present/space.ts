@@ -10,6 +10,8 @@ export interface Space {
   readonly lines: number;
   /** From how many ms a time is shown. */
   readonly slow: number;
+  /** Whether a definition gets a tick in place of its value, as it does beside its code. */
+  readonly ticksDefinitions?: boolean;
 }
 
 /** What stands before each line under a cell. */

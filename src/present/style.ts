@@ -22,6 +22,9 @@ export type Style =
   | 'Call'
   | 'Comment'
   | `Ansi${number}`
+  // Figures: a colour as `rrggbb`, and a terminal image's id. They are defined as they are needed.
+  | `${'Fg' | 'Bg'}${string}`
+  | `Image${number}`
   // Prose.
   | 'Prose'
   | `H${1 | 2 | 3 | 4 | 5 | 6}`

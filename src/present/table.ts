@@ -3,7 +3,7 @@ import { abridge } from './layout.ts';
 import { type Line, lineWidth, pad, restyle } from './line.ts';
 import type { Table } from './shape.ts';
 
-const GAP = '  ';
+export const GAP = '  ';
 /** A column is left out rather than made narrower than this. */
 const MIN_COLUMN = 12;
 
@@ -11,7 +11,7 @@ export const isNumeric = ({ rows }: Table, column: number): boolean =>
   rows.every((row) => ['number', 'nil', undefined].includes(row[column]?.kind));
 
 /** Narrows the widest columns until all fit, and drops those at the right if that is not enough. */
-function fitColumns(natural: readonly number[], width: number): number[] {
+export function fitColumns(natural: readonly number[], width: number): number[] {
   const total = (widths: readonly number[]) =>
     widths.reduce((sum, each) => sum + each + GAP.length, -GAP.length);
   const capped = (widths: readonly number[], cap: number) => widths.map((each) => Math.min(each, cap));

@@ -1,10 +1,18 @@
+/**
+ * A value is shown once: whole beside its code if it fits there, and otherwise in a few lines under it,
+ * with a description beside.
+ */
 import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';
-import { abridge, flat, layOut } from './layout.ts';
-import { cut, ELLIPSIS, fits, harmless, type Line, wrap } from './line.ts';
+import { CUT } from '../syntax/data.ts';
+import type { Form } from '../syntax/form.ts';
+import { describe, type Size, sizeOf } from './describe.ts';
+import { abridge, flat, isOpaque, layOut } from './layout.ts';
+import { cut, ELLIPSIS, fits, harmless, type Line, plainText, textWidth, wrap } from './line.ts';
+import { firstEntries, outline } from './outline.ts';
 import { sparkline } from './plot.ts';
-import { type Shape, shapeOf } from './shape.ts';
-import type { Space } from './space.ts';
+import { type Shape, shownShapeOf } from './shape.ts';
+import { GUTTER, type Space } from './space.ts';
 import type { Style } from './style.ts';
 import { tableLines } from './table.ts';
 
@@ -41,6 +49,30 @@ export function firstLines(lines: readonly Line[], most: number, partial = false
   return [...lines.slice(0, shown), ...note(hiddenCount(lines.length - shown, 'line', partial))];
 }
 
+/** `... 12 more keys: :m :n`, for the children of `form` that are in `rest` or were never read. */
+function restNote(form: Form, rest: readonly Form[], size: Size): Line[] {
+  const read = form.children.filter(({ text }) => text !== CUT).length;
+  const isMap = form.kind === 'map';
+  const hidden = hiddenCount(size.count - (read - rest.length) / (isMap ? 2 : 1), size.noun, size.partial);
+  const keys = isMap ? rest.filter((_, index) => index % 2 === 0).slice(0, 100) : [];
+  const names = keys.map((key) => plainText(abridge(key, 40))).join(' ');
+  return note(names ? `${hidden}: ${names}` : hidden);
+}
+
+function dataLines(
+  form: Form,
+  size: Size | undefined,
+  partial: boolean,
+  width: number,
+  most: number,
+): Line[] {
+  const mayFit = isOpaque(form) || form.text.length <= 2 * width * most;
+  const whole = mayFit ? layOut(form, width).flatMap((line) => wrap(line, width)) : undefined;
+  if (whole && (whole.length <= most || isOpaque(form))) return firstLines(whole, most, partial);
+  const start = size && most > 1 ? firstEntries(form, width, most) : undefined;
+  return size && start ? [...start.lines, ...restNote(form, start.rest, size)] : outline(form, width, most);
+}
+
 function body(shape: Shape, text: string, width: number, most: number): Line[] {
   const wrapped = (lines: Line[]) =>
     firstLines(
@@ -50,58 +82,92 @@ function body(shape: Shape, text: string, width: number, most: number): Line[] {
     );
   switch (shape.kind) {
     case 'raw':
-      return wrapped(textLines(text, 'Value'));
+      return wrapped(textLines(text.slice(0, PREVIEW), 'Value'));
     case 'text':
       return wrapped(textLines(shape.text, 'String'));
     case 'table': {
       const { rows } = shape.table;
-      const shown = Math.max(1, rows.length <= most - 2 ? rows.length : most - 3);
+      const { count: total, partial } = sizeOf(shape.form, text) ?? {
+        count: rows.length,
+        partial: shape.partial,
+      };
+      const shown = Math.min(rows.length, Math.max(1, total <= most - 2 && !partial ? total : most - 3));
       const { lines, hiddenColumns } = tableLines(shape.table, width, shown);
       return [
         ...lines,
-        ...note(
-          hiddenCount(rows.length - shown, 'row', shape.partial),
-          hiddenCount(hiddenColumns, 'column', false),
-        ),
+        ...note(hiddenCount(total - shown, 'row', partial), hiddenCount(hiddenColumns, 'column', false)),
       ];
     }
     case 'numbers': {
       const room = Math.min(NUMBER_LINES, most - 1);
-      const all = layOut({ ...shape.form, children: shape.form.children.slice(0, room * width + 1) }, width);
+      const start = { ...shape.form, children: shape.form.children.slice(0, room * width + 1) };
+      const all = layOut(start, width);
       const lines = all.length <= room && !shape.partial ? all : all.slice(0, Math.max(0, room - 1));
       const shown = lines.flat().filter(([, style]) => style === 'Number').length;
-      return [...lines, ...note(hiddenCount(shape.numbers.length - shown, 'number', shape.partial))];
+      return [
+        sparkline(shape.numbers, shape.partial, width),
+        ...lines,
+        ...note(hiddenCount(shape.numbers.length - shown, 'number', shape.partial)),
+      ];
     }
     case 'data':
-      return wrapped(layOut(shape.form, width));
+      return dataLines(shape.form, sizeOf(shape.form, text), shape.partial, width, most);
   }
 }
 
-/** A value in one line of `room` cells, and in at most `most` lines of `width` where that tells more. */
-export function viewValue(value: PrintedValue, room: number, width: number, most: number): ValueView {
-  const shape = shapeOf(value, PREVIEW);
-  const text = value.text.slice(0, PREVIEW);
-  const [first = [], ...rest] = shape.kind === 'raw' ? textLines(text, 'Value') : [];
-  const summary =
-    shape.kind === 'raw'
-      ? cut(rest.length > 0 ? [...first, [` ${ELLIPSIS}`, 'Note']] : first, room)
-      : abridge(shape.form, room);
-  const whole =
-    !shape.partial &&
-    (shape.kind === 'raw' ? rest.length === 0 && fits(first, room) : flat(shape.form, room) !== undefined);
-  const spark = shape.kind === 'numbers' ? [sparkline(shape.numbers, shape.partial, width)] : [];
-  const saysAll = whole && shape.kind !== 'table' && shape.kind !== 'text';
-  const lines = most > 0 ? [...spark, ...(saysAll ? [] : body(shape, text, width, most))] : [];
-  return { summary, body: lines.map((line) => cut(line, width)) };
+/** All that a view needs of a value, whatever room its code leaves. */
+interface Preview {
+  /** The whole value, if it can be one line of the window. */
+  readonly line: Line | undefined;
+  readonly description: string;
+  /** One word, for where the description has no room. */
+  readonly kind: string;
+  readonly body: Line[];
 }
 
-const viewCache = new WeakMap<PrintedValue, { key: string; view: ValueView }>();
+function previewOf(value: PrintedValue, widest: number, width: number, most: number): Preview {
+  const shape = shownShapeOf(value, PREVIEW);
+  const form = shape.kind === 'raw' ? undefined : shape.form;
+  const [first, second] = form ? [flat(form, widest)] : textLines(value.text.slice(0, PREVIEW), 'Value');
+  return {
+    line: shape.partial || second ? undefined : first,
+    description: harmless(describe(form, value.text, value.cut)),
+    kind: form && form.kind !== 'tagged' ? form.kind : 'value',
+    body: body(shape, value.text, width, most).map((line) => cut(line, width)),
+  };
+}
 
-/** As `viewValue`. Each frame asks again, so the last answer for a value is kept. */
+/** As much of a value as fits in `room`, for when it may have no lines under the code. */
+function abridged(value: PrintedValue, room: number): ValueView {
+  const shape = shownShapeOf(value, PREVIEW);
+  if (shape.kind !== 'raw') return { summary: abridge(shape.form, room), body: [] };
+  const [first = [], second] = textLines(value.text.slice(0, PREVIEW), 'Value');
+  return {
+    summary: cut(second || shape.partial ? [...first, [` ${ELLIPSIS}`, 'Note']] : first, room),
+    body: [],
+  };
+}
+
+function fitted({ line, description, kind, body }: Preview, room: number): ValueView {
+  if (line && fits(line, room)) return { summary: line, body: [] };
+  return { summary: cut([[textWidth(description) <= room ? description : kind, 'Note']], room), body };
+}
+
+/** A value in one line of `room` cells, or else in at most `most` lines of `width`. */
+export const viewValue = (value: PrintedValue, room: number, width: number, most: number): ValueView =>
+  most > 0 ? fitted(previewOf(value, room, width, most), room) : abridged(value, room);
+
+const cache = new WeakMap<PrintedValue, { key: string; view: (room: number) => ValueView }>();
+
+/** As `viewValue`. Each frame asks again, and each key on the code's line changes the room, so the work is kept. */
 export function cachedView(value: PrintedValue, room: number, { width, lines }: Space): ValueView {
-  const key = `${room} ${width} ${lines}`;
-  const known = viewCache.get(value);
-  const view = known?.key === key ? known.view : viewValue(value, room, width, lines);
-  viewCache.set(value, { key, view });
-  return view;
+  const widest = Math.max(room, width + GUTTER.length);
+  const key = `${lines > 0 ? widest : room} ${width} ${lines}`;
+  let known = cache.get(value);
+  if (known?.key !== key) {
+    const made = lines > 0 ? previewOf(value, widest, width, lines) : abridged(value, room);
+    known = { key, view: (free) => ('summary' in made ? made : fitted(made, free)) };
+    cache.set(value, known);
+  }
+  return known.view(room);
 }

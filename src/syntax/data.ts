@@ -5,7 +5,7 @@ import { canonical, delimiters, type Form, isAtom, isValue, read } from './form.
 export const CUT = '...';
 
 /** Closes what is open in a text that was cut short, dropping the token that the cut went through. */
-function mend(text: string): string {
+export function mend(text: string): string {
   const { openString } = scan(text);
   const kept =
     openString === undefined

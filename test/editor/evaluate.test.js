@@ -139,8 +139,8 @@ describe.each(repls)('on %s', (_, open, jvm) => {
       height: 40,
     });
     await nvim.evaluates('\\eb', 3);
-    await nvim.sees(/\(range\) {2}=> \(0 1 2 3 [\d ]*\.\.\.\)/);
-    await nvim.sees(/=> \{:a \(\(0 1 [\d ]*\.\.\.\)\)\}/);
+    await nvim.sees(/\(range\) {2}=> over [\d,]+ numbers[\s\S]*│ \(0 1 2 3 /);
+    await nvim.sees(/=> map.*\n *│ \{:a \(\(0 1 [\d\s│]*\.\.\.\)/);
     await nvim.sees(/Big.*\n *│ \{:r \(0 1 2/);
     expect(await nvim.value('(+ 1 2)')).toBe('3');
   });
@@ -231,7 +231,7 @@ describe('the built-in REPL', () => {
       '(def kept (do (js/setTimeout #(throw (js/Error. "Oops")) 200) 7))\n(js/console.log "logged")',
     );
     await nvim.evaluates('\\eb', 2);
-    await nvim.sees(/kept\n│ Uncaught: Oops\n.*\n│ logged/);
+    await nvim.sees(/(kept|✓)\n│ Uncaught: Oops\n.*\n│ logged/);
     expect(await nvim.value('kept')).toBe('7');
   });
 

@@ -116,6 +116,11 @@ export class Painter {
     setImmediate(() => void this.run());
   }
 
+  /** Whether any mark has this highlight group, or may have it once the next frame is painted. */
+  uses(group: string): boolean {
+    return [...this.painted].some(({ look }) => look === undefined || look.includes(`"${group}"`));
+  }
+
   close(): void {
     this.state = 'closed';
     clearTimeout(this.quiet);

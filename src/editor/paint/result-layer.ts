@@ -1,12 +1,11 @@
 import type { Anchor } from '../../cells/anchors.ts';
 import type { Cell } from '../../cells/cell.ts';
+import { failureDisplays } from '../../evaluation/failure-places.ts';
 import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import { failureRow } from '../../evaluation/places.ts';
 import type { Result } from '../../evaluation/result.ts';
 import { type Line, lineWidth, textWidth } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
-import { displayFailure } from '../../present/tests.ts';
-import { overlap, type Range, type Rows, rowsOf, toBytes } from '../../syntax/position.ts';
+import { overlap, type Range, type Rows, toBytes } from '../../syntax/position.ts';
 import type { Config } from '../config.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
 
@@ -32,6 +31,8 @@ export interface Results {
 interface Placed {
   readonly range: Range;
   readonly shown: ResultView;
+  /** Nothing for a line's result, or while a bracket around the cell is open. */
+  readonly cell?: Cell | undefined;
 }
 
 const SEPARATOR = '  ';
@@ -80,7 +81,8 @@ export class ResultLayer implements Layer {
     const placed = this.placed(rows);
     const sharing = new Map<number, number>();
     for (const { range } of placed) sharing.set(range.end.row, (sharing.get(range.end.row) ?? 0) + 1);
-    for (const { range, shown } of placed) {
+    for (const { range, shown, cell } of placed) {
+      const result = shown.tests && book.resultOf(cell);
       const { row } = range.end;
       const code = textWidth(book.notebook.lines[row] ?? '', view.tabstop);
       const used =
@@ -92,33 +94,22 @@ export class ResultLayer implements Layer {
         width >> 2,
         textWidth(/^\s*/.exec(book.notebook.lines[range.start.row] ?? '')?.[0] ?? '', view.tabstop),
       );
-      const space = { room, width: width - indent, lines, slow };
+      const space = { room, width: width - indent, lines, slow, ticksDefinitions: true };
       const indented = (below: readonly Line[]) => below.map((line): Line => [[' '.repeat(indent)], ...line]);
-      for (const [at, failure] of this.failures(shown, range))
-        add(at, [], indented(displayFailure(failure, shown.stale === true, space)));
+      const failures = cell && result ? failureDisplays(cell, result, shown.stale === true, space) : [];
+      for (const [at, below] of failures) add(at, [], indented(below));
       const { inline, below } = display(shown, space);
       add(row, inline, indented(below));
     }
     return byRow;
   }
 
-  private failures({ tests }: ResultView, range: Range) {
-    if (!tests?.failures.length) return [];
-    const { book } = this.results;
-    const cell = book.notebook.cellsIn(rowsOf(range)).find((each) => book.resultOf(each)?.tests === tests);
-    const result = book.resultOf(cell);
-    if (!cell || !result) return [];
-    return tests.failures
-      .slice(0, MAX_FAILURES)
-      .map((failure) => [failureRow(cell, result, failure), failure] as const);
-  }
-
   private placed(rows: Rows): Placed[] {
     const { book, lineResults } = this.results;
     const placed: Placed[] = [];
-    const add = (anchor: Anchor | undefined, range: () => Range) => {
+    const add = (anchor: Anchor | undefined, range: () => Range, cell?: Cell) => {
       const shown = anchor && this.show(anchor);
-      if (shown) placed.push({ range: range(), shown });
+      if (shown) placed.push({ range: range(), shown, cell });
     };
     // A block that was never parsed has no results.
     const cells: Cell[] = book.notebook
@@ -127,7 +118,7 @@ export class ResultLayer implements Layer {
     for (const cell of cells) {
       if (cell.kind !== 'code' || !overlap(cell.rows, rows)) continue;
       for (const { anchor, range } of book.anchors.within(cell)) add(anchor, () => range);
-      add(book.anchors.find(cell), () => cell.range);
+      add(book.anchors.find(cell), () => cell.range, cell);
     }
     for (const { row, result, label } of lineResults) {
       const shown = result ? book.show(result) : { outcome: this.waiting() };
@@ -151,6 +142,3 @@ export class ResultLayer implements Layer {
     return result && book.show(result, anchor);
   }
 }
-
-/** The inspector lists the rest. */
-const MAX_FAILURES = 20;
