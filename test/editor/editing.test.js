@@ -76,7 +76,7 @@ test('a result moves with its cell, and can be written under it', async () => {
   const nvim = await open('(comment\n  (+ 1 2)\n  (vec (range 40)))');
   await nvim.evaluates(':2,3CljCellEval<CR>', 2);
   await nvim.type('2G:CljCell down<CR>');
-  await nvim.sees(/\(range 40\)\) {2}=> \[0 1[\s\S]*\(\+ 1 2\)\) {2}=> 3/);
+  await nvim.sees(/\(range 40\)\) {2}=> 40 numbers[\s\S]*\(\+ 1 2\)\) {2}=> 3/);
   await nvim.does(':CljCell result<CR>2G:CljCell result<CR>');
   expect(await nvim.marked()).toMatch(
     /^\(comment\n {2}‸\(vec \(range 40\)\)\n {2};; => \[0 1 .*\n {2};; {5}\d+ .* 39\]\n {2}\(\+ 1 2\)\n {2};; => 3\n {2}\)$/,
