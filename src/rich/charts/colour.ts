@@ -53,11 +53,20 @@ export const isGrey = (colour: Rgb): boolean =>
 export const standsOut = (colour: Rgb, background: Rgb): boolean =>
   Math.abs(brightness(colour) - brightness(background)) > 0.18;
 
-/** Ten colours that can be told apart: the scheme's own as far as they go, then Vega's. */
+/** The colour, made lighter or darker if thin lines of it would be lost on the background. */
+export function legible(colour: Rgb, background: Rgb): Rgb {
+  const isDark = brightness(background) < 0.5;
+  const [own, wanted] = [brightness(colour), brightness(background) + (isDark ? 0.3 : -0.25)];
+  if (isDark) return own < wanted ? blend(0xffffff, colour, (wanted - own) / (1 - own)) : colour;
+  return own > wanted ? blend(colour, 0x000000, wanted / own) : colour;
+}
+
+/** Ten colours that can be told apart: the scheme's own, faded as values are, and then Vega's. */
 export function seriesColours(scheme: readonly Rgb[], background: Rgb): Rgb[] {
-  const candidates = [...scheme.filter((each) => !isGrey(each) && standsOut(each, background)), ...TABLEAU];
+  const own = scheme.filter((each) => !isGrey(each) && standsOut(each, background));
+  const candidates = [...own.map((each) => blend(each, background, 0.85)), ...TABLEAU];
   const chosen: Rgb[] = [];
-  for (const gap of [125, 90, 50, 0]) {
+  for (const gap of [110, 80, 50, 0]) {
     for (const colour of candidates)
       if (chosen.every((other) => distance(colour, other) > gap)) chosen.push(colour);
   }

@@ -4,6 +4,7 @@ import { messageOf } from '../../../problem.ts';
 import { Refusal } from '../figure.ts';
 import type { Answer, Drawings, Job } from '../job.ts';
 import { drawText } from '../text/draw.ts';
+import { registerDelimitedFormats } from './delimited.ts';
 import { drawFile, drawPixels } from './pictures.ts';
 
 const MAX_MESSAGE = 300;
@@ -23,6 +24,7 @@ async function answer(job: Job): Promise<Answer> {
   }
 }
 
+registerDelimitedFormats();
 process.on('message', async (job: Job) => process.send?.(await answer(job)));
 process.on('disconnect', () => process.exit());
 new Worker(new URL('charts-watchdog.mjs', import.meta.url), { workerData: process.ppid }).unref();

@@ -75,9 +75,14 @@ interface Untyped {
   pathParse(path: string): unknown;
   pathRender(pen: Pen, path: unknown): void;
   interpolateColors(colours: string[]): (at: number) => string;
+  formats(
+    name: string,
+    read: (data: unknown, format: { delimiter?: string; header?: string[] }) => object[],
+  ): void;
 }
 
-export const { textMetrics, Marks, pathParse, pathRender, interpolateColors } = vega as unknown as Untyped;
+export const { textMetrics, Marks, pathParse, pathRender, interpolateColors, formats } =
+  vega as unknown as Untyped;
 
 /** A mark and all the marks within it. */
 export function* marksIn(mark: Mark): Generator<Mark> {

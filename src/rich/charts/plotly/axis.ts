@@ -90,6 +90,7 @@ export class Axis {
     const axis = {
       grid: settings.showgrid !== false && this.type !== 'category' && !this.isTight,
       labels: settings.showticklabels !== false,
+      tickCount: Math.ceil(length / (field === 'x' ? 70 : 50)),
       ...this.ticks(field, length),
     };
     const type = this.type === 'date' ? 'temporal' : 'quantitative';

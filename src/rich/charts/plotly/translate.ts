@@ -50,23 +50,31 @@ function seriesChannel(traces: readonly Trace[], layout: Json, theme: Theme): Js
     return own.find((colour) => typeof colour === 'string') ?? colorway[series % colorway.length];
   });
 
-  const listed = traces.filter(
-    ({ given }) =>
-      given.showlegend !== false &&
-      typeOf(given) !== 'heatmap' &&
-      given.mode !== 'text' &&
-      !Array.isArray(markerOf(given).color),
-  );
+  const isListed = ({ given }: Trace) =>
+    given.showlegend !== false &&
+    typeOf(given) !== 'heatmap' &&
+    given.mode !== 'text' &&
+    !Array.isArray(markerOf(given).color);
+  // Points and the line through them often have one name and colour, and then share an entry.
+  const entries = new Map<string, { series: number; name: string }>();
+  for (const [at, trace] of traces.entries()) {
+    const name = plainLabel(trace.given.name).trim();
+    if (isListed(trace)) entries.set(`${range[at]} ${name}`, { series: trace.series, name });
+  }
+
+  const listed = [...entries.values()];
   const values = listed.map(({ series }) => series);
-  const labels = listed.map(({ given, series }) => plainLabel(given.name).trim() || `trace ${series}`);
+  const labelExpr = lookUp(
+    values,
+    listed.map(({ series, name }) => name || `trace ${series}`),
+  );
   const legend = {
     values,
-    labelExpr: lookUp(values, labels),
+    labelExpr,
     symbolOpacity: 1,
-    symbolType: 'circle',
     title: plainLabel(asObject(layout.legend).title) || null,
   };
-  const isShown = listed.length > 0 && (layout.showlegend ?? traces.length > 1);
+  const isShown = listed.some(({ name }) => name !== '') && (layout.showlegend ?? traces.length > 1);
   return { scale: { domain: traces.map(({ series }) => series), range }, legend: isShown ? legend : null };
 }
 

@@ -3,7 +3,7 @@ import { textWidth } from '../../../present/line.ts';
 import { type Item, itemsWithRole } from '../child/scene.ts';
 import { max, min } from '../statistics.ts';
 import type { Brush } from './brush.ts';
-import { CELL_WIDTH, columnAt, rowAt } from './canvas.ts';
+import { columnAt, DOT, rowAt } from './canvas.ts';
 import { linesOf, shorten } from './labels.ts';
 
 /** A name is cut to make room for its neighbours only if this much of it is left. */
@@ -22,6 +22,8 @@ export function tickPositions(axis: Item): number[] {
   const side = isUpright(axis) ? 'y' : 'x';
   return itemsWithRole(axis, 'axis-label').map((label) => label[side] ?? 0);
 }
+
+const hasLine = (axis: Item): boolean => itemsWithRole(axis, 'axis-domain')[0]?.opacity !== 0;
 
 const titleOf = (axis: Item): string => itemsWithRole(axis, 'axis-title').flatMap(linesOf).join(' ');
 
@@ -64,7 +66,9 @@ function drawFlat(
   brush: Brush,
 ): void {
   const { canvas } = brush;
-  const [row, outward] = [rowAt(brush.y), axis.orient === 'top' ? -1 : 1];
+  const outward = axis.orient === 'top' ? -1 : 1;
+  // A row that is mostly inside the plot belongs to its marks.
+  const row = rowAt(brush.y + outward * DOT);
   const areNames = itemsWithRole(axis, 'axis-label').some(
     ({ datum, text }) =>
       typeof datum?.value === 'string' || (typeof datum?.value === 'number' && /^\p{L}/u.test(String(text))),
@@ -73,7 +77,8 @@ function drawFlat(
 
   const marked = new Set(rows.flat().map(({ at }) => at));
   const tick = outward > 0 ? '┬' : '┴';
-  for (let column = from; column <= to; column++) canvas.line(column, row, marked.has(column) ? tick : '─');
+  for (let column = from; column <= to && hasLine(axis); column++)
+    canvas.line(column, row, marked.has(column) ? tick : '─');
   for (const [line, labels] of rows.entries()) {
     for (const label of labels) {
       const [column, at] = [startOf(label), row + outward * (line + 1)];
@@ -103,7 +108,8 @@ function drawUpright(
 
   const marked = new Set(shown.map(({ at }) => at));
   const tick = isLeft ? '┤' : '├';
-  for (let row = from; row <= to; row++) canvas.line(column, row, marked.has(row) ? tick : '│');
+  for (let row = from; row <= to && hasLine(axis); row++)
+    canvas.line(column, row, marked.has(row) ? tick : '│');
   for (const { at, text } of shown)
     canvas.write(isLeft ? column - 1 - textWidth(text) : column + 2, at, text);
 
@@ -128,6 +134,6 @@ export function drawAxis(axis: Item, brush: Brush): void {
 
   const [line] = itemsWithRole(axis, 'axis-domain');
   const ends = (upright ? [line?.y, line?.y2] : [line?.x, line?.x2]).map((end) => end ?? 0);
-  const cells = [cellAt(min(ends)), cellAt(max(ends) - CELL_WIDTH / 8), ...ticks.map(({ at }) => at)];
+  const cells = [cellAt(min(ends)), cellAt(max(ends) - 1), ...ticks.map(({ at }) => at)];
   (upright ? drawUpright : drawFlat)(axis, ticks, [min(cells), max(cells)], brush);
 }

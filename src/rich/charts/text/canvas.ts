@@ -2,7 +2,7 @@
 // 2 by 4 braille dots, and perhaps a character. At the end it becomes the one character, in at most two
 // colours, that shows them best. The surface has no edges: it is cut to what was drawn.
 import { harmless, textWidth } from '../../../present/line.ts';
-import { blend, type Rgb } from '../colour.ts';
+import { blend, brightness, type Rgb, standsOut } from '../colour.ts';
 import type { Run } from '../job.ts';
 import { max, min } from '../statistics.ts';
 import { bestBlock, commonest, EMPTY, PATCH } from './blocks.ts';
@@ -37,7 +37,12 @@ const within = (value: number, size: number): number => ((value % size) + size) 
 function appearance({ patch, dots, character, line }: Cell): Run {
   const under = patch && commonest(patch)[0];
   const bg = under === EMPTY ? undefined : under;
-  if (character) return { ...character, bg };
+  if (character && bg === undefined) return character;
+  if (character && bg !== undefined) {
+    const { fg = bg } = character;
+    const contrast = brightness(bg) < 0.5 ? 0xffffff : 0x000000;
+    return { ...character, fg: standsOut(fg, bg) ? fg : contrast, bg };
+  }
 
   const ink = dots && commonest(dots).find((colour) => colour !== EMPTY && colour !== bg);
   if (dots && ink !== undefined) {
@@ -92,13 +97,6 @@ export class Canvas {
   isFree(column: number, row: number, width: number): boolean {
     for (let at = column; at < column + width; at++) if (this.rows.get(row)?.get(at)?.character) return false;
     return true;
-  }
-
-  /** The fill that text in this cell would stand on. */
-  fillAt(column: number, row: number): Rgb | undefined {
-    const { patch } = this.rows.get(row)?.get(column) ?? {};
-    const under = patch && commonest(patch)[0];
-    return under === EMPTY ? undefined : under;
   }
 
   write(column: number, row: number, text: string, look: Look = {}): void {

@@ -1,6 +1,6 @@
 // Draws the marks that show data.
 import { colourOf, type Item, type Mark } from '../child/scene.ts';
-import { blend, brightness, isGrey, type Rgb, standsOut, type Theme } from '../colour.ts';
+import { blend, isGrey, legible, type Rgb, standsOut, type Theme } from '../colour.ts';
 import { max, min } from '../statistics.ts';
 import { type Brush, type Outline, outlineOf } from './brush.ts';
 import { CELL_HEIGHT, CELL_WIDTH, columnAt, DOT, rowAt, SLICE } from './canvas.ts';
@@ -42,7 +42,7 @@ export function coatOf(item: Item, paint: 'fill' | 'stroke'): Coat | undefined {
 
 /** The colour for dots. Black on a dark screen, or white on a light one, becomes that of text. */
 export function inkOf({ rgb, alpha }: Coat, { foreground, background }: Theme): Rgb {
-  const colour = isGrey(rgb) && !standsOut(rgb, background) ? foreground : rgb;
+  const colour = isGrey(rgb) && !standsOut(rgb, background) ? foreground : legible(rgb, background);
   return blend(colour, background, Math.min(1, alpha / POINT_ALPHA));
 }
 
@@ -163,6 +163,7 @@ function dotRectangle(
 }
 
 function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, hasShapes }: Census): void {
+  const areFew = symbols <= FEW_POINTS || items.length * 10 <= symbols;
   const hasSizes = items.some(({ size }) => size !== items[0]?.size);
   for (const item of items) {
     const { x = 0, y = 0, size = 64 } = item;
@@ -174,7 +175,7 @@ function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, has
       brush.canvas.write(columnAt(x + brush.x), rowAt(y + brush.y), shapeCharacter(item), { fg: ink });
       continue;
     }
-    const usual = symbols <= FEW_POINTS && size >= 16 ? 2 : 1;
+    const usual = areFew && size >= 16 ? 2 : 1;
     const across =
       hasSizes || size > 900 ? Math.max(1, Math.round(Math.min(Math.sqrt(size), MAX_RADIUS) / DOT)) : usual;
     const reach = (across - 1) / 2;
@@ -210,15 +211,11 @@ function drawOutline(item: Item, brush: Brush, theme: Theme): void {
 
 function drawText(item: Item, brush: Brush, theme: Theme): void {
   const coat = coatOf(item, 'fill');
-  for (const { column, row, text, width } of coat ? placeText(item, brush) : []) {
-    if (!coat || !brush.canvas.isFree(column, row, width)) continue;
-    const under = brush.canvas.fillAt(column + (width >> 1), row);
-    const own = under === undefined ? inkOf(coat, theme) : coat.rgb;
-    const isLost = under !== undefined && !standsOut(own, under);
-    const fg = isLost ? Number(brightness(under) < 0.5) * 0xffffff : own;
-    brush.canvas.write(column, row, text, {
-      fg: fg === theme.foreground && under === undefined ? undefined : fg,
-    });
+  if (!coat) return;
+  const ink = inkOf(coat, theme);
+  for (const { column, row, text, width } of placeText(item, brush)) {
+    if (brush.canvas.isFree(column, row, width))
+      brush.canvas.write(column, row, text, ink === theme.foreground ? {} : { fg: ink });
   }
 }
 

@@ -56,7 +56,9 @@ function restyleAxis(axis: Json, columns: number): Json[] {
       labelOverlap: false,
       labelFontSize: CELL_HEIGHT,
       titleFontSize: CELL_HEIGHT,
+      // The line tells how long the axis is, even if it is not to be drawn.
       domain: true,
+      domainOpacity: axis.domain === false ? 0 : 1,
       grid: false,
       ticks: false,
     },
@@ -99,14 +101,14 @@ function restyleGroup(group: Json, columns: number): Json {
 
 const restyleLegend = (legend: Json): Json => ({
   ...legend,
-  // A scale of a few colours then lists them, and one of many keeps its gradient.
-  type: undefined,
+
   orient: 'none',
   legendX: 0,
   legendY: 0,
   labelLimit: 0,
   titleLimit: 0,
   labelOverlap: false,
+  tickCount: legend.tickCount ?? 5,
 });
 
 export function restyleForText(spec: Spec, columns: number): Spec {
