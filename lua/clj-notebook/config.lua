@@ -5,6 +5,7 @@ local M = {}
 ---@field keymaps? boolean
 ---@field timeout_ms? integer
 ---@field results? { max_lines?: integer, print_quota?: integer, output_lines?: integer, slow_ms?: integer }
+---@field images? 'auto'|'kitty'|'text'
 ---@field read_on_open? boolean
 ---@field rich_comment_rules? boolean
 ---@field rerun_dependents? boolean
@@ -22,6 +23,7 @@ M.defaults = {
     output_lines = 10000, -- kept of one cell's output
     slow_ms = 500, -- a cell that takes this long shows its time
   },
+  images = 'auto', -- 'kitty' draws charts and images in pixels, 'text' never does
   read_on_open = false, -- open files in reading mode
   rich_comment_rules = true, -- :CljFormat places the closing bracket of a rich comment
   rerun_dependents = false, -- after an evaluation, run the cells that it made stale
@@ -61,6 +63,8 @@ local MAY_BE_ZERO = { ['results.max_lines'] = true, ['results.slow_ms'] = true }
 local function expectation(path, value, default)
   if path == 'jack_in_command' then
     return not is_strings(value) and 'a list of strings' or nil
+  elseif path == 'images' then
+    return not vim.list_contains({ 'auto', 'kitty', 'text' }, value) and '"auto", "kitty" or "text"' or nil
   elseif path == 'fiddle_paths' then
     local valid = vim.islist(value) and vim.iter(value):all(is_mapping)
     return not valid and 'a list of { source = path, fiddle = path }' or nil

@@ -7,6 +7,7 @@ export interface Config {
     readonly output_lines: number;
     readonly slow_ms: number;
   };
+  readonly images: 'auto' | 'kitty' | 'text';
   readonly rich_comment_rules: boolean;
   readonly rerun_dependents: boolean;
   readonly fiddle_paths: readonly unknown[];
