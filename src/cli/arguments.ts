@@ -1,22 +1,28 @@
 import { parseArgs } from 'node:util';
 import { messageOf, Problem } from '../problem.ts';
+import { splitAliases } from '../project/aliases.ts';
 import { type Address, parseAddress } from '../repl/transport/address.ts';
 
 export const USAGE = `Usage:
   clj-notebook cells FILE
-  clj-notebook run FILE... [--connect [HOST:]PORT] [--check] [--timeout SECONDS]
-  clj-notebook export FILE -o OUT [--run] [--connect [HOST:]PORT] [--timeout SECONDS]
+  clj-notebook run PATH... [REPL] [--check] [--timeout SECONDS]
+  clj-notebook export FILE -o OUT [--run] [REPL] [--timeout SECONDS]
 
 Commands:
   cells    Print the cells of a file as JSON.
   run      Run the cells on the project's running REPL, or else the built-in one.
+           A PATH is a file, or a folder that stands for its Clojure files.
   export   Write Markdown, HTML or a Jupyter notebook, by the extension of OUT.
 
-Options:
+REPL is one of:
   --connect [HOST:]PORT   Use this REPL.
+  --jack-in[=ALIASES]     Start the project's REPL, and end it afterwards.
+
+Options:
   --check                 Compare each ";; => value" comment with the value of its cell.
                           Rich cells that have one run too.
   --timeout SECONDS       The longest that one cell may run.
+  --start-timeout SECONDS The longest that --jack-in waits for the REPL. The default is 120.
   -o, --output OUT        The .md, .html or .ipynb file to write. It is overwritten.
   --run                   Run the cells, and export their results.
   -h, --help              Print this.
@@ -25,7 +31,14 @@ Options:
 Exit status: 0 for success, 1 for a failed cell or check, 2 for a wrong call or no REPL.
 `;
 
+export interface JackIn {
+  readonly aliases: readonly string[];
+  /** How long the server may take to listen, in ms. */
+  readonly timeout: number;
+}
+
 export interface RunOptions {
+  readonly jackIn: JackIn | undefined;
   readonly connect: Address | undefined;
   readonly check: boolean;
   /** In ms. */
@@ -35,7 +48,7 @@ export interface RunOptions {
 export type Invocation =
   | { readonly command: 'help' | 'version' }
   | { readonly command: 'cells'; readonly file: string }
-  | { readonly command: 'run'; readonly files: readonly string[]; readonly options: RunOptions }
+  | { readonly command: 'run'; readonly paths: readonly string[]; readonly options: RunOptions }
   | {
       readonly command: 'export';
       readonly file: string;
@@ -45,6 +58,8 @@ export type Invocation =
 
 const OPTIONS = {
   connect: { type: 'string' },
+  'jack-in': { type: 'string' },
+  'start-timeout': { type: 'string' },
   check: { type: 'boolean' },
   timeout: { type: 'string' },
   output: { type: 'string', short: 'o' },
@@ -53,22 +68,47 @@ const OPTIONS = {
   version: { type: 'boolean', short: 'v' },
 } as const;
 
+const FOR_RUNNING = ['connect', 'jack-in', 'timeout', 'start-timeout'];
 const ALLOWED = {
   cells: [],
-  run: ['connect', 'check', 'timeout'],
-  export: ['output', 'run', 'connect', 'timeout'],
+  run: ['check', ...FOR_RUNNING],
+  export: ['output', 'run', ...FOR_RUNNING],
 };
 /** What a timer can hold. */
 const MAX_SECONDS = 2_000_000;
+const START_TIMEOUT_MS = 120_000;
 
 const wrong = (why: string): Problem => new Problem(`${why} See clj-notebook --help.`);
 
-function parse(args: string[]) {
+function parse(words: string[]) {
+  // The parser has no option whose value may be left out.
+  const args = words.map((word) => (word === '--jack-in' ? '--jack-in=' : word));
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
     throw wrong(`${messageOf(error).split(/\.(\s|$)/)[0]}.`);
   }
+}
+
+type Values = ReturnType<typeof parse>['values'];
+
+function milliseconds(values: Values, option: 'timeout' | 'start-timeout'): number | undefined {
+  if (values[option] === undefined) return undefined;
+  const seconds = Number(values[option]);
+  if (seconds > 0 && seconds <= MAX_SECONDS) return seconds * 1000;
+  throw wrong(`--${option} takes a number of seconds above 0, not "${values[option]}".`);
+}
+
+function readJackIn(values: Values, paths: readonly string[]): JackIn | undefined {
+  const timeout = milliseconds(values, 'start-timeout');
+  if (values['jack-in'] === undefined) {
+    if (timeout) throw wrong('--start-timeout goes with --jack-in.');
+    return undefined;
+  }
+  if (values.connect !== undefined) throw wrong('Give --connect or --jack-in, not both.');
+  const strayed = paths.find((path) => path.startsWith(':'));
+  if (strayed) throw wrong(`Aliases follow an equals sign: --jack-in=${strayed}.`);
+  return { aliases: splitAliases(values['jack-in']), timeout: timeout ?? START_TIMEOUT_MS };
 }
 
 export function readArguments(args: string[]): Invocation {
@@ -83,16 +123,18 @@ export function readArguments(args: string[]): Invocation {
   if (foreign) throw wrong(`${command} has no option --${foreign}.`);
   const [file] = files;
   if (file === undefined || (command !== 'run' && files.length > 1))
-    throw wrong(`${command} takes ${command === 'run' ? 'one or more files' : 'one file'}.`);
+    throw wrong(`${command} takes ${command === 'run' ? 'one or more files or folders' : 'one file'}.`);
   if (command === 'cells') return { command, file };
 
-  const seconds = values.timeout === undefined ? undefined : Number(values.timeout);
-  if (seconds !== undefined && !(seconds > 0 && seconds <= MAX_SECONDS))
-    throw wrong(`--timeout takes a number of seconds above 0, not "${values.timeout}".`);
-  const connect = values.connect === undefined ? undefined : parseAddress(values.connect);
-  const options = { connect, check: values.check === true, timeout: seconds && seconds * 1000 };
-  if (command === 'run') return { command, files, options };
+  const options = {
+    connect: values.connect === undefined ? undefined : parseAddress(values.connect),
+    jackIn: readJackIn(values, files),
+    check: values.check === true,
+    timeout: milliseconds(values, 'timeout'),
+  };
+  if (command === 'run') return { command, paths: files, options };
   if (!values.output) throw wrong('export needs -o OUT.');
-  if (!values.run && (connect || seconds)) throw wrong('--connect and --timeout go with --run.');
+  const needsRun = FOR_RUNNING.find((name) => name in values);
+  if (needsRun && !values.run) throw wrong(`--${needsRun} goes with --run.`);
   return { command, file, output: values.output, options: values.run ? options : undefined };
 }

@@ -1,32 +1,34 @@
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { version } from '../../package.json';
-import { type LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
+import { openNotebook } from '../evaluation/live-notebook.ts';
 import { prepareExport } from '../export/export.ts';
 import { outdatedBuild } from '../outdated-build.ts';
 import { Problem } from '../problem.ts';
 import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
+import { type Input, namedInput, readInputs } from './inputs.ts';
+import { Repls } from './repls.ts';
 import { Report } from './report.ts';
 import { Runs } from './run.ts';
 
 const report = new Report();
 
 async function runAll(
-  books: readonly (readonly [string, LiveNotebook])[],
+  inputs: readonly Input[],
   options: RunOptions,
   then?: () => Promise<void> | void,
 ): Promise<void> {
-  const runs = new Runs(options, report);
+  const repls = new Repls(options, report);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(signal, () => void runs.abort().then(() => process.exit(128 + constants.signals[signal])));
+    process.once(signal, () => void repls.abort().then(() => process.exit(128 + constants.signals[signal])));
   }
   try {
-    for (const [name, book] of books) await runs.run(name, book);
+    await new Runs(repls, options, report).runAll(inputs);
     report.summary(options.check);
     // Results are stale once their REPL is gone, so an export comes first.
     await then?.();
   } finally {
-    await runs.close();
+    await repls.close();
   }
 }
 
@@ -42,13 +44,13 @@ async function perform(call: Invocation): Promise<void> {
       );
     case 'run':
       return runAll(
-        call.files.map((name) => [name, openNotebook(name)] as const),
+        readInputs(call.paths, (text) => report.note(text)),
         call.options,
       );
     case 'export': {
-      const book = openNotebook(call.file);
-      const write = prepareExport(book, resolve(call.output));
-      return call.options ? runAll([[call.file, book]], call.options, write) : write();
+      const input = namedInput(call.file);
+      const write = prepareExport(input.book, resolve(call.output));
+      return call.options ? runAll([input], call.options, write) : write();
     }
   }
 }

@@ -22,7 +22,7 @@ export function waitingFor(repl: ProjectRepl): string | undefined {
 
 /** `Clojure :7888`, `built-in nbb`, `cljc: shadow-cljs :app`. */
 export function describeSession({ repl, target }: ReplUser): string {
-  const connection = repl.connection;
+  const connection = repl.connectionOf(repl.languageOf(target));
   if (!connection) return '';
   try {
     const evaluator = repl.current(target) ?? connection.evaluator;

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
-import { messageOf } from '../problem.ts';
-import { portFiles } from '../project/port-files.ts';
+import { Problem } from '../problem.ts';
+import { type PortFile, readPortFile } from '../project/port-files.ts';
 import { type Connection, connect } from './connection.ts';
 import type { Limits } from './evaluation.ts';
 import { builtinLaunch, inNotebookFolders } from './launch/builtin.ts';
@@ -10,65 +10,63 @@ import { Lifetime } from './lifetime.ts';
 import { type Address, parseAddress } from './transport/address.ts';
 import type { OutputSink } from './transport/nrepl.ts';
 
-/** The ways to come by a connection. All that it opens can be ended at once, even while opening. */
+/** Makes one connection, by dialling or by starting a server. It can be ended at any time, even while it opens. */
 export class Connector {
-  private readonly lifetimes = new Set<Lifetime>();
-  private readonly servers = new Set<Promise<unknown>>();
+  private readonly lifetime = new Lifetime();
+  private readonly servers: Promise<unknown>[] = [];
 
   constructor(
     private readonly limits: () => Limits,
     private readonly stray: OutputSink,
   ) {}
 
+  /** Each try has a lifetime of its own, since one that fails ends it. */
   private setup() {
+    if (!this.lifetime.alive) throw new Problem(this.lifetime.reason);
     const lifetime = new Lifetime();
-    this.lifetimes.add(lifetime);
-    lifetime.onEnd(() => this.lifetimes.delete(lifetime));
+    this.lifetime.onEnd((reason) => lifetime.end(reason));
     return { lifetime, limits: this.limits(), stray: this.stray };
   }
 
-  /** Ends every connection and server but `kept`. Resolves once the servers' processes are gone. */
-  end(reason: string, kept?: Connection): Promise<unknown> {
-    for (const lifetime of this.lifetimes) if (lifetime !== kept?.evaluator.lifetime) lifetime.end(reason);
-    return kept ? Promise.resolve() : Promise.all(this.servers);
+  get ended(): boolean {
+    return !this.lifetime.alive;
+  }
+
+  /** Resolves once the processes of a server that it started are gone. */
+  end(reason: string): Promise<unknown> {
+    this.lifetime.end(reason);
+    return Promise.all(this.servers);
   }
 
   async connect(address: Address, from?: string): Promise<Connection> {
     return connect(address, this.setup(), from);
   }
 
-  /** The first live port file at or above `file`, and why those before it were passed over. */
-  async byPortFile(
-    file: string,
-    root: string,
-  ): Promise<{ connection?: Connection; complaints: string[]; tried: number[] }> {
-    const complaints: string[] = [];
-    const tried: number[] = [];
-    for (const { path, text } of portFiles(file)) {
-      const name = relative(root, path);
-      if (!/^\d+$/.test(text)) {
-        complaints.push(`${name} holds no port number.`);
-        continue;
-      }
-      tried.push(Number(text));
-      try {
-        return { connection: await this.connect(parseAddress(text), name), complaints, tried };
-      } catch (error) {
-        complaints.push(messageOf(error));
-      }
-    }
-    return { complaints, tried };
+  /** An error names the file, relative to `root`. */
+  async byPortFile({ path, port, language }: PortFile, root: string): Promise<Connection> {
+    const name = relative(root, path);
+    if (port === undefined || port < 1 || port > 65535) throw new Problem(`${name} holds no port number.`);
+    const connection = await this.connect(parseAddress(String(port)), name);
+    return language === 'cljs' ? { ...connection, note: "It is shadow-cljs's." } : connection;
   }
 
   private async start(launch: ServerCommand, output: OutputSink) {
     const setup = this.setup();
     const server = new Server(launch, setup.lifetime, output);
-    this.servers.add(server.gone);
-    void server.gone.then(() => this.servers.delete(server.gone));
+    this.servers.push(server.gone);
     return { server, connection: await connect(await server.listening, setup) };
   }
 
+  /** The server of a tool that runs only one in a project, if that is up. */
+  private async running({ name, cwd, singleton }: ServerCommand): Promise<Connection | undefined> {
+    const portFile = singleton && readPortFile(singleton.portFile, 'cljs');
+    const connection = portFile && (await this.byPortFile(portFile, cwd).catch(() => undefined));
+    return connection && { ...connection, note: `${name} was running already, and is left as it is.` };
+  }
+
   async launch(launch: ServerCommand, progress: OutputSink): Promise<Connection> {
+    const running = await this.running(launch);
+    if (running) return running;
     const { connection } = await this.start(launch, (stream, text) => {
       this.stray(stream, text);
       progress(stream, text);

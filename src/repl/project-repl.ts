@@ -1,14 +1,27 @@
-import { stripVTControlCharacters } from 'node:util';
-import { messageOf, Problem } from '../problem.ts';
+/**
+ * All that the rest of the plugin sees of a project's REPLs: it asks for the evaluator of a file, and
+ * queues work. Behind that, a connection is found, started or asked for on first use. Whatever the
+ * user asked for last wins: a connection that is still opening for the same language is called off.
+ */
+import { Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
 import type { Connection } from './connection.ts';
+import { Connections, type HeldConnection, isAlive, otherThan } from './connections.ts';
 import { Connector } from './connector.ts';
+import { discover, firstLivePortFile } from './discovery.ts';
 import type { Limits } from './evaluation.ts';
 import type { Evaluator, Language } from './evaluator.ts';
 import type { ServerCommand } from './launch/command.ts';
+import { Opening, type Progress, progressOf, unlessReplaced } from './opening.ts';
 import { Queue } from './queue.ts';
 import { type Address, describeAddress } from './transport/address.ts';
 import type { OutputSink } from './transport/nrepl.ts';
+
+/** Why a REPL is needed: the language of the file to evaluate, and what was wrong with each port file. */
+export interface Need {
+  readonly language: Language;
+  readonly complaints: readonly string[];
+}
 
 /** Whoever the REPL works for: the editor, or the command line. */
 export interface ReplOwner {
@@ -18,192 +31,275 @@ export interface ReplOwner {
   /** Output that belongs to no cell. */
   readonly stray: OutputSink;
   /** What to do in a project that has no REPL running. Nothing means do not evaluate. */
-  offer(project: Project): Promise<ServerCommand | 'builtin' | undefined>;
+  offer(project: Project, need?: Need): Promise<ServerCommand | 'builtin' | undefined>;
   /** The status has changed. */
   changed(): void;
   /** The built-in REPL is up. */
   greetBuiltin(): void;
 }
 
-/** The one connection of a project: finding it, replacing it, and queueing work for it. */
+function greeting({ protocol, evaluator, address, note }: Connection): string {
+  const kind = protocol === 'nREPL' ? `${evaluator.name} nREPL` : protocol;
+  const limit = !evaluator.user.interrupt && 'It cannot be interrupted.';
+  return [`Connected to ${kind} on ${describeAddress(address)}.`, note, limit].filter(Boolean).join(' ');
+}
+
 export class ProjectRepl {
   readonly queue = new Queue();
-  /** The ClojureScript session beside the Clojure one. */
+  /** The ClojureScript session, on a server whose own language is Clojure. */
   cljs: Evaluator | undefined;
-  /** Which of the two `.cljc` files use. */
+  /** Which language `.cljc` files use. */
   cljc: Language = 'clj';
-  /** What is being waited for, and the last line that a starting server printed. */
-  progress: { readonly doing: string; readonly since: number; detail: string } | undefined;
-  private adopted: Connection | undefined;
-  /** The latest connection, unless the user left it. While there is one, no other evaluator steps in unasked. */
-  private last: Connection | undefined;
-  private opening: Promise<Connection> | undefined;
-  private awaited: Promise<unknown> | undefined;
-  private active: Evaluator | undefined;
-  private readonly connector: Connector;
+  private readonly held = new Connections();
+  private readonly openings = new Set<Opening>();
+  /** One for each server that we have ended, until its processes are gone. */
+  private readonly ending = new Set<Promise<unknown>>();
+  private waiting: { readonly progress: Progress; readonly done: Promise<unknown> } | undefined;
+  /** What the job in the queue runs on. */
+  private active: { readonly held: HeldConnection; readonly evaluator: Evaluator } | undefined;
 
   constructor(
     public project: Project,
     private readonly owner: ReplOwner,
-  ) {
-    this.connector = new Connector(() => owner.limits(), owner.stray);
+  ) {}
+
+  /** The live ones, Clojure's first. */
+  get connections(): Connection[] {
+    return this.held.all.filter(isAlive).map(({ connection }) => connection);
   }
 
   get connection(): Connection | undefined {
-    return this.adopted?.evaluator.lifetime.alive ? this.adopted : undefined;
+    return this.connections[0];
   }
 
   /** Whether it had a connection, which dropped. */
   get wasLost(): boolean {
-    return this.last !== undefined && !this.connection;
+    return this.held.all.some((held) => !isAlive(held));
+  }
+
+  get progress(): Progress | undefined {
+    return [...this.openings].at(-1)?.progress ?? this.waiting?.progress;
+  }
+
+  languageOf(file: string): Language {
+    if (file.endsWith('.cljc')) return this.cljc;
+    return file.endsWith('.cljs') ? 'cljs' : 'clj';
+  }
+
+  connectionOf(language: Language): Connection | undefined {
+    return this.held.live(language)?.connection;
+  }
+
+  /** What a new server for a language would replace, the built-in REPL aside. */
+  stateOf(language: Language): 'connected' | 'starting' | undefined {
+    const connection = this.connectionOf(language);
+    const isOwn =
+      !this.held.borrows(language) || (language === 'cljs' && connection?.evaluator.language === 'cljs');
+    if (connection && connection.origin !== 'builtin' && isOwn) return 'connected';
+    return [...this.openings].some((it) => it.launching && it.concerns(language)) ? 'starting' : undefined;
   }
 
   /** The evaluator that a file would use now. Throws if the connection has none for its language. */
   current(file: string): Evaluator | undefined {
-    const main = this.connection?.evaluator;
-    const language = /\.cljs$/.test(file) ? 'cljs' : /\.cljc$/.test(file) ? this.cljc : 'clj';
+    const language = this.languageOf(file);
+    const main = this.connectionOf(language)?.evaluator;
     if (!main || language === 'clj' || main.language === 'cljs') return main;
     if (this.cljs?.lifetime.alive) return this.cljs;
-    throw new Problem(
-      `This is ClojureScript, and the REPL is ${main.name}. Start a session with :CljSession cljs.`,
-    );
+    const lacksShadow = this.project.tools.includes('shadow-cljs') && this.held.borrows('cljs');
+    const remedy = `:CljSession cljs${lacksShadow ? ', or shadow-cljs with :CljJackIn' : ''}`;
+    throw new Problem(`This is ClojureScript, and the REPL is ${main.name}. Start a session with ${remedy}.`);
   }
 
-  /** The connection, found or started if there is none. */
-  async connected(file: string): Promise<Connection> {
-    // What is opening may be replaced meanwhile, as by a jack-in while a question is open.
-    for (let opening = this.opening; opening; opening = this.opening) {
-      await opening.catch((error) => (this.opening ? undefined : Promise.reject(error)));
-    }
-    return (
-      this.connection ??
-      this.open('connecting', () => this.find(file)).catch((error) =>
-        this.opening ? this.connected(file) : Promise.reject(error),
-      )
-    );
+  /** The connection of a file, found or started if there is none. */
+  async connected(file: string, language = this.languageOf(file)): Promise<Connection> {
+    for (let opening = this.awaited(file, language); opening; opening = this.awaited(file, language))
+      await unlessReplaced(opening.done);
+
+    const connection = this.connectionOf(language);
+    const isSettled = !this.held.borrows(language) || (language === 'cljs' && this.cljs?.lifetime.alive);
+    if (connection && (isSettled || !this.held.hasPortFileFor(language, file))) return connection;
+
+    const search = this.open('connecting', (opening) => this.find(opening, file, language));
+    return (await unlessReplaced(search)) ?? this.connected(file, language);
   }
 
   /** The evaluator for a file. It is the one that `interrupt` stops. */
   async acquire(file: string): Promise<Evaluator> {
-    const { evaluator } = await this.connected(file);
-    await this.awaited;
-    this.active = this.current(file) ?? evaluator;
-    return this.active;
+    this.active = undefined;
+    const connection = await this.connected(file);
+    await this.waiting?.done;
+    const evaluator = this.current(file) ?? connection.evaluator;
+    const held = this.held.live(this.languageOf(file));
+    this.active = held && { held, evaluator };
+    return evaluator;
   }
 
-  connect(address: Address): Promise<Connection> {
-    return this.open('connecting', () => this.connector.connect(address));
+  /** Connects for the language of `file`, or with no file for both. */
+  connect(address: Address, file?: string): Promise<Connection> {
+    return this.open('connecting', async (opening) => {
+      this.claim(opening, file === undefined ? undefined : this.languageOf(file));
+      return this.adopt(opening, await opening.connector.connect(address), file);
+    });
   }
 
   connectByPortFile(file: string): Promise<Connection> {
-    return this.open('connecting', async () => {
-      const { connection, complaints } = await this.connector.byPortFile(file, this.project.root);
-      if (connection) return this.passedOver(complaints, connection);
-      throw new Problem(
-        `${complaints.join(' ') || 'No .nrepl-port at or above this file.'} Give a port, or start a REPL with :CljJackIn.`,
-      );
+    const language = this.languageOf(file);
+    return this.open('connecting', async (opening) => {
+      this.claim(opening, language);
+      const search = { file, language, root: this.project.root, connector: opening.connector };
+      const { found, complaints } = await firstLivePortFile(search);
+      if (!found) {
+        const why = complaints.join(' ') || 'No .nrepl-port at or above this file.';
+        throw new Problem(`${why} Give a port, or start a REPL with :CljJackIn.`);
+      }
+      if (complaints.length > 0) this.owner.warn(complaints.join(' '));
+      opening.language = found.language;
+      return this.adopt(opening, found.connection, file, { user: language });
     });
   }
 
-  jackIn(launch: ServerCommand | Promise<ServerCommand>): Promise<Connection> {
-    return this.open('starting', async () => {
-      const chosen = await launch;
+  /** Starts a server for the language of its command. Evaluations wait while that is being chosen. */
+  jackIn(choice: ServerCommand | Promise<ServerCommand>, file?: string): Promise<Connection> {
+    return this.open('starting', async (opening) => {
+      const command = await choice;
+      this.claim(opening, command.language);
       // The old server may hold ports or files that the new one needs.
-      if (this.connection?.origin !== 'found') await this.drop('The REPL was restarted.');
-      return this.launch(chosen);
+      const old = this.held.all.filter(
+        ({ connection, language }) => connection.origin === 'launched' && opening.concerns(language),
+      );
+      for (const { connector } of old) this.end(connector, 'The REPL was restarted.');
+      await Promise.all(this.ending);
+      return this.adopt(opening, await this.launch(opening, command), file);
     });
   }
 
-  /** Ends the connection, and the server if we started it. The next evaluation starts afresh. */
-  disconnect(): Promise<unknown> {
-    this.opening = undefined;
-    this.progress = undefined;
-    this.last = undefined;
-    this.queue.clear('Disconnected.');
-    const gone = this.drop('Disconnected.');
+  /** Ends the connections, and the servers that we started. The next evaluation starts afresh. */
+  disconnect(reason = 'Disconnected.'): Promise<unknown> {
+    this.queue.clear(reason);
+    for (const { connector } of [...this.openings, ...this.held.all]) this.end(connector, reason);
+    this.openings.clear();
+    this.held.clear();
+    this.waiting = undefined;
     this.owner.changed();
-    return gone;
+    return Promise.all(this.ending);
   }
 
   async interrupt(): Promise<void> {
     if (!this.queue.busy) return this.owner.say('Nothing is running.');
     this.queue.stop();
-    const evaluator = this.active;
-    if (this.opening || !evaluator?.lifetime.alive) return;
+    if (!this.active?.evaluator.lifetime.alive) return;
+    const { evaluator, held } = this.active;
     if (evaluator.user.interrupt) return evaluator.user.interrupt();
-    if (this.adopted?.origin !== 'builtin') {
-      const remedy =
-        this.adopted?.origin === 'launched' ? ':CljJackIn! restarts it' : ':CljDisconnect leaves it';
+
+    const { origin } = held.connection;
+    if (origin !== 'builtin') {
+      const remedy = origin === 'launched' ? ':CljJackIn! restarts it' : ':CljDisconnect leaves it';
       throw new Problem(`This REPL (${evaluator.name}) cannot be interrupted. The cell runs on; ${remedy}.`);
     }
-    void this.drop('Interrupted.');
+    this.end(held.connector, 'Interrupted.');
     this.owner.say('Interrupted: the built-in REPL restarts, and its definitions are gone.');
-    await this.open('starting', () => this.connector.builtin(this.project.root));
+    await this.open('starting', async (opening) => {
+      opening.language = held.language;
+      return this.adopt(opening, await opening.connector.builtin(this.project.root), undefined, {
+        unasked: true,
+      });
+    });
   }
 
   /** Stops what runs by any means: a server that cannot be interrupted is left, or ended if it is ours. */
   async abort(reason: string): Promise<void> {
     this.queue.stop();
-    await (this.active?.user.interrupt?.() ?? this.drop(reason));
+    if (!this.active) return;
+    const { evaluator, held } = this.active;
+    if (evaluator.user.interrupt) return evaluator.user.interrupt();
+    this.end(held.connector, reason);
+    await Promise.all(this.ending);
   }
 
   /** Shows `work` as progress, and has evaluations wait for it. */
   whileWaiting<T>(doing: string, work: Promise<T>): Promise<T> {
-    const progress = { doing, since: Date.now(), detail: '' };
-    this.progress = progress;
-    this.owner.changed();
+    const progress = progressOf(doing);
     const finished = work.finally(() => {
-      if (this.progress === progress) this.progress = undefined;
+      if (this.waiting?.progress === progress) this.waiting = undefined;
       this.owner.changed();
     });
-    // A later turn, so that the caller has put the outcome in place.
-    this.awaited = finished.catch(() => undefined).then(() => new Promise(setImmediate));
+    this.waiting = { progress, done: finished.catch(() => undefined) };
+    this.owner.changed();
     return finished;
   }
 
-  private drop(reason: string): Promise<unknown> {
-    this.adopted = undefined;
-    return this.connector.end(reason);
+  /** An opening that a file must wait for: its own language's, or one that it may have to borrow. */
+  private awaited(file: string, language: Language): Opening | undefined {
+    const isProvided = () => this.held.live(language) || this.held.hasPortFileFor(language, file);
+    return [...this.openings].find((opening) => opening.concerns(language) || !isProvided());
   }
 
-  private open(doing: string, make: () => Promise<Connection>): Promise<Connection> {
-    this.progress = { doing, since: Date.now(), detail: '' };
-    const isLatest = () => this.opening === opening;
-    const opening: Promise<Connection> = make()
-      .then((connection) => {
-        if (isLatest()) return this.adopt(connection);
-        connection.evaluator.lifetime.end('Replaced.');
-        throw new Problem('The connection was called off.');
+  private end(connector: Connector, reason: string): void {
+    const gone: Promise<unknown> = connector.end(reason).then(() => this.ending.delete(gone));
+    this.ending.add(gone);
+  }
+
+  private open(doing: string, make: (opening: Opening) => Promise<Connection>): Promise<Connection> {
+    const opening = new Opening(new Connector(() => this.owner.limits(), this.owner.stray), doing);
+    this.openings.add(opening);
+    const done = Promise.race([make(opening), opening.replaced])
+      .catch((error) => {
+        this.end(opening.connector, 'The connection failed.');
+        throw error;
       })
       .finally(() => {
-        if (!isLatest()) return;
-        this.opening = undefined;
-        this.progress = undefined;
+        this.openings.delete(opening);
         this.owner.changed();
       });
-    this.opening = opening;
+    opening.done = done;
     this.owner.changed();
-    return opening;
+    return done;
   }
 
-  private adopt(connection: Connection): Connection {
-    this.adopted = connection;
-    this.last = connection;
-    this.cljc = 'clj';
-    void this.connector.end('The connection was replaced.', connection);
-    if (connection.origin === 'builtin') this.owner.greetBuiltin();
-    else {
-      const notes = [
-        connection.note,
-        !connection.evaluator.user.interrupt && 'It cannot be interrupted.',
-      ].filter(Boolean);
-      const kind =
-        connection.protocol === 'nREPL' ? `${connection.evaluator.name} nREPL` : connection.protocol;
-      this.owner.say([`Connected to ${kind} on ${describeAddress(connection.address)}.`, ...notes].join(' '));
+  /** Settles which language an opening is for, and calls off the earlier ones for that. */
+  private claim(opening: Opening, language: Language | undefined): void {
+    if (opening.connector.ended) throw new Problem('The connection was called off.');
+    opening.language = language;
+    for (const rival of this.openings) {
+      if (rival === opening) break;
+      if (!rival.concerns(language)) continue;
+      rival.replace();
+      this.end(rival.connector, 'The connection was replaced.');
     }
+  }
+
+  private launch(opening: Opening, command: ServerCommand): Promise<Connection> {
+    this.owner.say(`Starting ${command.name}...`);
+    const launched = opening.launch(command);
+    this.owner.changed();
+    return launched;
+  }
+
+  /** `user` is a language that must use the connection, even if it was made for the other. */
+  private adopt(
+    { connector, language }: Opening,
+    connection: Connection,
+    file = `${this.project.root}/any.clj`,
+    { user, unasked }: { user?: Language; unasked?: boolean } = {},
+  ): Connection {
+    if (connector.ended) throw new Problem('The connection was called off.');
+    const held = { connection, connector, language };
+    const [before, cljsBefore] = [this.held.all, this.held.live('cljs')];
+    this.held.add(held, file, !unasked);
+    if (user) this.held.lend(held, user);
+    for (const old of before)
+      if (!this.held.all.includes(old)) this.end(old.connector, 'The connection was replaced.');
+    if (this.held.live('cljs') !== cljsBefore) {
+      this.cljs?.lifetime.end('The connection was replaced.');
+      this.cljc = 'clj';
+    }
+
+    if (connection.origin === 'builtin') this.owner.greetBuiltin();
+    else this.owner.say(greeting(connection));
     connection.evaluator.lifetime.onEnd((reason) => {
-      if (this.adopted === connection) {
-        this.queue.clear(reason);
+      if (!connector.ended) {
+        // Work that is running on the other connection goes on.
+        if (!this.active || this.active.held === held) this.queue.clear(reason);
         this.owner.warn(reason);
       }
       this.owner.changed();
@@ -211,44 +307,35 @@ export class ProjectRepl {
     return connection;
   }
 
-  private launch(launch: ServerCommand): Promise<Connection> {
-    const progress = { doing: `starting ${launch.name}`, since: Date.now(), detail: '' };
-    this.progress = progress;
-    this.owner.say(`Starting ${launch.name}...`);
-    this.owner.changed();
-    return this.connector.launch(launch, (_, text) => {
-      progress.detail =
-        stripVTControlCharacters(text)
-          .trim()
-          .split(/[\r\n]/)
-          .at(-1) || progress.detail;
-    });
-  }
-
-  private passedOver(complaints: readonly string[], connection: Connection): Connection {
-    if (complaints.length > 0) this.owner.warn(complaints.join(' '));
-    return connection;
-  }
-
-  private async find(file: string): Promise<Connection> {
+  private async find(opening: Opening, file: string, language: Language): Promise<Connection> {
     const { root, tools } = this.project;
-    const lost = this.last;
-    const { connection, complaints, tried } = await this.connector.byPortFile(file, root);
-    if (connection) return this.passedOver(complaints, connection);
-    if (lost?.origin === 'found' && !tried.includes(lost.address.port)) {
-      const again = await this.connector
-        .connect(lost.address)
-        .catch((error) => void complaints.push(messageOf(error)));
-      if (again) return again;
+    const { connector } = opening;
+    const lost = this.held.lost(language)?.connection;
+    const { found, complaints } = await discover({ file, language, root, connector }, this.held);
+    const why = complaints.map((complaint) => `${complaint} `).join('');
+    if (connector.ended) throw new Problem('The connection was called off.');
+    if (!found && lost && lost.origin !== 'builtin' && tools.length === 0) {
+      const remedy = 'Use :CljConnect or :CljJackIn, or :CljDisconnect for the built-in REPL.';
+      throw new Problem(`${why || 'The REPL is gone. '}${remedy}`);
     }
-    if (lost && lost.origin !== 'builtin' && tools.length === 0) {
-      const why = complaints.join(' ') || 'The REPL is gone.';
-      throw new Problem(`${why} Use :CljConnect or :CljJackIn, or :CljDisconnect for the built-in REPL.`);
+    if (why) this.owner.warn(why.trim());
+
+    const use = (connection: Connection) =>
+      this.adopt(opening, connection, file, { user: language, unasked: true });
+    const other = this.held.live(otherThan(language));
+    if (other && found?.connection === other.connection) {
+      this.held.lend(other, language);
+      return other.connection;
     }
+    if (found) {
+      opening.language = found.language;
+      return use(found.connection);
+    }
+
     const asks = tools.length > 0 && lost?.origin !== 'builtin';
-    if (complaints.length > 0) this.owner.warn(complaints.join(' '));
-    const choice = asks ? await this.owner.offer(this.project) : 'builtin';
-    if (!choice) throw new Problem('No REPL. Start one with :CljJackIn, or use :CljConnect.');
-    return choice === 'builtin' ? this.connector.builtin(root) : this.launch(choice);
+    const choice = asks ? await this.owner.offer(this.project, { language, complaints }) : 'builtin';
+    if (!choice) throw new Problem(`${why || 'No REPL. '}Start one with :CljJackIn, or use :CljConnect.`);
+    this.claim(opening, choice === 'builtin' ? language : choice.language);
+    return use(await (choice === 'builtin' ? connector.builtin(root) : this.launch(opening, choice)));
   }
 }

@@ -5,7 +5,7 @@ export interface Job {
   cancel(failure: string | undefined): void;
 }
 
-/** nREPL runs pipelined requests out of order, so only one job is in flight. */
+/** Runs jobs one at a time, in order. nREPL would run requests that are sent together in any order. */
 export class Queue {
   private readonly waiting: Job[] = [];
   private current: AbortController | undefined;

@@ -12,7 +12,7 @@ const jvm = sharedJvm();
 test('--help and --version', async () => {
   expect(await cli(ROOT, '--help')).toMatchObject({
     status: 0,
-    out: expect.stringContaining('clj-notebook run FILE...'),
+    out: expect.stringContaining('clj-notebook run PATH...'),
   });
   expect((await cli(ROOT, '--version')).out).toBe(
     `${JSON.parse(readFileSync(join(ROOT, 'package.json'))).version}\n`,

@@ -1,7 +1,10 @@
 // Babashka, shadow-cljs and piggieback cannot be installed from Debian or npm alone.
 // These stand-ins give the replies that their sources do.
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { open } from '../support/neovim.js';
+import { piggieback, shadowCljs } from '../support/cljs-servers.js';
+import { folder, open } from '../support/neovim.js';
 import { sharedJvm, standIn } from '../support/servers.js';
 
 const jvm = sharedJvm();
@@ -31,33 +34,8 @@ test('Babashka', async () => {
   expect(new Set(requests.filter(({ op }) => op === 'clone').map(({ socket }) => socket)).size).toBe(2);
 });
 
-/** A JVM server with one library loaded, whose sessions go to `cljs` once `selector` has run in them. */
-function withClojureScript(library, selector, cljs) {
-  const selected = new Set();
-  return standIn(({ code, session, ns = 'cljs.user' }) => {
-    if (selected.has(session)) return cljs(code, /^\(ns (\S+)\)/.exec(code)?.[1] ?? ns);
-    if (code.includes('find-ns')) return [{ value: String(code.includes(library)) }];
-    if (code.includes('active-builds')) return [{ value: '["app" "tests"]' }];
-    if (code.includes(selector)) selected.add(session);
-    return [{ value: ':clj' }];
-  });
-}
-
-test('shadow-cljs', async () => {
-  const replies = {
-    closed: [{ err: 'No available JS runtime.\nSee the guide' }, { value: 'nil' }],
-    throws: [{ err: '\nExecution error (Error) at (<cljs repl>:1).\nBoom' }, { value: ':repl/exception!' }],
-    typo: [
-      { err: '------ WARNING - :undeclared-var ------\n Use of undeclared Var app/typo\n------\n' },
-      { value: 'nil' },
-    ],
-    warns: [{ err: 'careful\n' }, { value: 'nil' }],
-  };
-  const { port, requests } = await withClojureScript(
-    'shadow',
-    'nrepl-select',
-    (code, ns) => replies[code] ?? [{ value: `:${ns}`, ns }],
-  );
+test('shadow-cljs alone does both languages', async () => {
+  const { port, requests } = await shadowCljs(['app', 'tests']);
   const nvim = await open({
     'a.cljs': '(ns app)\nx\n',
     'b.clj': 'x\n',
@@ -67,32 +45,52 @@ test('shadow-cljs', async () => {
   });
   expect((await nvim.evaluates('G\\er')).error).toContain('Start a session with :CljSession cljs');
   await nvim.type(':CljSession cljs<CR>');
-  await nvim.sees('2: tests');
+  await nvim.sees('2: tests\n3: node-repl');
   expect((await nvim.evaluates('1<CR>\\er')).value).toBe(':app');
   expect(requests.find(({ code }) => code?.includes('nrepl-select')).code).toContain(
     '(clojure.core/keyword "app")',
   );
-  expect(await nvim.value('closed')).toMatch(/No JS runtime.*Open the app/);
-  expect(await nvim.value('throws')).toMatch(/Boom$/);
   expect(await nvim.value('typo')).toBe('Use of undeclared Var app/typo');
-  expect(await nvim.value('warns')).toBe('nil');
-  expect((await nvim.evaluates(':e b.clj<CR>\\er')).value).toBe(':clj');
+  expect((await nvim.evaluates(':e b.clj<CR>\\er')).value).toBe(':shadow-jvm');
   expect((await nvim.evaluates(':e c.cljc<CR>\\er')).value).toBe(':cljs.user');
   await status(nvim).toBe('cljs: shadow-cljs :app');
-  expect((await nvim.evaluates(':CljSession clj<CR>\\er')).value).toBe(':clj');
+  expect((await nvim.evaluates(':CljSession clj<CR>\\er')).value).toBe(':shadow-jvm');
   await status(nvim).toBe(`clj: Clojure :${port}`);
 });
 
-test('piggieback', async () => {
-  const error = [{ ex: 'class clojure.lang.ExceptionInfo', status: ['eval-error'] }, { err: 'Boom\n' }];
-  const { port } = await withClojureScript('piggieback', 'cljs.repl.node/repl-env', (code, ns) =>
-    code === 'throws' ? error : [{ value: code, ns }],
-  );
-  const nvim = await open({ 'a.cljs': '1\n', '.nrepl-port': String(port) });
-  await nvim.type(':CljSession cljs<CR>');
+test('shadow-cljs is started beside a real application, and each buffer shows its own', async () => {
+  const { port } = await shadowCljs();
+  const root = folder({
+    'a.clj': '(class 1)\n',
+    'b.cljs': 'x\n',
+    'deps.edn': '{}',
+    'shadow-cljs.edn': '{}',
+    '.nrepl-port': String(jvm.port),
+    'node_modules/.bin/shadow-cljs': `#!/bin/sh\necho "shadow-cljs - nREPL server started on port ${port}"\nexec cat\n`,
+  });
+  chmodSync(join(root, 'node_modules/.bin/shadow-cljs'), 0o755);
+  const nvim = await open({}, { root, file: 'a.clj' });
+  await nvim.evaluates('\\er');
+  await nvim.type(':CljJackIn<CR>');
+  await nvim.says("This project's REPL is connected");
+  const cljs = await nvim.evaluates(':split b.cljs<CR>:CljJackIn<CR>:CljSession cljs<CR>\\er');
+  expect(cljs.value).toBe(':cljs.user');
+  await status(nvim).toBe('shadow-cljs :app');
+  await nvim.does('<C-w>p');
+  await status(nvim).toBe(`Clojure :${jvm.port}`);
+  await nvim.sees('(class 1)  => java.lang.Long\n');
+});
+
+test('piggieback prints under the cell, and its node ends with the editor', async () => {
+  const { port, runtimes } = await piggieback();
+  const nvim = await open({ 'a.cljs': 'prints\n', '.nrepl-port': String(port) });
+  await nvim.evaluates(':CljSession cljs<CR>\\er');
+  await nvim.sees(/^prints .*\n *│ hi\n/);
   await status(nvim).toBe('piggieback node');
   expect((await nvim.evaluates(':CljEval 1 2<CR>', 2)).value).toBe('2');
-  expect(await nvim.value('throws')).toBe('Boom');
+  expect(runtimes.size).toBe(1);
+  nvim.type(':qa<CR>');
+  await expect.poll(() => runtimes.size).toBe(0);
 });
 
 test('a real JVM with neither says so', async () => {

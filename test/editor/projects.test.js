@@ -152,7 +152,7 @@ test.each([
   await nvim.evaluates(`:CljConnect ${server.port}<CR>:2,5CljCellEval<CR>`, 4);
   await nvim.says(`Connected to ${kind} on port ${server.port}. It cannot be interrupted.`);
   await nvim.sees(
-    /=> :s\/v.*\n *│ user=> 1\n *│ é\n *\[\*1\] {2}=> \[:s\/v\]\n.*=> \(0 1 2[\s\S]*ExceptionInfo: Boom\n *│ \{:a 1\}\n *│ at line 5/,
+    /=> :s\/v.*\n *│ user=> 1\n *│ é\n *\[\*1\] {2}=> \[:s\/v\]\n.*=> over [\d,]+ numbers[\s\S]*ExceptionInfo: Boom.*\n *│ \{:a 1\}\n *│ at line 5/,
   );
   await nvim.type('G\\er');
   await nvim.sees('running');

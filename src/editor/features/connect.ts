@@ -1,46 +1,44 @@
 import { Problem } from '../../problem.ts';
-import { openClojureScript } from '../../repl/clojurescript.ts';
-import { SILENT } from '../../repl/evaluation.ts';
+import { startClojureScript } from '../../repl/clojurescript.ts';
+import type { Evaluator } from '../../repl/evaluator.ts';
 import { parseAddress } from '../../repl/transport/address.ts';
 import type { Call, Feature } from '../command.ts';
 import { describeSession } from '../status.ts';
 
-async function startClojureScript({ editor, buffer }: Call, build: string | undefined): Promise<boolean> {
-  const { repl, target } = buffer;
-  const connection = await repl.connected(target);
-  if (connection.evaluator.language === 'cljs' || (repl.cljs?.lifetime.alive && build === undefined))
-    return true;
-  const pick = (builds: string[]) => editor.lua.select('shadow-cljs build', builds);
-  const listener = { ...SILENT, output: editor.log.output.bind(editor.log) };
-  const evaluator = await repl.whileWaiting(
+function startSession({ editor, buffer }: Call, build: string | undefined): Promise<Evaluator | undefined> {
+  const starting = startClojureScript(buffer.repl, {
+    file: buffer.target,
+    build,
+    pick: (builds) => editor.lua.select('shadow-cljs build', builds),
+    log: (stream, text) => editor.log.output(stream, text),
+  });
+  return buffer.repl.whileWaiting(
     'starting ClojureScript',
-    openClojureScript(connection, build, pick, listener),
+    starting.then((evaluator) => {
+      evaluator?.lifetime.onEnd(() => editor.refresh());
+      if (evaluator) buffer.repl.cljc = 'cljs';
+      return evaluator;
+    }),
   );
-  if (!evaluator) return false;
-  repl.cljs?.lifetime.end('The ClojureScript session was replaced.');
-  repl.cljs = evaluator;
-  evaluator.lifetime.onEnd(() => editor.refresh());
-  return true;
+}
+
+function selectClojure({ buffer: { repl } }: Call): string {
+  const evaluator = repl.connectionOf('clj')?.evaluator;
+  if (evaluator?.language === 'cljs')
+    throw new Problem(`This REPL (${evaluator.name}) has only ClojureScript. For a JVM, use :CljJackIn.`);
+  repl.cljc = 'clj';
+  return evaluator?.name ?? 'Clojure';
 }
 
 async function selectSession(call: Call): Promise<void> {
   const { editor, buffer } = call;
-  const { repl } = buffer;
   const [language, build, ...rest] = call.args.split(/\s+/);
   if (language === '') return editor.lua.say(describeSession(buffer) || 'No REPL is connected.');
   if (rest.length > 0 || !(language === 'cljs' || (language === 'clj' && build === undefined))) {
     throw new Problem('Use :CljSession clj, or :CljSession cljs [build].');
   }
-  if (language === 'clj' && repl.connection?.evaluator.language === 'cljs') {
-    throw new Problem(
-      `This REPL (${repl.connection.evaluator.name}) has only ClojureScript. For a JVM, use :CljJackIn.`,
-    );
-  }
-  if (language === 'cljs' && !(await startClojureScript(call, build))) return;
-  repl.cljc = language;
-  const name =
-    (language === 'cljs' && repl.cljs?.lifetime.alive ? repl.cljs : repl.connection?.evaluator)?.name ??
-    'Clojure';
+  const name = language === 'cljs' ? (await startSession(call, build))?.name : selectClojure(call);
+  if (name === undefined) return;
   editor.say(`.${language} and .cljc files use ${name}.`);
   editor.refresh();
 }
@@ -49,7 +47,7 @@ export const connections: Feature = {
   commands: {
     CljConnect: {
       run: ({ buffer: { repl, target }, args }) =>
-        args === '' ? repl.connectByPortFile(target) : repl.connect(parseAddress(args)),
+        args === '' ? repl.connectByPortFile(target) : repl.connect(parseAddress(args), target),
     },
     CljDisconnect: {
       run({ editor, buffer: { repl } }) {

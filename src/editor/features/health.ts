@@ -13,10 +13,10 @@ function hasNbb(): boolean {
 
 /** Lines for `:checkhealth`. */
 export function health({ repls }: Editor): { level: 'ok' | 'info' | 'warn' | 'error'; text: string }[] {
-  const connections = [...repls.values()].flatMap(({ connection, project }) =>
-    connection
-      ? `${project.root}: ${connection.evaluator.name} on ${describeAddress(connection.address)}`
-      : [],
+  const connections = [...repls.values()].flatMap(({ connections, project }) =>
+    connections.map(
+      ({ evaluator, address }) => `${project.root}: ${evaluator.name} on ${describeAddress(address)}`,
+    ),
   );
   const outdated = outdatedBuild();
   return [

@@ -1,20 +1,24 @@
 import { Problem } from '../../problem.ts';
-import type { CljsDialect } from './cljs-dialect.ts';
+import { type CljsDialect, readFailure } from './cljs-dialect.ts';
 import { hasFailed } from './dialect.ts';
 
 const ENVIRONMENTS = ['node', 'browser'];
+const QUIT = ':cljs/quit';
 
 export const piggieback: CljsDialect = {
   ns: 'cider.piggieback',
   name: (environment) => `piggieback ${environment}`,
-  defaultBuild: 'node',
+  builds: async () => ['node'],
   select(environment) {
     if (!ENVIRONMENTS.includes(environment)) {
       throw new Problem(`Piggieback starts ${ENVIRONMENTS.join(' or ')}, not "${environment}".`);
     }
     return `(cider.piggieback/cljs-repl ((clojure.core/requiring-resolve 'cljs.repl.${environment}/repl-env)))`;
   },
-  // `eval-error` comes first, and the text after it.
-  failure: ({ merged, report }) => (hasFailed(merged) ? report.trim() : undefined),
-  hasLeft: () => false,
+  // With any other printer it pretty-prints in the runtime, which drops a record's tag.
+  options: { 'nrepl.middleware.print/print': 'nrepl.util.print/pr' },
+  // Before 0.7, closing a session leaves its `node` running.
+  quit: QUIT,
+  failure: ({ merged, report }) => (hasFailed(merged) ? readFailure(report) : undefined),
+  hasLeft: (_, code) => code.trim().endsWith(QUIT),
 };

@@ -1,33 +1,59 @@
-import { quote } from '../../syntax/data.ts';
+import { quote, readData, textOf } from '../../syntax/data.ts';
 import { textIn } from '../transport/wire.ts';
-import type { CljsDialect } from './cljs-dialect.ts';
+import { type CljsDialect, type Failure, readFailure } from './cljs-dialect.ts';
 import { hasFailed } from './dialect.ts';
 
 const API = 'shadow.cljs.devtools.api';
 const FAILED_VALUES = [':repl/exception!', ':repl/print-error!'];
 
+/** These need no configured build, and start a runtime of their own. */
+const STANDALONE = ['node-repl', 'browser-repl'];
+
 /** What it writes on `err` before it answers `nil` for a form that it did not run. */
-const NOT_RUN = /^(No available JS runtime|The worker for this REPL has exited|-{3,} )/m;
+const NOT_RUN = /^(No available JS runtime|The worker for this REPL has exited|-{6} (WARNING|REPL Error) )/m;
+
+/** Every project has an `:npm` build that nobody wrote. */
+const LIST_BUILDS = `(clojure.core/mapv clojure.core/name (clojure.core/or (clojure.core/seq (${API}/active-builds)) (clojure.core/disj (${API}/get-build-ids) :npm)))`;
+
+/** The runtime attaches a moment after the call that starts it has returned. */
+const startStandalone = (build: string): string =>
+  `(clojure.core/let [selected (${API}/${build})]
+     (clojure.core/dotimes [_ 150] (clojure.core/when (clojure.core/empty? (${API}/repl-runtimes :${build})) (java.lang.Thread/sleep 100)))
+     selected)`;
+
+/** The compiler puts its message between rules, after a place that is no file, or after the code itself. */
+function readCompilerReport(report: string, code: string): Failure {
+  const text = report
+    .replace(`-\n${code}\n`, '-\n')
+    .replace(/^(-{6}.*| Resource: <eval>.*)\n?/gm, '')
+    .replace(/^ (?=\S)|\n(?=\n)/gm, '');
+  return { error: { message: text.trim() }, output: '' };
+}
 
 export const shadow: CljsDialect = {
   ns: API,
   name: (build) => `shadow-cljs :${build}`,
-  listBuilds: `(clojure.core/mapv clojure.core/name (clojure.core/or (clojure.core/seq (${API}/active-builds)) (${API}/get-build-ids)))`,
+  async builds(evaluate) {
+    const builds =
+      readData(await evaluate(LIST_BUILDS))?.children.flatMap((name) => textOf(name) ?? []) ?? [];
+    return builds.length === 1 ? builds : [...new Set([...builds, ...STANDALONE])];
+  },
   select(build) {
+    if (STANDALONE.includes(build)) return startStandalone(build);
     const id = `(clojure.core/keyword ${quote(build)})`;
     return `(do (${API}/watch ${id}) (${API}/nrepl-select ${id}))`;
   },
+  options: {},
   // A failure has no `ex` and no status, only text on `err` and a stand-in value or none.
-  failure({ merged, report }) {
+  failure({ merged, report }, code) {
     const value = textIn(merged, 'value');
     if (report.startsWith('No available JS runtime')) {
-      return 'No JS runtime is attached. Open the app in a browser, or start its Node process.';
+      const message = 'No JS runtime is attached. Open the app in a browser, or start its Node process.';
+      return { error: { message }, output: '' };
     }
-    const failed =
-      value === undefined
-        ? report !== ''
-        : FAILED_VALUES.includes(value) || (value === 'nil' && NOT_RUN.test(report));
-    return failed || hasFailed(merged) ? report.replace(/^-{3,}.*\n?/gm, '').trim() : undefined;
+    if (value === 'nil' && NOT_RUN.test(report)) return readCompilerReport(report, code);
+    const failed = value === undefined ? report !== '' : FAILED_VALUES.includes(value);
+    return failed || hasFailed(merged) ? readFailure(report) : undefined;
   },
   hasLeft: ({ report }) => report.includes('You are now in CLJ again'),
 };

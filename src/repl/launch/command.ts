@@ -2,10 +2,13 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
 import { Problem } from '../../problem.ts';
-import { type Alias, type Environment, findAliases, readAliases } from '../../project/aliases.ts';
+import { type Environment, proposedAliases, readAliases } from '../../project/aliases.ts';
 import { isFile, upward } from '../../project/files.ts';
+import { shadowPortPath } from '../../project/port-files.ts';
 import type { Project, Tool } from '../../project/root.ts';
-import { quote } from '../../syntax/data.ts';
+import type { Language } from '../evaluator.ts';
+import { clojureCliArguments, NREPL_MAIN } from './clojure-cli.ts';
+import { which } from './program.ts';
 
 /** How to start a server. */
 export interface ServerCommand {
@@ -14,6 +17,10 @@ export interface ServerCommand {
   /** The program and its arguments. No shell reads them. */
   readonly command: readonly string[];
   readonly cwd: string;
+  /** Which language's files it is for. Left out, it is for both. */
+  readonly language?: Language | undefined;
+  /** For a tool that runs one server in a project, and attaches to it when it is started again. */
+  readonly singleton?: { readonly portFile: string; readonly attached: RegExp };
   /** Added to the environment. */
   readonly env?: Environment;
   /** What the user should know of it. */
@@ -23,17 +30,9 @@ export interface ServerCommand {
 }
 
 const HOST = '127.0.0.1';
-const NREPL_VERSION = '1.7.0';
 const DEBIAN_NREPL = '/usr/share/java/nrepl.jar';
 /** From JDK 20, nREPL needs this to stop a busy thread. */
 const ALLOW_ATTACH = '-Djdk.attach.allowAttachSelf';
-const NREPL_MAIN = ['-m', 'nrepl.cmdline'];
-
-const which = (program: string, env: Environment): string | undefined =>
-  (env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, program))
-    .find(isFile);
 
 /** Debian's `clojure` is a short script around `clojure.main`, and takes none of the official options. */
 function isDebianLauncher(path: string | undefined): boolean {
@@ -45,25 +44,11 @@ function isDebianLauncher(path: string | undefined): boolean {
   return script.includes('/usr/share/java/clojure') && !script.includes('-Sdeps');
 }
 
-const startsNrepl = ({ mainOpts }: Alias): boolean => mainOpts?.includes('nrepl.cmdline') ?? false;
-
-/** Among aliases the last `:main-opts` wins, so ours goes last, unless a chosen one starts nREPL itself. */
-function clojureCli(aliases: readonly Alias[]): string[] {
-  const own = aliases.findLast(startsNrepl);
-  const ours = `:aliases {:clj-notebook/nrepl {:main-opts [${NREPL_MAIN.map(quote).join(' ')}]}}`;
-  const deps = `{:deps {nrepl/nrepl {:mvn/version "${NREPL_VERSION}"}}${own ? '' : ` ${ours}`}}`;
-  const names = [
-    ...aliases.filter((alias) => alias !== own).map(({ name }) => name),
-    own?.name ?? 'clj-notebook/nrepl',
-  ];
-  return ['clojure', `-J${ALLOW_ATTACH}`, '-Sdeps', deps, `-M:${names.join(':')}`, '--bind', HOST];
-}
-
 function clojure(project: Project, names: readonly string[], env: Environment): Omit<ServerCommand, 'cwd'> {
   if (!isDebianLauncher(which('clojure', env))) {
     return {
       name: 'Clojure CLI',
-      command: clojureCli(findAliases(names, names.length > 0 ? readAliases(project, env) : [])),
+      command: ['clojure', `-J${ALLOW_ATTACH}`, ...clojureCliArguments(project, names, env), '--bind', HOST],
     };
   }
   if (!isFile(DEBIAN_NREPL)) throw new Problem("Debian's clojure needs nREPL: apt install libnrepl-clojure.");
@@ -80,7 +65,7 @@ function clojure(project: Project, names: readonly string[], env: Environment): 
 
 /** The project's own copy of an npm program, else the one on the path. */
 const npmProgram = (name: string, { root }: Project, env: Environment): string | undefined =>
-  [...upward(root)].map((folder) => join(folder, 'node_modules', '.bin', name)).find(isFile) ??
+  [...upward(root)].map((folder) => which(join(folder, 'node_modules', '.bin', name), env)).find(Boolean) ??
   (which(name, env) && name);
 
 const bundledNbb = (): string[] => [
@@ -88,13 +73,7 @@ const bundledNbb = (): string[] => [
   join(dirname(createRequire(import.meta.url).resolve('nbb')), 'cli.js'),
 ];
 
-/** `names` are aliases for the Clojure CLI, profiles for Leiningen, and builds to watch for shadow-cljs. */
-export function jackInCommand(
-  project: Project,
-  tool: Tool,
-  names: readonly string[],
-  env: Environment,
-): ServerCommand {
+function commandOf(project: Project, tool: Tool, names: readonly string[], env: Environment): ServerCommand {
   const cwd = project.root;
   if (names.length > 0 && (tool === 'bb' || tool === 'nbb')) throw new Problem(`${tool} takes no aliases.`);
   const option = names.find((name) => name.startsWith('-'));
@@ -128,10 +107,33 @@ export function jackInCommand(
       return {
         name: tool,
         command: [program, ...(names.length > 0 ? ['watch', ...names] : ['server'])],
+        singleton: { portFile: shadowPortPath(cwd), attached: /shadow-cljs - connected to server/ },
         cwd,
       };
     }
   }
+}
+
+export const languageOf = (tool: Tool): Language =>
+  tool === 'shadow-cljs' || tool === 'nbb' ? 'cljs' : 'clj';
+
+/** `names` are aliases for the Clojure CLI, profiles for Leiningen, and builds to watch for shadow-cljs. */
+export function jackInCommand(
+  project: Project,
+  tool: Tool,
+  names: readonly string[],
+  env: Environment,
+): ServerCommand {
+  return { ...commandOf(project, tool, names, env), language: languageOf(tool) };
+}
+
+/** The tools that could start a REPL for a file, the likeliest first. Outside a project, its type decides. */
+export function toolsFor({ tools }: Project, file: string, language: Language): Tool[] {
+  const isScript = file.endsWith('.bb');
+  const loose = language === 'cljs' ? 'nbb' : 'clojure';
+  if (tools.length === 0) return [isScript ? 'bb' : loose];
+  const score = (tool: Tool) => Number(languageOf(tool) === language) + Number(isScript && tool === 'bb');
+  return tools.toSorted((a, b) => score(b) - score(a));
 }
 
 /** A command as one would type it. For showing only. */
@@ -143,3 +145,7 @@ export const showCommand = ({ command }: ServerCommand): string =>
 /** Whether a tool applies the aliases of deps.edn. */
 export const takesAliases = (tool: Tool, env: Environment): boolean =>
   tool === 'clojure' && !isDebianLauncher(which('clojure', env));
+
+/** The aliases that a tool is started with if the user names none. */
+export const defaultAliases = (project: Project, tool: Tool, env: Environment): string[] =>
+  takesAliases(tool, env) ? proposedAliases(project, readAliases(project, env)) : [];

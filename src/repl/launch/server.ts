@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { relative } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { distFile } from '../../dist.ts';
 import { Problem } from '../../problem.ts';
@@ -8,10 +9,13 @@ import type { Address } from '../transport/address.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
 import type { ServerCommand } from './command.ts';
 import { signalGroup } from './process-group.ts';
+import { invocation } from './program.ts';
 
 /** What nREPL and nbb, shadow-cljs, and Babashka print once they listen. */
 const BANNER = /(?:nREPL server started on port |Started nREPL server at \S*:)(\d+)\s/;
 const TAIL = 4000;
+/** The lines of a stack trace. They would push its cause out of what is kept and shown. */
+const FRAMES = /^[ \t]+(at |\.\.\. \d+ (more|common)).*\n/gm;
 
 /** A server that we started. It ends with its lifetime, and with this process. */
 export class Server {
@@ -23,14 +27,18 @@ export class Server {
   private tail = '';
 
   constructor(
-    { name, command: [program = '', ...args], cwd, env, ipc }: ServerCommand,
+    { name, command, cwd, env: added, ipc, singleton }: ServerCommand,
     lifetime: Lifetime,
     output: OutputSink,
   ) {
+    const env = { ...process.env, ...added };
+    const { program, args, isBatch } = invocation(command, cwd, env);
     const child = spawn(program, args, {
       cwd,
-      env: { ...process.env, ...env },
-      detached: true,
+      env,
+      // A detached cmd.exe has no console, so what it starts would open one and print there.
+      detached: !isBatch,
+      windowsVerbatimArguments: isBatch,
       windowsHide: true,
       stdio: ['pipe', 'pipe', 'pipe', ipc ? 'ipc' : 'ignore'],
     });
@@ -55,7 +63,11 @@ export class Server {
       ] as const) {
         pipe?.setEncoding('utf8').on('data', (text: string) => {
           const port = BANNER.exec(this.tail + text)?.[1];
-          this.tail = port ? '' : (this.tail + text).slice(-TAIL);
+          this.tail = port ? '' : (this.tail + text).replace(FRAMES, '').slice(-TAIL);
+          if (singleton?.attached.test(this.tail)) {
+            const where = relative(cwd, singleton.portFile);
+            lifetime.end(`${name} runs already, but has no REPL at ${where}. Stop it, and try again.`);
+          }
           if (port) resolve({ host: 'localhost', port: Number(port) });
           output(stream, text);
         });
@@ -77,6 +89,7 @@ export class Server {
   }
 }
 
+/** Starts the keeper, a process that ends the server even if this one is killed. */
 function keep(group: number, lifetime: Lifetime): Promise<unknown> {
   const keeper = spawn(process.execPath, [distFile('keeper.mjs'), String(group)], {
     detached: true,

@@ -21,6 +21,7 @@ test.each([
 const DEPS = `{:aliases
   {:dev {:extra-paths ["dev"]} #_#_:old {} ; :ghost {}
    :test/run {:main-opts ["-m" "cognitect.test-runner"]}
+   :sock {:main-opts ["-m" "nrepl.cmdline" "--socket" "repl.sock"]}
    :repl/cider {:main-opts ["-m" "nrepl.cmdline" "--middleware" "[cider.nrepl/cider-middleware]"]}}}`;
 
 function setUp(files = {}) {
@@ -38,8 +39,10 @@ describe('aliases', () => {
     expect(readAliases(...setUp()).map(({ name, from }) => `${name} ${from}`)).toEqual([
       'dev project',
       'test/run project',
+      'sock project',
       'repl/cider project',
       'mine user',
+      'test built-in',
     ]);
   });
 
@@ -102,6 +105,7 @@ describe('command lines', () => {
 
   test('wrong names are refused', () => {
     expect(() => line('clojure', 'typo')).toThrow(/No alias :typo.*:dev :test\/run/);
+    expect(() => line('clojure', 'sock')).toThrow(/:sock starts nREPL on a Unix socket.*--socket/);
     expect(() => line('bb', 'dev')).toThrow(/takes no aliases/);
     expect(() => line('shadow-cljs', '--force')).toThrow(/not the name/);
   });
