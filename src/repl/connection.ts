@@ -9,6 +9,9 @@ import { nbb } from './dialects/nbb.ts';
 import { openPrepl } from './dialects/prepl.ts';
 import type { Session } from './evaluation.ts';
 import type { Evaluator } from './evaluator.ts';
+import { nreplChannel } from './runtime/channel.ts';
+import { RuntimeClient } from './runtime/client.ts';
+import { servedBy } from './runtime/served.ts';
 import { type Address, describeAddress, dial } from './transport/address.ts';
 import { type ConnectionContext, NreplClient } from './transport/nrepl.ts';
 import { NreplSession } from './transport/nrepl-session.ts';
@@ -28,6 +31,7 @@ export interface Connection {
   readonly fork?: (() => Promise<NreplSession>) | undefined;
 }
 
+/** Opens the sessions. Returns the step that loads the runtime namespace, which may take longer than a greeting. */
 async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context: ConnectionContext) {
   const client = new NreplClient(socket, context);
   const description = await client.ask({ op: 'describe' });
@@ -38,35 +42,63 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     : versions.babashka || versions['babashka.nrepl']
       ? babashka
       : jvm;
-  client.nudges = dialect.stalls === true && versions.java !== undefined;
   const sessions: NreplSession[] = [];
   const fork = async (on = client) => {
+    on.nudges = dialect.stalls === true && (dialect !== jvm || versions.java !== undefined);
     const session = await NreplSession.open(on);
     sessions.push(session);
     return session;
   };
+  let farewell: string | undefined;
   client.beforeClose = () => {
+    // It goes to no session of ours, since closing one interrupts what it runs.
+    if (farewell) client.post({ op: 'eval', code: farewell });
     for (const session of sessions) session.close();
   };
-  const ready = async (session: NreplSession): Promise<Session> => ({
-    evaluate: await dialect.open(session),
-    interrupt: ops.interrupt ? () => session.interrupt() : undefined,
-  });
-  const user = await ready(await fork());
+  const user = await fork();
   const tools = await fork(dialect.socketPerSession ? new NreplClient(await redial(), context) : client);
-  const { name, language, toolingCode } = dialect;
-  const { lifetime, limits } = context;
-  const evaluator = {
-    name,
-    language,
-    toolingCode,
-    lifetime,
-    limits,
-    user,
-    tooling: await ready(tools),
-    lookups: nreplLookups(tools, ops),
+
+  const serve = async () => {
+    const channel = (session: NreplSession) =>
+      nreplChannel(session, dialect.platform, Boolean(ops.interrupt));
+    const runtime = new RuntimeClient(
+      dialect.platform,
+      { user: channel(user), tooling: channel(tools) },
+      context,
+    );
+    const forwards = ops['forward-system-output'] !== undefined;
+    farewell = runtime.farewell;
+    await runtime.open(!forwards);
+    if (forwards) await user.forwardSystemOutput((stream, text) => runtime.user.output(null, stream, text));
+    return servedBy(runtime);
   };
-  return { evaluator, fork: dialect === jvm ? () => fork() : undefined };
+  const plain = (error: unknown) => {
+    const { evaluate } = dialect;
+    if (!evaluate || !context.lifetime.alive) throw error;
+    context.stray('err', `The runtime namespace did not load, so evaluation is plain: ${messageOf(error)}\n`);
+    const on = (session: NreplSession): Session => ({
+      evaluate: (source, listener) => evaluate(session, source, listener),
+      interrupt: ops.interrupt ? () => session.interrupt() : undefined,
+    });
+    return { user: on(user), tooling: on(tools) };
+  };
+
+  return async (): Promise<Pick<Connection, 'evaluator' | 'fork'>> => {
+    const { name, language, features, toolingCode } = dialect;
+    const { lifetime, limits } = context;
+    const lookups = nreplLookups(tools, ops);
+    const evaluator = {
+      name,
+      language,
+      features,
+      toolingCode,
+      lifetime,
+      limits,
+      lookups,
+      ...(await serve().catch(plain)),
+    };
+    return { evaluator, fork: dialect === jvm ? () => fork() : undefined };
+  };
 }
 
 /** Connects to whatever kind of REPL listens at an address. `portFile` names where the address came from. */
@@ -90,12 +122,8 @@ export async function connect(
         ? openNrepl(await redial(), redial, context)
         : openPrepl(protocol, redial, context);
     const patience = limits.timeout * 2;
-    const opened = await deadline<Pick<Connection, 'evaluator' | 'fork'>>(
-      opening,
-      patience,
-      `it did not finish its greeting in ${seconds(patience)}`,
-    );
-    return { address, protocol, origin: 'found', ...opened };
+    const load = await deadline(opening, patience, `it did not finish its greeting in ${seconds(patience)}`);
+    return { address, protocol, origin: 'found', ...(await load()) };
   } catch (error) {
     const from = portFile ? ` (from ${portFile})` : '';
     lifetime.end(`No REPL on ${context.where}${from}: ${messageOf(error).replace(/\.$/, '')}.`);

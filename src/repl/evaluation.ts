@@ -1,3 +1,6 @@
+import type { Lifetime } from './lifetime.ts';
+import type { RichValue } from './runtime/rich-value.ts';
+
 /** One form to evaluate. `line` and `column` are 1-based. */
 export interface EvalRequest {
   readonly code: string;
@@ -14,6 +17,11 @@ export interface PrintedValue {
   readonly text: string;
   /** Whether the print quota cut it short. */
   readonly cut: boolean;
+  /** What `runtime` keeps the value under, where it keeps it. */
+  readonly id?: number | undefined;
+  readonly runtime?: Runtime | undefined;
+  /** How to show it, if it is marked with a kind. */
+  readonly rich?: RichValue | undefined;
   /** Lets the server drop the value, if it keeps it. Called when its result goes. */
   release?(): void;
 }
@@ -33,11 +41,17 @@ export interface Frame {
   readonly line?: number | undefined;
 }
 
-/** The root cause of a failure. */
-export interface ReplError {
+/** One exception of a chain. */
+export interface Cause {
   readonly type?: string | undefined;
   readonly message: string;
   readonly data?: PrintedValue | undefined;
+}
+
+/** The root cause of a failure. */
+export interface ReplError extends Cause {
+  /** The exceptions that were thrown around it, outermost first. */
+  readonly wrappers?: readonly Cause[] | undefined;
   /** Where the reader or the compiler stopped. */
   readonly place?: Place | undefined;
   /** Innermost first. */
@@ -69,6 +83,43 @@ export interface Session {
   evaluate(source: EvalRequest, listener: Listener): Promise<Answer>;
   /** Left out where the server cannot. */
   readonly interrupt?: (() => Promise<void>) | undefined;
+}
+
+export interface Tap {
+  readonly value: PrintedValue;
+  /** As `Date.now()`. */
+  readonly time: number;
+}
+
+export interface CallListener extends Listener {
+  /** Hears what the module passes to `core/emit!`, in order with its output. */
+  event(data: unknown): void;
+}
+
+export type CallOutcome<T> =
+  { readonly state: 'done'; readonly value: T } | Exclude<Outcome, { state: 'done' }>;
+
+/**
+ * Our own namespace on a server. A function is named `module/function`, where the module is a file in
+ * `runtime/clojure/` that is loaded at its first call. It takes one argument, and JSON goes both ways.
+ */
+export interface Runtime {
+  readonly platform: 'jvm' | 'bb' | 'nbb';
+  readonly lifetime: Lifetime;
+  /** Calls a function on the tooling session. Rejects with a `Problem` if it throws or takes too long. */
+  call<T>(name: string, argument?: unknown, options?: { readonly timeout?: number }): Promise<T>;
+  /** Calls a function on the user's session, where it can be interrupted. It leaves `*1` and `*e` alone. */
+  run<T>(name: string, argument: unknown, listener: CallListener): Promise<CallOutcome<T>>;
+  /** Reads what `values/show` gave. */
+  readValue(json: unknown): PrintedValue;
+  /** Reads what `errors/describe` gave. */
+  readError(json: unknown): ReplError;
+  /** Lets the server drop a value, with the next request. */
+  release(id: number): void;
+  /** The last 1,000 values of `tap>`, oldest first. */
+  readonly taps: readonly Tap[];
+  /** Returns the way to stop listening. */
+  onTap(listener: (tap: Tap) => void): () => void;
 }
 
 export interface Limits {

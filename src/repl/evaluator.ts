@@ -1,7 +1,7 @@
 import { Problem } from '../problem.ts';
 import type { BatchRunner } from './batch.ts';
 import { deadline, seconds } from './deadline.ts';
-import { type Limits, type PrintedValue, type Session, SILENT } from './evaluation.ts';
+import { type Limits, type PrintedValue, type Runtime, type Session, SILENT } from './evaluation.ts';
 import type { Lifetime } from './lifetime.ts';
 import type { TestRunner } from './tests.ts';
 
@@ -58,6 +58,8 @@ export interface Evaluator {
   readonly features?: readonly string[] | undefined;
   /** Runs a batch on the user's session in one request. Left out where the runtime namespace cannot load. */
   readonly runBatch?: BatchRunner | undefined;
+  /** Left out where the runtime namespace cannot load. */
+  readonly runtime?: Runtime | undefined;
   readonly tests?: TestRunner | undefined;
 }
 

@@ -56,6 +56,7 @@ export async function deadPort() {
 /**
  * A stand-in nREPL server, for faults and for the servers that cannot be installed.
  * `evaluate(request, socket)` returns the replies before `done`, or nothing to stay silent.
+ * It cannot load the runtime namespace, and leaves the attempt out of `requests`.
  */
 export async function standIn(
   evaluate,
@@ -65,11 +66,12 @@ export async function standIn(
   let sessions = 0;
   const port = await listen((socket) => {
     const decoder = new Decoder(2 ** 24, (request) => {
-      requests.push({ ...request, socket });
+      const isRuntime = request.code?.includes('clj-notebook.runtime');
+      if (!isRuntime) requests.push({ ...request, socket });
       const answers = {
         describe: () => [{ versions, ops }],
         clone: () => [{ 'new-session': `session-${++sessions}` }],
-        eval: () => evaluate(request, socket),
+        eval: () => (isRuntime ? [{ status: ['eval-error'] }] : evaluate(request, socket)),
       };
       const replies = answers[request.op]?.();
       for (const reply of replies ? [...replies, { status: ['done'] }] : [])

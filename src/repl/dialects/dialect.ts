@@ -1,5 +1,6 @@
 import type { Answer, EvalRequest, Listener } from '../evaluation.ts';
 import type { Language, ToolingCode } from '../evaluator.ts';
+import type { Platform } from '../runtime/modules.ts';
 import type { NreplSession } from '../transport/nrepl-session.ts';
 import { hasStatus, type Message } from '../transport/wire.ts';
 
@@ -7,13 +8,16 @@ import { hasStatus, type Message } from '../transport/wire.ts';
 export interface Dialect {
   readonly name: string;
   readonly language: Language;
+  readonly platform: Platform;
+  /** The reader conditionals that match. */
+  readonly features: readonly string[];
   readonly toolingCode: ToolingCode;
   /** Whether its replies stall unless they are acknowledged at once: see `NreplClient`. */
   readonly stalls?: true;
   /** Whether its sessions on one socket share their state and wait for each other. */
   readonly socketPerSession?: true;
-  /** Readies a new session, and returns the way to evaluate in it. */
-  open(session: NreplSession): Promise<(source: EvalRequest, listener: Listener) => Promise<Answer>>;
+  /** Evaluates without the runtime namespace. Left out if the server is of no use without it. */
+  evaluate?(session: NreplSession, source: EvalRequest, listener: Listener): Promise<Answer>;
 }
 
 export const hasFailed = (merged: Message): boolean =>

@@ -1,7 +1,7 @@
 import { quote, quoteSymbol } from '../../syntax/data.ts';
 import { type Answer, type EvalRequest, type Listener, printed, type ReplError } from '../evaluation.ts';
 import type { ToolingCode } from '../evaluator.ts';
-import { program } from '../runtime/tagged.ts';
+import { program } from '../runtime/modules.ts';
 import { readThrowable, reportedFrames, simpleName } from '../runtime/throwable.ts';
 import type { NreplSession, Replies } from '../transport/nrepl-session.ts';
 import { hasStatus, textIn } from '../transport/wire.ts';
@@ -72,7 +72,9 @@ export async function evaluateOnJvm(
 export const jvm: Dialect = {
   name: 'Clojure',
   language: 'clj',
+  platform: 'jvm',
+  features: [':clj'],
   toolingCode: jvmToolingCode,
   stalls: true,
-  open: async (session) => (source, listener) => evaluateOnJvm(session, source, listener),
+  evaluate: evaluateOnJvm,
 };

@@ -1,36 +1,35 @@
 import type { Socket } from 'node:net';
 import { Problem } from '../../problem.ts';
 import { field, readData, textOf } from '../../syntax/data.ts';
-import type { Session } from '../evaluation.ts';
+import { SILENT } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
-import { program, readTagged, runArgument } from '../runtime/tagged.ts';
-import { readThrowable } from '../runtime/throwable.ts';
+import type { Channel, Sent } from '../runtime/channel.ts';
+import { RuntimeClient } from '../runtime/client.ts';
+import { servedBy } from '../runtime/served.ts';
 import { hangUp } from '../transport/address.ts';
 import type { ConnectionContext, OutputSink } from '../transport/nrepl.ts';
 import type { Protocol } from '../transport/probe.ts';
-import { inCore, jvmToolingCode } from './jvm.ts';
+import { jvmToolingCode } from './jvm.ts';
 
-/** A value is printed twice over, and each time a character can take two. */
-const ESCAPES_PER_CHARACTER = 4;
+/** The runtime namespace writes far shorter lines. A longer one is a tap, or the echo of our code. */
+const LONGEST_LINE = 128 * 1024;
+const FOREIGN = 'is not that of Clojure 1.10 or newer on the JVM';
 
 /** One socket that speaks prepl: forms go in, and one map comes out per line. */
-async function openSession(protocol: Protocol, socket: Socket, context: ConnectionContext): Promise<Session> {
-  const { lifetime, limits, where } = context;
-  const longest = limits.quota * ESCAPES_PER_CHARACTER + 4096;
+async function openChannel(protocol: Protocol, socket: Socket, context: ConnectionContext): Promise<Channel> {
+  const { lifetime, where } = context;
   let sink: OutputSink = context.stray;
-  let answer: ((reply: string | Error) => void) | undefined;
+  let answer: ((reply: Sent | Error) => void) | undefined;
   let line = '';
 
   const receive = (text: string) => {
     // A socket REPL leaves its prompt before the first map.
-    const map = readData(text.slice(Math.max(0, text.indexOf('{'))), text.length >= longest);
+    const map = readData(text.slice(Math.max(0, text.indexOf('{'))), text.length >= LONGEST_LINE);
     const tag = field(map, ':tag')?.text;
     const value = textOf(field(map, ':val')) ?? '';
     if (tag === ':out' || tag === ':err') sink(tag === ':out' ? 'out' : 'err', value);
-    else if (tag === ':ret' && !field(map, ':exception')) answer?.(textOf(readData(value)) ?? '');
-    else if (tag !== ':tap' && text.trim() !== '') {
-      answer?.(new Problem(`its ${protocol} is not that of Clojure 1.10 or newer on the JVM`));
-    }
+    else if (tag === ':ret') answer?.({ interrupted: false, complaint: field(map, ':exception') && value });
+    else if (tag !== ':tap' && text.trim() !== '') answer?.(new Problem(`its ${protocol} ${FOREIGN}`));
   };
   socket.setEncoding('utf8').on('data', (chunk: string) => {
     for (const [index, part] of chunk.split('\n').entries()) {
@@ -38,52 +37,55 @@ async function openSession(protocol: Protocol, socket: Socket, context: Connecti
         receive(line);
         line = '';
       }
-      line += part.slice(0, longest - line.length);
+      line += part.slice(0, LONGEST_LINE - line.length);
     }
   });
   socket.on('close', () => lifetime.end(`The REPL on ${where} closed the connection.`));
   lifetime.onEnd(() => hangUp(socket));
 
-  const send = (code: string) =>
+  const send: Channel['send'] = (code, listener) =>
     lifetime.guard(
-      new Promise<string>((resolve, reject) => {
-        answer = (reply) => (typeof reply === 'string' ? resolve(reply) : reject(reply));
+      new Promise<Sent>((resolve, reject) => {
+        sink = listener.output;
+        answer = (reply) => (reply instanceof Error ? reject(reply) : resolve(reply));
         socket.write(`${code}\n`);
       }),
     );
   // A socket REPL mixes values, output and prompts, so it is turned into a prepl.
   const upgrade = protocol === 'socket REPL' ? '(clojure.core.server/io-prepl)\n' : '';
-  await send(upgrade + inCore(program('prepl.clj')));
-  return {
-    async evaluate(source, listener) {
-      sink = listener.output;
-      return readTagged(
-        await send(`(clj-notebook.prepl/run ${runArgument(source, '', limits)})`),
-        limits,
-        readThrowable,
-      );
-    },
-  };
+  const { complaint } = await send(
+    `${upgrade}(clojure.core/some? clojure.lang.Compiler/LOADER)`,
+    SILENT,
+    false,
+  );
+  if (complaint !== undefined) throw new Problem(`its ${protocol} ${FOREIGN}`);
+  // Our own requests come on its standard input, so the user's code must not read it.
+  return { send, stdin: false };
 }
 
-/** A socket REPL or a prepl. Each socket is one session. */
+/** A socket REPL or a prepl. Each socket is one session. Returns the step that loads the runtime namespace. */
 export async function openPrepl(
   protocol: Protocol,
   dial: () => Promise<Socket>,
   context: ConnectionContext,
-): Promise<{ evaluator: Evaluator }> {
-  const user = await openSession(protocol, await dial(), context);
-  const tooling = await openSession(protocol, await dial(), context);
+): Promise<() => Promise<{ evaluator: Evaluator }>> {
   const { lifetime, limits } = context;
-  return {
-    evaluator: {
+  let client: RuntimeClient | undefined;
+  // Before the sockets add their listeners, so that it is sent while they are open.
+  lifetime.onEnd(
+    () => void client?.tooling.channel.send(client.farewell, SILENT, true).catch(() => undefined),
+  );
+  const user = await openChannel(protocol, await dial(), context);
+  const tooling = await openChannel(protocol, await dial(), context);
+  return async () => {
+    client = new RuntimeClient('jvm', { user, tooling }, context);
+    await client.open(true);
+    const about = {
       name: protocol,
       language: 'clj',
-      lifetime,
-      limits,
-      user,
-      tooling,
+      features: [':clj'],
       toolingCode: jvmToolingCode,
-    },
+    } as const;
+    return { evaluator: { ...about, lifetime, limits, ...servedBy(client) } };
   };
 }

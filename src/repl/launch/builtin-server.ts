@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { format } from 'node:util';
 import { addClassPath, loadString } from 'nbb';
 import { messageOf } from '../../problem.ts';
@@ -12,6 +13,7 @@ const home = process.cwd();
 // Following an nbb.edn could download its dependencies into the folder.
 await loadString("(require 'nbb.nrepl-server)", { disableConfig: true });
 addClassPath(join(home, 'src'));
+addClassPath(fileURLToPath(new URL('classpath', import.meta.url)));
 
 // The server writes .nrepl-port into the current folder.
 const scratch = mkdtempSync(join(tmpdir(), 'clj-notebook-'));
@@ -40,12 +42,13 @@ Object.assign(console, { log: report, info: report, warn: report, error: report,
 process.on('uncaughtException', (error) => report('%s', `Uncaught: ${messageOf(error)}`));
 process.on('unhandledRejection', (error) => report('%s', `Unhandled rejection: ${messageOf(error)}`));
 
-process.on('message', ({ cwd }: { cwd: string }) => {
+/** The runtime namespace calls this before each form, so that the form runs in the folder of its file. */
+function cljNotebookEnterFile(file: string): void {
   try {
-    process.chdir(cwd);
+    process.chdir(dirname(file));
   } catch {
     // The notebook's folder is not made yet.
     process.chdir(home);
   }
-  process.send?.({});
-});
+}
+Object.assign(globalThis, { cljNotebookEnterFile });

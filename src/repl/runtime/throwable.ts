@@ -1,6 +1,6 @@
 import { CUT, field, numberOf, readData, textOf } from '../../syntax/data.ts';
 import { descendants, type Form } from '../../syntax/form.ts';
-import type { Frame, Place, PrintedValue, ReplError } from '../evaluation.ts';
+import type { Cause, Frame, Place, PrintedValue, ReplError } from '../evaluation.ts';
 
 const MUNGED: Readonly<Record<string, string>> = {
   COLON: ':',
@@ -30,30 +30,42 @@ const MAX_READ = 200_000;
 const demunge = (name: string): string =>
   name.replace(MUNGED_PATTERN, (_, word?: string) => MUNGED[word ?? ''] ?? '-');
 
-const knownFile = (file: string | undefined): string | undefined =>
-  file === undefined || /^(REPL|NO_SOURCE_(FILE|PATH)|form-init\d+\.clj)$/.test(file) ? undefined : file;
+const knownFile = (file: string | null | undefined): string | undefined =>
+  !file || /^(REPL|NO_SOURCE_(FILE|PATH)|form-init\d+\.clj)$/.test(file) ? undefined : file;
+
+/** An element of a JVM stack trace. */
+type TraceRow = readonly [
+  type: string,
+  method: string,
+  file: string | null | undefined,
+  line: number | undefined,
+];
 
 /** `[my.app$go_BANG_$fn__12 invoke "app.clj" 3]` is `my.app/go!/fn`. */
-function readFrame({ children: [type, method, file, line] }: Form): Frame {
-  const [owner = '', ...path] = (type?.text ?? '').split('$');
-  const place = { file: knownFile(textOf(file)), line: numberOf(line) };
+function readFrame([type, method, file, line]: TraceRow): Frame {
+  const [owner = '', ...path] = type.split('$');
+  const place = { file: knownFile(file), line: line !== undefined && line > 0 ? line : undefined };
   if (place.file?.endsWith('.java') || path.length === 0) {
-    const isClojure = !place.file?.endsWith('.java') && textOf(file) !== undefined;
+    const isClojure = !place.file?.endsWith('.java') && Boolean(file);
     const ns = isClojure ? demunge(owner.replace(/\.[^.]*$/, '')) : undefined;
-    return { name: `${type?.text}.${method?.text}`, ns, ...place };
+    return { name: `${type}.${method}`, ns, ...place };
   }
   const names = path.map((name) => demunge(name.replace(/__\d+(__auto__.*)?$|(?<=^eval)\d+$/, '')));
   if (names.length > 1 && names[0] === 'eval') names.shift();
   return { name: `${demunge(owner)}/${names.join('/')}`, ns: demunge(owner), ...place };
 }
 
-function readFrames(trace: Form | undefined): Frame[] {
-  const rows = trace?.children.filter(({ children }) => children.length === 4) ?? [];
+function readFrames(rows: readonly TraceRow[]): Frame[] {
   // A function is on the stack twice: as `invokeStatic`, and as the `invoke` that calls it.
-  const isBridge = (row: Form, above: Form | undefined) =>
-    above?.children[1]?.text === 'invokeStatic' && above.children[0]?.text === row.children[0]?.text;
+  const isBridge = (row: TraceRow, above: TraceRow | undefined) =>
+    above?.[1] === 'invokeStatic' && above[0] === row[0];
   return rows.filter((row, index) => !isBridge(row, rows[index - 1])).map(readFrame);
 }
+
+const printedTrace = (trace: Form | undefined): TraceRow[] =>
+  (trace?.children ?? []).flatMap(({ children: [type, method, file, line] }): TraceRow[] =>
+    type && method && line ? [[type.text, method.text, textOf(file), numberOf(line)]] : [],
+  );
 
 function readPlace(via: readonly Form[]): Place | undefined {
   for (const data of via.map((link) => field(link, ':data')).reverse()) {
@@ -93,7 +105,50 @@ export function readThrowable({ text, cut }: PrintedValue): ReplError | undefine
         ? { text: dataCut ? text.slice(data.start, MAX_READ) : data.text, cut: dataCut }
         : undefined,
     place: readPlace(via),
-    frames: readFrames(field(map, ':trace')),
+    frames: readFrames(printedTrace(field(map, ':trace'))),
+  };
+}
+
+/** What `errors/describe` gives. */
+export interface Described {
+  /** Outermost first. */
+  readonly chain: readonly { type: string | null; message: string; data: unknown }[];
+  readonly place: { file?: string | null; line: number; column?: number | null } | null;
+  readonly trace: readonly TraceRow[] | null;
+  /** The frames of an interpreter. */
+  readonly calls: readonly [ns: string, name: string | null, file: string | null, line: number | null][];
+}
+
+/** SCI lists a function twice: at the place in it, and then at its definition. */
+function readCalls(calls: Described['calls']): Frame[] {
+  const frames = calls.map(([ns, name, file, line]) => ({
+    name: `${ns}/${name ?? 'eval'}`,
+    ns,
+    file: knownFile(file),
+    line: line ?? undefined,
+  }));
+  return frames.filter(({ name }, index) => name !== frames[index - 1]?.name);
+}
+
+export function readDescribed(
+  { chain, place, trace, calls }: Described,
+  readValue: (json: unknown) => PrintedValue,
+): ReplError {
+  const causes = chain.map(
+    ({ type, message, data }): Cause => ({
+      type: simpleName(type ?? undefined),
+      message,
+      data: data ? readValue(data) : undefined,
+    }),
+  );
+  return {
+    message: '',
+    ...causes.at(-1),
+    wrappers: causes.length > 1 ? causes.slice(0, -1) : undefined,
+    place: place
+      ? { file: knownFile(place.file), line: place.line, column: place.column ?? undefined }
+      : undefined,
+    frames: trace ? readFrames(trace) : readCalls(calls),
   };
 }
 

@@ -36,6 +36,10 @@ export class NreplClient {
   nudges = false;
   /** A last chance to send, when we are the ones who close. */
   beforeClose: (() => void) | undefined;
+  /** By session: takes the output of a request that is too old to be remembered. */
+  readonly sessionSinks = new Map<string, OutputSink>();
+  /** Takes the server's own standard streams, once it has been asked to forward them. */
+  systemSink: OutputSink | undefined;
   private begun = false;
   private nudgesLeft = 0;
   private lastId = 0;
@@ -74,11 +78,20 @@ export class NreplClient {
     this.begun = true;
   }
 
+  /** For a request with many replies that each matter, such as the reports of a batch. */
+  keepNudging(): void {
+    this.nudgesLeft = MAX_NUDGES;
+  }
+
   private route(reply: Message): void {
     const id = textIn(reply, 'id') ?? '';
     const handler = this.pending.get(id);
-    if (handler) handler(reply);
-    else forwardOutput(reply, this.finished.get(id) ?? this.context.stray);
+    if (reply.source === 'system' && this.systemSink) forwardOutput(reply, this.systemSink);
+    else if (handler) handler(reply);
+    else {
+      const sink = this.finished.get(id) ?? this.sessionSinks.get(textIn(reply, 'session') ?? '');
+      forwardOutput(reply, sink ?? this.context.stray);
+    }
   }
 
   /** Sends a request whose replies are of no interest, and returns its id. */

@@ -1,0 +1,82 @@
+(ns clj-notebook.runtime.core
+  "Serves the editor's requests. A request names a function of a module and gives it one argument.
+  All that goes back, the answer included, is a frame: a line of JSON on the session's output.
+  runtime.ts is the other end."
+  (:require [clj-notebook.runtime.errors :as errors]
+            [clj-notebook.runtime.host :as host]
+            [clj-notebook.runtime.values :as values]
+            [clojure.edn :as edn]))
+
+(defonce ^{:doc "Each connection of an editor, by its id."} clients (atom {}))
+
+(defonce ^{:doc "The modules that have been loaded, apart from those that come with this one."} modules (atom #{}))
+
+(defn- new-session []
+  {:channel (atom nil) :request (atom nil) :history (atom {}) :files (atom {}) :print-length (atom nil)})
+
+(defn- client-of [id]
+  (or (@clients id)
+      (let [fresh {:id id
+                   :state (atom {})
+                   :values (atom values/empty-store)
+                   :sessions {"user" (new-session) "tooling" (new-session)}}]
+        ((swap! clients #(merge {id fresh} %)) id))))
+
+(defn state
+  "An atom that lasts as long as the connection. Each module uses keys of its own."
+  []
+  (:state (:client (host/context))))
+
+(defn emit!
+  "Sends an event to the caller, after all that has been printed so far."
+  [event]
+  (let [{:keys [session target]} (host/context)]
+    (host/flush-output)
+    (host/send! session [["event" target event]])
+    nil))
+
+(defn function
+  "The var for `module/function`."
+  [name]
+  (or (resolve (symbol (str "clj-notebook.runtime." name)))
+      (throw (ex-info (str "The runtime has no function " name ".") {}))))
+
+(defn load-modules
+  "Loads each [name source] that is not loaded yet, in order."
+  [sources]
+  (let [left (atom (remove (comp @modules first) sources))]
+    (host/repeat-while
+     #(when-let [[name source] (first @left)]
+        (host/attempt (fn [] (host/load-source (str "clj_notebook/" name ".cljc") source))
+                      (fn [_] (swap! modules conj name) (swap! left rest))
+                      (fn [thrown] (throw thrown)))))))
+
+(defn serve
+  "The request is EDN, in pieces because the JVM has no string constant over 64 KB."
+  [& pieces]
+  (let [{:keys [call arg target release sources] :as request} (edn/read-string (apply str pieces))
+        client (client-of (:client request))
+        session (get-in client [:sessions (:session request)])
+        context {:client client :session session :target target :request target
+                 :quota (:quota request) :stdin (:stdin request)}
+        answer (fn [kind data]
+                 (host/flush-output)
+                 (host/send! session [[kind target data]])
+                 nil)
+        fail #(answer "throw" (errors/describe %))
+        run (fn [_] (host/attempt #((function call) arg)
+                                  (fn [value] (host/attempt #(answer "return" value) identity fail))
+                                  fail))]
+    (reset! (:channel session) (host/channel))
+    (reset! (:request session) target)
+    (host/with-context context
+      (fn []
+        (host/in-request
+         (fn []
+           (values/release! release)
+           (host/attempt #(load-modules sources) run fail)))))))
+
+(defn serve-form
+  "Stands in for `eval` on nREPL, to save compiling a call of `serve`."
+  [[_ & pieces]]
+  (apply serve pieces))

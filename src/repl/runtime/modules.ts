@@ -1,0 +1,98 @@
+/**
+ * The Clojure sources of the runtime namespace, a module to a file. They are written as
+ * `clj-notebook.runtime.NAME`, and sent under a name with a hash of them all, so that editors of
+ * different versions can share a server.
+ */
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { distFile } from '../../dist.ts';
+import { quote } from '../../syntax/data.ts';
+import type { Runtime } from '../evaluation.ts';
+
+export type Platform = Runtime['platform'];
+export type ModuleSource = readonly [name: string, source: string];
+
+const WRITTEN_AS = 'clj-notebook.runtime';
+const FILE_TYPES: Readonly<Record<Platform, readonly string[]>> = {
+  jvm: ['clj', 'cljc'],
+  bb: ['cljc', 'clj'],
+  nbb: ['cljs', 'cljc'],
+};
+/** A string constant of the JVM holds 65,535 bytes, and a character can take three. */
+const LONGEST_PIECE = 20_000;
+
+let library: { files: Map<string, string>; prefix: string } | undefined;
+
+function read() {
+  if (library) return library;
+  const folder = dirname(distFile('core.cljc'));
+  const names = readdirSync(folder).filter((name) => /\.clj[cs]?$/.test(name));
+  const files = new Map(names.sort().map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
+  const hash = createHash('sha1')
+    .update([...files].join())
+    .digest('hex');
+  library = { files, prefix: `${WRITTEN_AS}-${hash.slice(0, 8)}` };
+  return library;
+}
+
+/** The name on the server of `module/var`, or of a module's namespace. */
+export const qualified = (name: string): string => `${read().prefix}.${name}`;
+
+/** The text of a file that is no module, but one expression. */
+export const program = (name: string): string => readFileSync(distFile(name), 'utf8');
+
+export const hasModule = (name: string, platform: Platform): boolean =>
+  FILE_TYPES[platform].some((type) => read().files.has(`${name}.${type}`));
+
+/** A module after those that it names, without the ones that are `loaded`. */
+export function sourcesOf(module: string, platform: Platform, loaded: ReadonlySet<string>): ModuleSource[] {
+  const { files, prefix } = read();
+  const seen = new Set(loaded);
+  const visit = (name: string): ModuleSource[] => {
+    const text = FILE_TYPES[platform].map((type) => files.get(`${name}.${type}`)).find(Boolean);
+    if (text === undefined || seen.has(name)) return [];
+    seen.add(name);
+    const needs = [...text.matchAll(/clj-notebook\.runtime\.([a-z\d-]+)/g)].flatMap(([, other = '']) =>
+      visit(other),
+    );
+    return [...needs, [name, text.replaceAll(WRITTEN_AS, prefix)]];
+  };
+  return visit(module);
+}
+
+/** A text as string literals that the JVM can compile, to be joined again. */
+export function quoteInPieces(text: string): string {
+  const pieces: string[] = [];
+  for (let from = 0; from < text.length; from += LONGEST_PIECE)
+    pieces.push(quote(text.slice(from, from + LONGEST_PIECE)));
+  return pieces.join(' ');
+}
+
+/** JSON as EDN in plain ASCII, with keywords for the keys of objects. */
+export function toEdn(value: unknown): string {
+  if (value === undefined || value === null) return 'nil';
+  if (typeof value === 'string') return quote(value);
+  if (Array.isArray(value)) return `[${value.map(toEdn).join(' ')}]`;
+  if (typeof value !== 'object')
+    return typeof value === 'number' && !Number.isFinite(value) ? 'nil' : String(value);
+  const key = (name: string) => (/^[a-z][\w?-]*$/i.test(name) ? `:${name}` : quote(name));
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return `{${entries.map(([name, item]) => `${key(name)} ${toEdn(item)}`).join(' ')}}`;
+}
+
+/** Code that loads the core, unless the server has it. The core loads all other modules. */
+export function bootstrap(platform: Platform): string {
+  const sources = sourcesOf('core', platform, new Set());
+  const present = `(clojure.core/and (clojure.core/find-ns '${qualified('core')}) (clojure.core/resolve '${qualified('core/serve-form')}))`;
+  const text = (source: string) => `(clojure.core/str ${quoteInPieces(source)})`;
+  if (platform === 'nbb')
+    return `(clojure.core/when-not ${present} (nbb.core/load-string ${text(`${sources.map(([, source]) => source).join('\n')}\nnil`)}))`;
+  const load = ([name, source]: ModuleSource) =>
+    platform === 'bb'
+      ? `(clojure.core/load-string ${text(source)})`
+      : `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`;
+  const settings =
+    'clojure.core/*ns* clojure.core/*ns* clojure.core/*warn-on-reflection* false clojure.core/*unchecked-math* false';
+  return `(clojure.core/when-not ${present} (clojure.core/binding [${settings}] ${sources.map(load).join(' ')} nil))`;
+}
