@@ -26,7 +26,7 @@ describe.each(repls)('on %s', (_, open) => {
   test('a 100 MB value', async () => {
     const nvim = await open('(apply str (repeat 1000 (apply str (repeat 100000 "x"))))');
     await nvim.evaluates('\\er');
-    await nvim.sees(/=> "x+\.\.\."[\s\S]*over [\d,]+ more lines/);
+    await nvim.sees(/=> over [\d,]+ characters.*\n│ "x+[\s\S]*over [\d,]+ more lines/);
     expect(await nvim.value('(+ 1 2)')).toBe('3');
   });
 });
