@@ -1,3 +1,4 @@
+/** Gathers a notebook's prose, code and results, in the one shape from which every format is written. */
 import { basename } from 'node:path';
 import type { RootContent } from 'mdast';
 import type { Cell } from '../cells/cell.ts';
@@ -5,9 +6,14 @@ import { pastRemark } from '../editing/rewrite.ts';
 import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import type { ResultView } from '../present/result.ts';
 import { Earmuffs } from '../prose/earmuffs.ts';
-import { textIn } from '../prose/markdown.ts';
+import { readMarkdown, textIn } from '../prose/markdown.ts';
 import { proseOf } from '../prose/outline.ts';
+import type { RichValue } from '../repl/runtime/rich-value.ts';
+import type { Block } from '../rich/block.ts';
+import { loadBlock } from '../rich/read.ts';
 import type { Range } from '../syntax/position.ts';
+import { Pictures } from './pictures.ts';
+import { Visibilities, type Visibility } from './visibility.ts';
 
 export interface CodePart {
   readonly kind: 'code';
@@ -15,7 +21,10 @@ export interface CodePart {
   readonly text: string;
   /** Whether it stands in a rich comment, so that running the file would not run it. */
   readonly rich: boolean;
+  readonly visibility: Visibility['code'];
   readonly shown: ResultView | undefined;
+  /** Stands for the value of `shown`, if that is marked with a kind. */
+  readonly block?: Block;
 }
 
 export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootContent[] } | CodePart;
@@ -24,6 +33,7 @@ export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootConten
 export interface Document {
   readonly title: string;
   readonly parts: readonly Part[];
+  readonly pictures: Pictures;
 }
 
 /** A cell's text as it would be in column 0, unless that could change a string in it. */
@@ -40,17 +50,29 @@ function remarksBetween({ notebook }: LiveNotebook, previous: Cell | undefined, 
   return lines.flatMap((line) => (/^\s*(;|#!)/.test(line) ? line.trim() : []));
 }
 
-export function documentOf(book: LiveNotebook): Document {
+const richOf = (shown: ResultView | undefined): RichValue | undefined =>
+  shown?.outcome.state === 'done' && !shown.tests ? shown.outcome.value?.rich : undefined;
+
+/** A failure is never hidden. */
+function visibleResult(shown: ResultView | undefined, { result }: Visibility): ResultView | undefined {
+  if (!shown || shown.outcome.state === 'running') return undefined;
+  const failed = shown.outcome.state !== 'done' || (shown.tests?.failures.length ?? 0) > 0;
+  return result === 'show' || failed ? shown : undefined;
+}
+
+function partsOf(book: LiveNotebook): Part[] {
+  const visibilities = new Visibilities();
   const { notebook } = book;
   const earmuffs = new Earmuffs(notebook);
   const { cells } = notebook;
   const parts = cells.flatMap((cell, index): Part[] => {
     const remarks = remarksBetween(book, cells[index - 1], cell.rows.from);
-    const code = (text: string, shown?: ResultView): CodePart => ({
+    const code = (text: string): CodePart => ({
       kind: 'code',
       text: text.replace(/\r$/gm, '').trimEnd(),
       rich: cell.rich,
-      shown,
+      visibility: 'show',
+      shown: undefined,
     });
     if (cell.kind === 'prose') {
       return [
@@ -64,17 +86,29 @@ export function documentOf(book: LiveNotebook): Document {
     const text =
       (cell.discarded && !cell.text.startsWith('#_') ? '#_' : '') +
       notebook.textIn(range).replace(/^#_\s*(?=#_)/, '');
-    return [
-      code(
-        [...remarks, outdent(text, range.start.col)].join('\n'),
-        shown?.outcome.state === 'running' ? undefined : shown,
-      ),
-    ];
+    const visibility = visibilities.next(cell, richOf(shown));
+    const part = code([...remarks, outdent(text, range.start.col)].join('\n'));
+    return [{ ...part, visibility: visibility.code, shown: visibleResult(shown, visibility) }];
   });
   const last = remarksBetween(book, cells.at(-1), notebook.lines.length);
-  if (last.length > 0) parts.push({ kind: 'code', text: last.join('\n'), rich: false, shown: undefined });
+  if (last.length > 0)
+    parts.push({ kind: 'code', text: last.join('\n'), rich: false, visibility: 'show', shown: undefined });
+  return parts;
+}
+
+/** The notebook is read at once, so edits that are made while its figures are drawn do not matter. */
+export async function documentOf(book: LiveNotebook): Promise<Document> {
+  const pictures = new Pictures();
+  const parts: Part[] = [];
+  for (const part of partsOf(book)) {
+    const rich = part.kind === 'code' ? richOf(part.shown) : undefined;
+    const block = rich && rich.kind !== 'plain' ? await loadBlock(rich, readMarkdown) : undefined;
+    if (block) await pictures.draw(block);
+    parts.push(part.kind === 'code' && block ? { ...part, block } : part);
+  }
+
   const heading = parts
     .flatMap((part) => (part.kind === 'prose' ? part.nodes : []))
     .find(({ type }) => type === 'heading');
-  return { title: (heading && textIn(heading)) || basename(book.file ?? 'Notebook'), parts };
+  return { title: (heading && textIn(heading)) || basename(book.file ?? 'Notebook'), parts, pictures };
 }

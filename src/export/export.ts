@@ -1,18 +1,28 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import { Problem } from '../problem.ts';
 import { isFile, reasonOf } from '../project/files.ts';
 import { type Document, documentOf } from './document.ts';
-import { html } from './html.ts';
-import { ipynb } from './ipynb.ts';
-import { markdown } from './markdown.ts';
 
-const FORMATS: Readonly<Record<string, (document: Document) => string>> = {
-  '.md': markdown,
-  '.html': html,
-  '.ipynb': ipynb,
+/** Gives the text for a path. It may add other files to write, by their paths from the same folder. */
+type Format = (document: Document, path: string, files: Map<string, Uint8Array>) => string;
+
+/** Each is loaded when it is used, with its libraries. */
+const FORMATS: Readonly<Record<string, () => Promise<Format>>> = {
+  '.md': async () => (await import('./markdown.ts')).markdown,
+  '.html': async () => (await import('./html.ts')).html,
+  '.ipynb': async () => (await import('./ipynb.ts')).ipynb,
 };
+
+function write(path: string, content: string | Uint8Array): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  } catch (error) {
+    throw new Problem(`Cannot write ${path}: ${reasonOf(error)}.`);
+  }
+}
 
 /** Also true of two names for one file, by a link. */
 function isSameFile(a: string, b: string): boolean {
@@ -22,18 +32,15 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 /** Checks that a notebook can be exported to a path, and returns the function that does it. */
-export function prepareExport(book: LiveNotebook, path: string): () => void {
+export function prepareExport(book: LiveNotebook, path: string): () => Promise<void> {
   if (book.file && isSameFile(book.file, path))
     throw new Problem(`${path} is the source, which an export never overwrites.`);
-  const render = FORMATS[extname(path).toLowerCase()];
-  if (!render) throw new Problem(`Cannot export to ${path}: the name must end in .md, .html or .ipynb.`);
-  return () => {
-    const text = render(documentOf(book));
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(path, text);
-    } catch (error) {
-      throw new Problem(`Cannot write ${path}: ${reasonOf(error)}.`);
-    }
+  const loadFormat = FORMATS[extname(path).toLowerCase()];
+  if (!loadFormat) throw new Problem(`Cannot export to ${path}: the name must end in .md, .html or .ipynb.`);
+  return async () => {
+    const [document, format] = await Promise.all([documentOf(book), loadFormat()]);
+    const files = new Map<string, Uint8Array>();
+    write(path, format(document, path, files));
+    for (const [name, bytes] of files) write(join(dirname(path), name), bytes);
   };
 }

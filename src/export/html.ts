@@ -1,40 +1,24 @@
+/** The export to one page, which needs no other file, no script and no network. */
 import { readFileSync } from 'node:fs';
-import type { Element, ElementContent } from 'hast';
+import type { Element } from 'hast';
 import { toHtml } from 'hast-util-to-html';
-import type { Code, Html, Nodes, RootContent } from 'mdast';
-import { toHast } from 'mdast-util-to-hast';
+import type { Nodes, RootContent } from 'mdast';
 import { distFile } from '../dist.ts';
-import { highlight } from '../present/code.ts';
-import type { Line, Span } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
-import { everyNode, isClojure, slug, textIn } from '../prose/markdown.ts';
+import { everyNode, slug, textIn } from '../prose/markdown.ts';
+import type { Block } from '../rich/block.ts';
 import type { CodePart, Document } from './document.ts';
-import { element, figure, spans } from './figures.ts';
+import { element, figure } from './figures.ts';
+import { codeBlock, linesBlock, markdownElements } from './markup.ts';
 import { piecesOf, STALE_NOTE } from './outcome.ts';
+import { RichHtml } from './rich-html.ts';
 
 /** The page can load nothing and run nothing, whatever is in it. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const CONTENTS_DEPTH = 3;
 
-function codeBlock(text: string, isColoured = true): Element {
-  const line: Span[] = [];
-  let at = 0;
-  for (const { start, end, style } of isColoured ? highlight(text) : []) {
-    line.push([text.slice(at, start)], [text.slice(start, end), style]);
-    at = end;
-  }
-  return element('pre', {}, spans([...line, [text.slice(at)]]));
-}
-
-const linesBlock = (lines: readonly Line[], className: string[] = []): Element =>
-  element(
-    'pre',
-    className.length > 0 ? { className } : {},
-    spans(lines.flatMap((line, row): Line => (row > 0 ? [['\n'], ...line] : line))),
-  );
-
-function resultElement(shown: ResultView): Element {
-  const { output, value, report } = piecesOf(shown);
+function resultElement(shown: ResultView, block: Block | undefined, richHtml: RichHtml): Element {
+  const { output, value, report } = piecesOf(shown, block !== undefined);
   const picture = value && figure(value.shape);
   const children = [
     shown.stale && element('div', { className: ['label'] }, STALE_NOTE),
@@ -45,6 +29,7 @@ function resultElement(shown: ResultView): Element {
       (picture
         ? element('details', {}, element('summary', {}, 'Data'), linesBlock(value.lines))
         : linesBlock(value.lines)),
+    ...(block ? richHtml.elements(block) : []),
   ];
   return element(
     'div',
@@ -53,31 +38,19 @@ function resultElement(shown: ResultView): Element {
   );
 }
 
-const cellElement = ({ text, rich, shown }: CodePart): Element =>
-  element(
+function cellElement({ text, rich, visibility, shown, block }: CodePart, richHtml: RichHtml): Element {
+  const code = {
+    show: () => [codeBlock(text)],
+    fold: () => [element('details', {}, element('summary', {}, 'Code'), codeBlock(text))],
+    hide: () => [],
+  }[visibility]();
+  return element(
     'section',
-    { className: rich ? ['cell', 'rich'] : ['cell'] },
+    { className: ['cell', ...(rich ? ['rich'] : []), ...(visibility === 'hide' ? ['bare'] : [])] },
     rich ? element('div', { className: ['label'] }, 'rich comment') : [],
-    codeBlock(text),
-    shown ? resultElement(shown) : [],
+    code,
+    shown ? resultElement(shown, block, richHtml) : [],
   );
-
-/** Browsers skip blanks and control characters when they read a scheme. */
-const isSafe = (url: string): boolean =>
-  /^(https?:|mailto:|[^:]*$|[^:]*[/?#])/i.test(url.replace(/[\p{Cc}\s]/gu, ''));
-
-/** Unlinks what could run, and turns images that would need the network into links. */
-function defuse(node: ElementContent): ElementContent {
-  if (node.type !== 'element') return node;
-  const { tagName, properties } = node;
-  if (tagName === 'img' && !/^data:image\/(png|gif|jpeg|webp);/.test(String(properties.src))) {
-    return defuse(element('a', { href: properties.src }, String(properties.alt || 'image')));
-  }
-  const children = node.children.map(defuse);
-  const isInert =
-    tagName === 'a' &&
-    !isSafe(decodeURI(String(properties.href ?? '').replace(/%(?![0-7][\da-f])/gi, '%25')));
-  return isInert ? element('span', {}, children) : { ...node, children };
 }
 
 /** Gives each heading an id, and returns the table of contents. */
@@ -97,21 +70,18 @@ function tableOfContents(nodes: readonly Nodes[]): Element[] {
   return items.length > 0 ? [element('nav', { ariaLabel: 'Contents' }, element('ul', {}, items))] : [];
 }
 
-export function html({ title, parts }: Document): string {
+export function html({ title, parts, pictures }: Document): string {
+  const richHtml = new RichHtml(pictures);
   // One tree for the whole page, so that its footnotes are numbered and listed once.
-  const children = parts.flatMap((part): readonly RootContent[] =>
-    part.kind === 'prose'
-      ? part.nodes
-      : [{ type: 'paragraph', children: [], data: { hName: 'section', ...asData(cellElement(part)) } }],
-  );
+  const children = parts.flatMap((part): readonly RootContent[] => {
+    if (part.kind === 'prose') return part.nodes;
+    if (part.visibility === 'hide' && !part.shown) return [];
+    return [
+      { type: 'paragraph', children: [], data: { hName: 'section', ...asData(cellElement(part, richHtml)) } },
+    ];
+  });
   const contents = tableOfContents(children);
-  const handlers = {
-    code: (_: unknown, node: Code) => codeBlock(node.value, isClojure(node.lang)),
-    html: (_: unknown, node: Html, parent?: Nodes): ElementContent =>
-      parent?.type === 'root' ? element('pre', {}, node.value) : { type: 'text', value: node.value },
-  };
-  const body = toHast({ type: 'root', children }, { handlers });
-  const main = ('children' in body ? (body.children as ElementContent[]) : []).map(defuse);
+  const main = markdownElements(children);
   const head = element(
     'head',
     {},

@@ -1,3 +1,4 @@
+/** The export to a Jupyter notebook, in nbformat 4.5. */
 import { toHtml } from 'hast-util-to-html';
 import { plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
@@ -5,6 +6,7 @@ import type { Document } from './document.ts';
 import { figure } from './figures.ts';
 import { serialize } from './markdown.ts';
 import { joinLines, piecesOf, STALE_NOTE } from './outcome.ts';
+import { type Bundle, bundlesOf } from './rich-ipynb.ts';
 
 /** nbformat keeps text as lines that end in their newline. */
 const multiline = (text: string): string[] => text.split(/(?<=\n)/);
@@ -14,8 +16,11 @@ const stream = (name: string, text: string) => ({
   text: multiline(`${text}\n`),
 });
 
-function outputsOf(shown: ResultView, count: number): object[] {
-  const { output, value, report } = piecesOf(shown);
+/** Hidden code stays in the file, so that the notebook still runs. Publishing tools know these tags. */
+const VISIBILITY_TAGS = { show: [], fold: ['hide-input'], hide: ['remove-input'] };
+
+function outputsOf(shown: ResultView, bundles: readonly Bundle[] | undefined, count: number): object[] {
+  const { output, value, report } = piecesOf(shown, bundles !== undefined);
   const outputs: object[] = [];
   if (shown.stale) outputs.push(stream('stderr', STALE_NOTE));
   if (output.length > 0) outputs.push(stream('stdout', joinLines(output)));
@@ -36,25 +41,36 @@ function outputsOf(shown: ResultView, count: number): object[] {
     };
     outputs.push({ output_type: 'execute_result', execution_count: count, metadata: {}, data });
   }
-  return outputs;
+  const type =
+    bundles?.length === 1
+      ? { output_type: 'execute_result', execution_count: count }
+      : { output_type: 'display_data' };
+  return [...outputs, ...(bundles ?? []).map((bundle) => ({ ...type, ...bundle }))];
 }
 
-export function ipynb({ title, parts }: Document): string {
+export function ipynb({ title, parts, pictures }: Document): string {
   let count = 0;
   const cells = parts.map((part, index) => {
     const id = `cell-${index + 1}`;
     if (part.kind === 'prose')
       return { cell_type: 'markdown', id, metadata: {}, source: multiline(serialize(part.nodes).trimEnd()) };
-    const { text, rich, shown } = part;
-    const tags = [...(rich ? ['rich-comment', 'skip-execution'] : []), ...(shown?.stale ? ['stale'] : [])];
+    const { text, rich, visibility, shown, block } = part;
+    const tags = [
+      ...(rich ? ['rich-comment', 'skip-execution'] : []),
+      ...(shown?.stale ? ['stale'] : []),
+      ...VISIBILITY_TAGS[visibility],
+    ];
     return {
       cell_type: 'code',
       id,
-      metadata: tags.length > 0 ? { tags } : {},
+      metadata: {
+        ...(tags.length > 0 && { tags }),
+        ...(visibility !== 'show' && { jupyter: { source_hidden: true } }),
+      },
       // "Run all" in Jupyter must not run what loading the file would not.
       source: multiline(rich ? `(comment\n${text}\n)` : text),
       execution_count: shown ? ++count : null,
-      outputs: shown ? outputsOf(shown, count) : [],
+      outputs: shown ? outputsOf(shown, block && bundlesOf(block, pictures), count) : [],
     };
   });
   const metadata = {

@@ -1,3 +1,6 @@
+/** The export to Markdown. Its pictures are files in a folder beside it, since many viewers refuse `data:` URLs. */
+import { createHash } from 'node:crypto';
+import { basename, extname } from 'node:path';
 import type { RootContent, Table as TableNode } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { toMarkdown } from 'mdast-util-to-markdown';
@@ -8,9 +11,11 @@ import type { ResultView } from '../present/result.ts';
 import type { Table } from '../present/shape.ts';
 import { isNumeric } from '../present/table.ts';
 import { hiddenCount } from '../present/value.ts';
+import type { Picture } from '../rich/charts/figure.ts';
 import type { Form } from '../syntax/form.ts';
 import type { Document } from './document.ts';
 import { joinLines, MAX_LINES, piecesOf, STALE_NOTE, WIDTH } from './outcome.ts';
+import { fence, RichMarkdown, remark } from './rich-markdown.ts';
 
 /** The serializer makes each fence longer than any run of backticks in it. */
 export const serialize = (children: readonly RootContent[]): string =>
@@ -18,12 +23,6 @@ export const serialize = (children: readonly RootContent[]): string =>
     { type: 'root', children: [...children] },
     { extensions: [gfmToMarkdown()], bullet: '-', rule: '-' },
   );
-
-const fence = (lang: string, value: string): RootContent => ({ type: 'code', lang, value });
-const remark = (value: string): RootContent => ({
-  type: 'paragraph',
-  children: [{ type: 'emphasis', children: [{ type: 'text', value }] }],
-});
 
 function tableNode(table: Table): TableNode {
   const cell = (form: Form | undefined) =>
@@ -38,13 +37,13 @@ function tableNode(table: Table): TableNode {
   };
 }
 
-function resultNodes(shown: ResultView): RootContent[] {
-  const { output, value, report } = piecesOf(shown);
+function resultNodes(shown: ResultView, isMarked: boolean): RootContent[] {
+  const { output, value, report } = piecesOf(shown, isMarked);
   const nodes = [
     ...(shown.stale ? [remark(STALE_NOTE)] : []),
     ...(output.length > 0 ? [fence('text', joinLines(output))] : []),
   ];
-  if (report) nodes.push(fence('text', `${report.failed ? '✗' : '✓'} ${joinLines(report.lines)}`));
+  if (report) nodes.push(fence('text', `${report.mark} ${joinLines(report.lines)}`));
   if (value?.shape.kind === 'table') {
     const { table, partial } = value.shape;
     const hidden = hiddenCount(table.rows.length - MAX_LINES, 'row', partial);
@@ -61,15 +60,29 @@ function resultNodes(shown: ResultView): RootContent[] {
   return nodes;
 }
 
-export function markdown({ parts }: Document): string {
+/** Adds its pictures to `files`, by their paths from its own folder. */
+export function markdown(
+  { parts, pictures }: Document,
+  path: string,
+  files: Map<string, Uint8Array>,
+): string {
+  const folder = `${basename(path, extname(path))}_files`;
+  const richMarkdown = new RichMarkdown(pictures, ({ mime, bytes }: Picture) => {
+    // Named by its content, so that it never replaces another picture.
+    const name = `${createHash('sha1').update(bytes).digest('hex').slice(0, 12)}.${/\/([a-z]+)/.exec(mime)?.[1]}`;
+    files.set(`${folder}/${name}`, bytes);
+    return `${encodeURIComponent(folder)}/${name}`;
+  });
   return serialize(
     parts.flatMap((part, index) => {
       if (part.kind === 'prose') return part.nodes;
       const previous = parts[index - 1];
       const opensComment = part.rich && !(previous?.kind === 'code' && previous.rich);
+      const code = fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text);
       return [
-        fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text),
-        ...(part.shown ? resultNodes(part.shown) : []),
+        ...(part.visibility === 'hide' ? [] : [code]),
+        ...(part.shown ? resultNodes(part.shown, part.block !== undefined) : []),
+        ...(part.block ? richMarkdown.nodes(part.block) : []),
       ];
     }),
   );

@@ -1,9 +1,10 @@
+/** A result as the lines that all export formats share. */
 import { errorTitle } from '../present/error.ts';
 import { layOut } from '../present/layout.ts';
 import { type Line, plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
-import { type Shape, shapeOf } from '../present/shape.ts';
-import { failureLines, testSummary } from '../present/tests.ts';
+import { type Shape, shownShapeOf } from '../present/shape.ts';
+import { failureLines, testMark, testSummary } from '../present/tests.ts';
 import { firstLines, textLines } from '../present/value.ts';
 import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';
@@ -32,32 +33,37 @@ export interface Pieces {
   readonly output: readonly Line[];
   readonly value?: { readonly shape: Shape; readonly lines: readonly Line[] };
   /** An error, or the report of a test. */
-  readonly report?: { readonly failed: boolean; readonly lines: readonly Line[] };
+  readonly report?: { readonly mark: string; readonly failed: boolean; readonly lines: readonly Line[] };
 }
 
-export function piecesOf({ outcome, output, tests, place }: ResultView): Pieces {
+/** With `isMarked`, the value is left out, since a block stands for it. */
+export function piecesOf({ outcome, output, tests, place }: ResultView, isMarked: boolean): Pieces {
   const dropped: Line[] = output?.dropped ? [[[`... ${count(output.dropped, 'earlier line')}`, 'Note']]] : [];
   const printed = [...dropped, ...(output?.last() ?? [])];
-  const linesOf = (value: PrintedValue) => valueLines(shapeOf(value), value);
+  const linesOf = (value: PrintedValue) => valueLines(shownShapeOf(value), value);
   if (tests) {
     const failed = tests.failures.length > 0;
-    const summary: Line = [[testSummary(tests), failed ? 'Error' : 'Passed']];
-    return { output: printed, report: { failed, lines: [summary, ...tests.failures.flatMap(failureLines)] } };
+    const [mark, style] = testMark(tests);
+    const summary: Line = [[testSummary(tests), style]];
+    return {
+      output: printed,
+      report: { mark: mark.trim(), failed, lines: [summary, ...tests.failures.flatMap(failureLines)] },
+    };
   }
   if (outcome.state === 'done') {
-    const shape = outcome.value && shapeOf(outcome.value);
+    const shape = outcome.value && !isMarked ? shownShapeOf(outcome.value) : undefined;
     return {
       output: printed,
       ...(shape && outcome.value && { value: { shape, lines: valueLines(shape, outcome.value) } }),
     };
   }
   if (outcome.state !== 'failed')
-    return { output: printed, report: { failed: true, lines: [[[outcome.state, 'Error']]] } };
+    return { output: printed, report: { mark: '✗', failed: true, lines: [[[outcome.state, 'Error']]] } };
   const { error } = outcome;
   const lines = [
     ...textLines(errorTitle(error), 'Error'),
     ...(error.data ? linesOf(error.data) : []),
     ...(place ? textLines(`at ${place}`, 'Note') : []),
   ];
-  return { output: printed, report: { failed: true, lines } };
+  return { output: printed, report: { mark: '✗', failed: true, lines } };
 }

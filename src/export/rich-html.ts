@@ -1,0 +1,115 @@
+/** Marked values as HTML, for the page and for Jupyter. */
+import type { Element, ElementContent } from 'hast';
+import { count } from '../problem.ts';
+import {
+  type Block,
+  embeddedAt,
+  type FigureBlock,
+  heldColumns,
+  isNumericColumn,
+  type Markup,
+  noticeText,
+  type TableBlock,
+} from '../rich/block.ts';
+import { describeFigure } from '../rich/charts/picture.ts';
+import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
+import { codeLines } from '../rich/text.ts';
+import { element, spans } from './figures.ts';
+import { defuse, linesBlock, markdownElements } from './markup.ts';
+import { MAX_LINES, WIDTH } from './outcome.ts';
+import { base64Of, type Pictures } from './pictures.ts';
+
+const label = (text: string): Element => element('div', { className: ['label'] }, text);
+
+export class RichHtml {
+  constructor(private readonly pictures: Pictures) {}
+
+  elements(block: Block): ElementContent[] {
+    return [...this.content(block), ...(block.caption ? [label(block.caption)] : [])];
+  }
+
+  private content(block: Block): ElementContent[] {
+    switch (block.kind) {
+      case 'hidden':
+        return [];
+      case 'pprint':
+        return [linesBlock(printedLines(block, WIDTH, MAX_LINES))];
+      case 'number':
+      case 'text':
+        return [linesBlock(codeLines(block.text, 'text'), ['text'])];
+      case 'code':
+        return [linesBlock(codeLines(block.text, block.language))];
+      case 'markup':
+        return [element('div', { className: ['markup'] }, this.markup(block))];
+      case 'table':
+        return [this.table(block)];
+      case 'figure':
+        return this.figure(block);
+      case 'notice':
+        return [label(noticeText(block)), ...this.elements(block.data)];
+      case 'group':
+        return [
+          ...block.entries.flatMap(({ key, block }) => [
+            ...(key === undefined ? [] : [label(key)]),
+            ...this.elements(block),
+          ]),
+          ...(block.more ? [label(`... more than ${count(block.entries.length, 'item')}`)] : []),
+        ];
+    }
+  }
+
+  /** Short data stays inside a sentence or a cell. */
+  private inline(block: Block): ElementContent[] {
+    if (block.kind === 'text' && !block.caption) return [{ type: 'text', value: block.text }];
+    const line = block.kind === 'pprint' || block.kind === 'number' ? wholeLine(block, WIDTH) : undefined;
+    return line ? spans(block.kind === 'number' ? lineOf(block, WIDTH) : line) : this.elements(block);
+  }
+
+  private markup(markup: Markup): ElementContent[] {
+    if (!markup.html) return markdownElements(markup.nodes);
+    const fill = (node: ElementContent): ElementContent[] => {
+      if (node.type !== 'element') return [node];
+      const block = node.tagName === 'img' ? embeddedAt(markup, node.properties.src) : undefined;
+      return block ? this.inline(block) : [{ ...node, children: node.children.flatMap(fill) }];
+    };
+    return (markup.html.children as ElementContent[]).flatMap(fill).map(defuse);
+  }
+
+  private figure(block: FigureBlock): ElementContent[] {
+    const picture = this.pictures.of(block);
+    if (Array.isArray(picture)) return picture.flatMap((each) => this.elements(each));
+    const { mime, width, height } = picture;
+    const src = `data:${mime};base64,${base64Of(picture)}`;
+    const size = { width: Math.round(width), height: Math.round(height) };
+    return [element('img', { className: ['picture'], src, alt: describeFigure(block.figure), ...size })];
+  }
+
+  private table(table: TableBlock): Element {
+    const columns = heldColumns(table);
+    const numeric = Array.from({ length: columns }, (_, column) => isNumericColumn(table, column));
+    const row = (tag: string, cells: readonly Block[]) =>
+      element(
+        'tr',
+        {},
+        cells.map((cell, column) =>
+          element(tag, numeric[column] ? { align: 'right' } : {}, this.inline(cell)),
+        ),
+      );
+    const rest = tableRest(table, table.rows.length, columns);
+    return element(
+      'figure',
+      {},
+      element(
+        'table',
+        {},
+        table.head ? element('thead', {}, row('th', table.head)) : [],
+        element(
+          'tbody',
+          {},
+          table.rows.map((cells) => row('td', cells)),
+        ),
+      ),
+      element('figcaption', {}, rest ? `${rest} (${nameOf(table)})` : nameOf(table)),
+    );
+  }
+}

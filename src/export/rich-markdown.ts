@@ -1,0 +1,170 @@
+/** Marked values as Markdown. Text in a value stays text: it brings no HTML, and no link that could run. */
+import type { Nodes, PhrasingContent, RootContent, TableCell, TableRow } from 'mdast';
+import { harmless, plainText } from '../present/line.ts';
+import {
+  type Block,
+  embeddedAt,
+  type FigureBlock,
+  heldColumns,
+  isNumericColumn,
+  type Markup,
+  noticeText,
+  type TableBlock,
+} from '../rich/block.ts';
+import type { Picture } from '../rich/charts/figure.ts';
+import { describeFigure } from '../rich/charts/picture.ts';
+import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
+import { codeLines } from '../rich/text.ts';
+import { isSafeLink } from './markup.ts';
+import { joinLines, MAX_LINES, WIDTH } from './outcome.ts';
+import type { Pictures } from './pictures.ts';
+
+const MAX_CELL = 2000;
+const FLOW_CONTAINERS = new Set<Nodes['type']>(['blockquote', 'list', 'listItem', 'footnoteDefinition']);
+const SPANS = new Set<Nodes['type']>(['strong', 'emphasis', 'delete', 'link', 'linkReference']);
+
+export const fence = (lang: string, value: string): RootContent => ({ type: 'code', lang, value });
+const text = (value: string): PhrasingContent => ({ type: 'text', value });
+const paragraph = (...children: PhrasingContent[]): RootContent => ({ type: 'paragraph', children });
+export const remark = (value: string): RootContent =>
+  paragraph({ type: 'emphasis', children: [text(value)] });
+const inert = (value: string): string =>
+  value
+    .split('\n')
+    .map((line) => harmless(line))
+    .join('\n');
+
+export class RichMarkdown {
+  constructor(
+    private readonly pictures: Pictures,
+    /** Gives the address at which a picture will be found. */
+    private readonly addressOf: (picture: Picture) => string,
+  ) {}
+
+  nodes(block: Block): RootContent[] {
+    return [...this.content(block), ...(block.caption ? [remark(harmless(block.caption))] : [])];
+  }
+
+  private content(block: Block): RootContent[] {
+    switch (block.kind) {
+      case 'hidden':
+        return [];
+      case 'pprint':
+        return [fence('clojure', joinLines(printedLines(block, WIDTH, MAX_LINES)))];
+      case 'number':
+      case 'text':
+        return [fence('text', joinLines(codeLines(block.text, 'text')))];
+      case 'code':
+        return [fence(harmless(block.language ?? 'clojure'), joinLines(codeLines(block.text, 'text')))];
+      case 'markup':
+        return block.nodes.flatMap((node) => this.flow(block, node));
+      case 'table':
+        return this.table(block);
+      case 'figure': {
+        const picture = this.pictures.of(block);
+        return Array.isArray(picture)
+          ? picture.flatMap((each) => this.nodes(each))
+          : [paragraph(...this.image(block))];
+      }
+      case 'notice':
+        return [remark(harmless(noticeText(block))), ...this.nodes(block.data)];
+      case 'group':
+        return [
+          ...block.entries.flatMap(({ key, block }) => [
+            ...(key === undefined ? [] : [paragraph({ type: 'inlineCode', value: harmless(key) })]),
+            ...this.nodes(block),
+          ]),
+          ...(block.more ? [remark('... more')] : []),
+        ];
+    }
+  }
+
+  private image(block: FigureBlock): PhrasingContent[] {
+    const picture = this.pictures.of(block);
+    if (Array.isArray(picture)) return picture.slice(0, 1).flatMap((reason) => this.inline(reason));
+    return [{ type: 'image', url: this.addressOf(picture), alt: describeFigure(block.figure) }];
+  }
+
+  /** A block as part of one line. */
+  private inline(block: Block): PhrasingContent[] {
+    if (block.kind === 'figure') return this.image(block);
+    if (block.kind === 'markup') return this.line(block, block.nodes);
+    return [text(plainText(lineOf(block, MAX_CELL)))];
+  }
+
+  /** Any nodes as one line, since a cell of a table can hold no paragraph or list. */
+  private line(markup: Markup, nodes: readonly Nodes[]): PhrasingContent[] {
+    return nodes.flatMap((node, index): PhrasingContent[] => {
+      if (SPANS.has(node.type) || !('children' in node)) return this.phrase(markup, node);
+      return [...(index > 0 ? [text(' ')] : []), ...this.line(markup, node.children)];
+    });
+  }
+
+  private phrase(markup: Markup, node: Nodes): PhrasingContent[] {
+    const block = node.type === 'image' ? embeddedAt(markup, node.url) : undefined;
+    if (block) return this.inline(block);
+    const isUnsafe =
+      'url' in node && !isSafeLink(node.url) && !/^data:image\/(png|gif|jpeg|webp);/.test(node.url);
+    if ('children' in node) {
+      const children = this.line(markup, node.children);
+      return isUnsafe ? children : [{ ...node, children } as PhrasingContent];
+    }
+    if (node.type === 'inlineCode' || node.type === 'code')
+      return [{ type: 'inlineCode', value: inert(node.value) }];
+    if ('value' in node) return [text(inert(node.value))];
+    return isUnsafe || node.type === 'thematicBreak' || node.type === 'definition'
+      ? []
+      : [node as PhrasingContent];
+  }
+
+  private flow(markup: Markup, node: RootContent): RootContent[] {
+    if (node.type === 'paragraph') return this.paragraphs(markup, node.children);
+    if (node.type === 'heading') return [{ ...node, children: this.line(markup, node.children) }];
+    if (node.type === 'html') return [fence('html', inert(node.value))];
+    if (node.type === 'code') return [{ ...node, value: inert(node.value) }];
+    if (node.type === 'definition') return isSafeLink(node.url) ? [node] : [];
+    if (node.type === 'thematicBreak') return [node];
+    if (node.type === 'table') {
+      const row = ({ children }: TableRow) => rowOf(children.map((cell) => this.line(markup, cell.children)));
+      return [{ ...node, children: node.children.map(row) }];
+    }
+    if (!FLOW_CONTAINERS.has(node.type) || !('children' in node)) return this.paragraphs(markup, [node]);
+    return [{ ...node, children: node.children.flatMap((child) => this.flow(markup, child)) } as RootContent];
+  }
+
+  /** A paragraph is parted where a block that is too large for a line is embedded in it. */
+  private paragraphs(markup: Markup, children: readonly Nodes[]): RootContent[] {
+    const nodes: RootContent[] = [];
+    let run: Nodes[] = [];
+    const endRun = () => {
+      if (run.length > 0) nodes.push(paragraph(...this.line(markup, run)));
+      run = [];
+    };
+    for (const child of children) {
+      const block = child.type === 'image' ? embeddedAt(markup, child.url) : undefined;
+      if (block && !wholeLine(block, WIDTH)) {
+        endRun();
+        nodes.push(...this.nodes(block));
+      } else run.push(child);
+    }
+    endRun();
+    return nodes;
+  }
+
+  private table(table: TableBlock): RootContent[] {
+    const columns = heldColumns(table);
+    const rest = tableRest(table, table.rows.length, columns);
+    const size = remark(harmless(rest ? `${rest} (${nameOf(table)})` : nameOf(table)));
+    if (columns === 0) return [size];
+    const align = Array.from({ length: columns }, (_, column) =>
+      isNumericColumn(table, column) ? ('right' as const) : ('left' as const),
+    );
+    const rows = [table.head ?? [], ...table.rows].map((row) => rowOf(row.map((cell) => this.inline(cell))));
+    return [{ type: 'table', align, children: rows }, size];
+  }
+}
+
+const rowOf = (cells: readonly PhrasingContent[][]): TableRow => ({
+  type: 'tableRow',
+  children: cells.map((children): TableCell => ({ type: 'tableCell', children })),
+});

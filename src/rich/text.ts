@@ -1,0 +1,33 @@
+import { highlight } from '../present/code.ts';
+import { harmless, type Line, type Span } from '../present/line.ts';
+
+/** Longer code is not parsed for its colours. */
+const MAX_COLOURED = 100_000;
+
+/** Breaks spans at their newlines, and makes the rest of their text harmless. */
+export function splitLines(spans: readonly Span[]): Line[] {
+  const lines: Span[][] = [[]];
+  for (const [text, ...styles] of spans) {
+    for (const [index, part] of text.split(/\r?\n/).entries()) {
+      if (index > 0) lines.push([]);
+      if (part !== '') lines.at(-1)?.push([harmless(part), ...styles]);
+    }
+  }
+  return lines;
+}
+
+/** Code is Clojure unless it names another language. */
+export const isClojureCode = (language: string | null | undefined): boolean =>
+  /^(clojure(script)?|clj[cs]?|edn|bb)$/i.test(language ?? 'clojure');
+
+export function codeLines(code: string, language: string | null | undefined): Line[] {
+  const text = code.trimEnd();
+  const spans: Span[] = [];
+  let at = 0;
+  const isColoured = isClojureCode(language) && text.length <= MAX_COLOURED;
+  for (const { start, end, style } of isColoured ? highlight(text) : []) {
+    spans.push([text.slice(at, start), 'Value'], [text.slice(start, end), style]);
+    at = end;
+  }
+  return splitLines([...spans, [text.slice(at), 'Value']]);
+}
