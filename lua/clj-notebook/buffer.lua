@@ -56,6 +56,22 @@ local function send(buf)
   require('clj-notebook.view').report(buf)
 end
 
+--- How the change that is being made to some rows came about: see `Cause` in anchors.ts.
+---@param buf integer
+---@param first integer
+---@param last integer
+---@return { step: integer, typed: boolean }
+local function cause_of(buf, first, last)
+  if buf ~= vim.api.nvim_get_current_buf() then
+    return { step = vim.fn.undotree(buf).seq_cur, typed = false }
+  end
+  -- A formatter may run in Insert mode too, from an autocommand or away from the cursor.
+  local cursor = vim.fn.line('.') - 1
+  local is_at_cursor = first - 1 <= cursor and cursor <= last + 1
+  local typed = is_at_cursor and vim.fn.mode():find('^[iR]') ~= nil and vim.fn.state('x') == ''
+  return { step = vim.fn.changenr(), typed = typed }
+end
+
 ---@param buf integer
 local function listen(buf)
   local state = buffers[buf]
@@ -67,7 +83,7 @@ local function listen(buf)
         withdraw(buf)
       elseif state.sent then
         local lines = vim.api.nvim_buf_get_lines(buf, first, new_last, false)
-        local cause = { step = vim.fn.changenr(), typed = vim.fn.mode():find('^[iR]') ~= nil }
+        local cause = cause_of(buf, first, math.max(last, new_last))
         host.notify('edit', { buf = buf, tick = tick, from = first, to = last, lines = lines, cause = cause })
       end
     end,

@@ -63,35 +63,61 @@ local function blend(top, bottom, amount)
   return mixed
 end
 
+--- The colours of plain text. Where the scheme leaves them to the terminal they are not known, since
+--- 'background' is only a guess there. A scheme that gives only the text's colour implies the other.
+---@return integer? fg
+---@return integer? bg
+---@return boolean dark
+local function page_colours()
+  local normal = get('Normal')
+  local function is_light(colour)
+    return math.floor(colour / 256) % 256 > 127
+  end
+  local bg = normal.bg or (normal.fg and (is_light(normal.fg) and 0x101010 or 0xffffff))
+  return normal.fg, bg, bg ~= nil and not is_light(bg)
+end
+
+--- The terminal's grey, which shows on both a light and a dark background.
+local GREY = 8
+
 ---@return table<string, table>
 function M.groups()
-  local dark, normal = vim.o.background == 'dark', get('Normal')
-  local fg, bg = normal.fg or (dark and 0xe0e0e0 or 0x101010), normal.bg or (dark and 0x101010 or 0xffffff)
+  local fg, bg, dark = page_colours()
+  ---@param colour integer?
+  ---@param amount number
+  ---@return integer?
+  local function tint(colour, amount)
+    return colour and bg and blend(colour, bg, amount)
+  end
+  local comment = get('Comment')
   local groups = {
     -- `nocombine` takes away the italics of a comment.
-    Prose = { fg = fg, ctermfg = normal.ctermfg or (dark and 15 or 0), nocombine = true },
+    Prose = { fg = fg, ctermfg = get('Normal').ctermfg, nocombine = true },
     Strong = { bold = true },
     Emphasis = { italic = true },
     Strike = { strikethrough = true },
     RichComment = { italic = true },
     Link = { fg = get('DiagnosticHint').fg, ctermfg = get('DiagnosticHint').ctermfg, underline = true },
-    Code = { fg = get('String').fg, ctermfg = get('String').ctermfg, bg = blend(fg, bg, 0.09) },
-    CodeBlock = { bg = blend(fg, bg, 0.06) },
-    Stale = { fg = blend(fg, bg, 0.45), ctermfg = 8, italic = true },
+    Code = { fg = get('String').fg, ctermfg = get('String').ctermfg, bg = tint(fg, 0.09) },
+    CodeBlock = { bg = tint(fg, 0.06) },
+    Stale = { fg = tint(fg, 0.45) or 0x808080, ctermfg = GREY, italic = true },
   }
   for name, link in pairs(LINKS) do
-    groups[name] = { link = link }
+    -- Neovim's own scheme has no terminal colour for comments, and a result would look like code.
+    local needs_grey = link == 'Comment' and not comment.ctermfg
+    groups[name] = needs_grey and vim.tbl_extend('force', comment, { ctermfg = GREY }) or { link = link }
   end
 
   for name, like in pairs(FADED) do
-    groups[name] = { fg = blend(get(like).fg or fg, bg, dark and 0.75 or 0.85), ctermfg = get(like).ctermfg }
+    local colour = get(like).fg or fg
+    groups[name] = { fg = tint(colour, dark and 0.75 or 0.85) or colour, ctermfg = get(like).ctermfg }
   end
   for level, like in ipairs(HEADINGS) do
     local own = vim.api.nvim_get_hl(0, { name = ('@markup.heading.%d.markdown'):format(level) })
     local colour = own.fg or get(like).fg or fg
     groups['H' .. level] = { fg = colour, ctermfg = get(like).ctermfg, bold = true }
     if level <= 2 then
-      groups['H' .. level .. 'Bar'] = { bg = blend(colour, bg, 0.2 / level) }
+      groups['H' .. level .. 'Bar'] = { bg = tint(colour, 0.2 / level) }
     end
   end
   for index = 0, 15 do

@@ -36,15 +36,16 @@ local function float(text, group)
   end
   -- Away from the cursor, since that is where the result is.
   local at_top = vim.fn.win_screenpos(0)[1] + vim.fn.winline() > vim.o.lines * 0.6
+  -- The user's 'winborder' applies, where Neovim has that option.
+  local has_border = vim.fn.exists('+winborder') == 1 and vim.o.winborder ~= '' and vim.o.winborder ~= 'none'
   local win = vim.api.nvim_open_win(buf, false, {
     relative = 'editor',
     anchor = at_top and 'NW' or 'SW',
     row = at_top and 0 or vim.o.lines - vim.o.cmdheight - (vim.o.laststatus > 1 and 1 or 0),
     col = 0,
-    width = vim.o.columns,
+    width = vim.o.columns - (has_border and 2 or 0),
     height = 1,
     style = 'minimal',
-    border = 'none',
     focusable = false,
     noautocmd = true,
   })

@@ -5,34 +5,6 @@ local namespace = vim.api.nvim_create_namespace('clj-notebook')
 local diagnostics = vim.api.nvim_create_namespace('clj-notebook.diagnostics')
 local configured = false
 
---- Scrolls the lines under a row into view, as far as the cursor allows.
----@param buf integer
----@param reveal { from: integer, row: integer, lines: integer } The cell's first and last rows.
-local function scroll_to(buf, reveal)
-  local cursor = vim.fn.line('.') - 1
-  local is_last = reveal.row == vim.api.nvim_buf_line_count(buf) - 1
-  local is_at_cursor = cursor >= reveal.from and cursor <= reveal.row + 1
-  if
-    buf ~= vim.api.nvim_get_current_buf()
-    or reveal.row >= vim.fn.line('w$')
-    or not (is_last or is_at_cursor)
-  then
-    return
-  end
-  local top, height = vim.fn.line('w0') - 1, vim.fn.winheight(0)
-  local first = top
-  local function needed()
-    return vim.api.nvim_win_text_height(0, { start_row = top, start_vcol = 0, end_row = reveal.row }).all
-      + reveal.lines
-  end
-  while top < math.min(cursor, reveal.row) and needed() > height do
-    top = top + 1
-  end
-  if top > first then
-    vim.fn.winrestview({ topline = top + 1, topfill = 0 })
-  end
-end
-
 ---@param buf integer
 ---@param items vim.Diagnostic[]
 local function diagnose(buf, items)
@@ -82,7 +54,7 @@ function M.frame(buf, tick, frame)
     vim.api.nvim_buf_set_extmark(buf, namespace, mark[1], mark[2], mark[3])
   end
   if frame.reveal then
-    scroll_to(buf, frame.reveal)
+    require('clj-notebook.reveal').show(buf, frame.reveal)
   end
   if frame.diagnostics then
     vim.schedule_wrap(diagnose)(buf, frame.diagnostics)

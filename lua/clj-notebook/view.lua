@@ -21,6 +21,28 @@ local function visible_rows(info)
   end)
 end
 
+--- What decides where the lines of a window end.
+---@param info table From `getwininfo`.
+---@return { width: integer, wrap: boolean, plain: boolean }
+local function shape(info)
+  local options = vim.wo[info.winid]
+  local indents = options.linebreak or options.breakindent or options.showbreak ~= ''
+  local uses_gutter = vim.o.cpoptions:find('n') ~= nil
+  return {
+    width = math.max(1, info.width - info.textoff),
+    wrap = options.wrap,
+    plain = options.wrap and not indents and not uses_gutter,
+  }
+end
+
+--- The shape that was last reported, by window.
+---@type table<integer, table>
+local reported = {}
+
+local CONCEALS_LINES = vim.fn.has('nvim-0.11') == 1
+--- A man, a zero-width joiner and a laptop.
+local JOINS_EMOJI = vim.api.nvim_strwidth('\u{1F468}\u{200D}\u{1F4BB}') == 2
+
 ---@param buf integer
 function M.report(buf)
   if not require('clj-notebook.buffer').is_sent(buf) then
@@ -28,12 +50,16 @@ function M.report(buf)
   end
   local windows = vim.tbl_map(function(win)
     local info = vim.fn.getwininfo(win)[1]
-    local options = vim.wo[win]
-    local plain = options.wrap and not (options.linebreak or options.breakindent or options.showbreak ~= '')
-    return { width = info.width - info.textoff, wrap = options.wrap, plain = plain, rows = visible_rows(info) }
+    reported[win] = shape(info)
+    return vim.tbl_extend('error', reported[win], { rows = visible_rows(info) })
   end, vim.fn.win_findbuf(buf))
-  local view =
-    { windows = windows, tabstop = vim.bo[buf].tabstop, reading = vim.b[buf].clj_notebook_reading == true }
+  local view = {
+    windows = windows,
+    tabstop = vim.bo[buf].tabstop,
+    reading = vim.b[buf].clj_notebook_reading == true,
+    conceals_lines = CONCEALS_LINES,
+    joins_emoji = JOINS_EMOJI,
+  }
   if view.reading and buf == vim.api.nvim_get_current_buf() then
     local cursor, anchor = vim.fn.line('.'), vim.fn.line('v')
     view.raw = { from = math.min(cursor, anchor) - 1, to = math.max(cursor, anchor) }
@@ -59,24 +85,31 @@ vim.api.nvim_create_autocmd({ 'WinScrolled', 'WinResized' }, { group = group, ca
 local function report_soon()
   vim.defer_fn(report_all, 0)
 end
-vim.api.nvim_create_autocmd({ 'BufEnter', 'WinEnter', 'DiagnosticChanged' }, {
+vim.api.nvim_create_autocmd({ 'BufEnter', 'WinEnter' }, { group = group, callback = report_soon })
+vim.api.nvim_create_autocmd('OptionSet', { group = group, pattern = 'tabstop', callback = report_soon })
+vim.api.nvim_create_autocmd('WinClosed', {
   group = group,
-  callback = report_soon,
+  callback = function(event)
+    reported[tonumber(event.match)] = nil
+  end,
 })
-vim.api.nvim_create_autocmd('OptionSet', {
-  group = group,
-  pattern = {
-    'wrap',
-    'linebreak',
-    'breakindent',
-    'showbreak',
-    'number',
-    'relativenumber',
-    'signcolumn',
-    'foldcolumn',
-    'tabstop',
-  },
-  callback = report_soon,
+
+---@param win integer
+local report_if_reshaped = vim.schedule_wrap(function(win)
+  local info = vim.fn.getwininfo(win)[1]
+  if info and not vim.deep_equal(shape(info), reported[win]) then
+    M.report(info.bufnr)
+  end
+end)
+
+-- No event tells that a sign or a longer line number has widened the gutter. It is known once the window is drawn.
+vim.api.nvim_set_decoration_provider(vim.api.nvim_create_namespace('clj-notebook.view'), {
+  on_win = function(_, win, buf)
+    if require('clj-notebook.buffer').is_sent(buf) then
+      report_if_reshaped(win)
+    end
+    return false
+  end,
 })
 
 return M

@@ -1,19 +1,28 @@
-import { compare, LineIndex, type Position, type Range } from '../syntax/position.ts';
+/**
+ * An edit replaces the Cell objects of its block, so results hang on anchors, which pass from each old cell
+ * to the new one that it has become. Each change is followed as it comes: by place, by text, and by a
+ * character that survived. One command may make many changes, though, with nonsense in between, as a
+ * formatter's hunks or a swap of two forms do. So the whole undo step is matched again by text (undo-step.ts)
+ * before anyone sees an anchor.
+ */
+import { compare, type Position, type Range } from '../syntax/position.ts';
 import type { Cell } from './cell.ts';
-import { copiesOf, spaceless } from './copies.ts';
+import { copiesOf } from './copies.ts';
 import type { Change } from './notebook.ts';
+import { survivor } from './survivor.ts';
+import { UndoStep, wording } from './undo-step.ts';
 
 /** The identity of a cell across edits. */
 export interface Anchor {
   /** The cell as it is now, or nothing once it is deleted. */
-  cell: Cell | undefined;
+  readonly cell: Cell | undefined;
 }
 
 /** How a change came about, where the editor knows. */
 export interface Cause {
-  /** The number of its undo step, which tells a move from a copy and a later deletion. */
+  /** The number of its undo step. A copy and a deletion in one step are a move. */
   readonly step: number;
-  /** Whether it was made in Insert mode. */
+  /** Whether it was typed in Insert mode. */
   readonly typed: boolean;
 }
 
@@ -25,32 +34,6 @@ interface Absent {
 
 /** How many deleted cells can come back, by undo or by being put elsewhere. */
 const MAX_DELETED = 200;
-
-/** Where a character is after a change, or nothing if the change took it. */
-function survivor({ row, oldLines, newLines }: Change): (at: Position) => Position | undefined {
-  const within = (before: string, after: string, top: number) => {
-    const most = Math.min(before.length, after.length);
-    let prefix = 0;
-    let suffix = 0;
-    while (prefix < most && before[prefix] === after[prefix]) prefix++;
-    while (suffix < most - prefix && before.at(-1 - suffix) === after.at(-1 - suffix)) suffix++;
-    const [from, to] = [new LineIndex(before), new LineIndex(after)];
-    return (at: Position): Position | undefined => {
-      const offset = from.offset({ row: at.row - top, col: at.col });
-      if (offset >= prefix && offset < before.length - suffix) return undefined;
-      const moved = to.position(offset < prefix ? offset : offset + after.length - before.length);
-      return { row: moved.row + top, col: moved.col };
-    };
-  };
-  const growth = newLines.length - oldLines.length;
-  const whole = growth === 0 ? undefined : within(oldLines.join('\n'), newLines.join('\n'), row);
-  return (at) => {
-    if (at.row < row) return at;
-    if (at.row >= row + oldLines.length) return { row: at.row + growth, col: at.col };
-    // A substitution changes many lines in one go, each for itself.
-    return (whole ?? within(oldLines[at.row - row] ?? '', newLines[at.row - row] ?? '', at.row))(at);
-  };
-}
 
 const placeKey = ({ row, col }: Position): string => `${row}:${col}`;
 const lastCharacter = ({ range: { end } }: Cell): Position => ({ row: end.row, col: end.col - 1 });
@@ -84,22 +67,37 @@ export class Anchors {
   /** The cells of a rich comment that is unbalanced for the moment, by the broken cell that covers them. */
   private readonly covered = new Map<Cell, Absent[]>();
   private readonly deleted = new Set<Absent>();
-  private last: { readonly change: Change; readonly step: number } | undefined;
+  private readonly cells = new WeakMap<Anchor, Cell>();
+  private step: UndoStep<Anchor> | undefined;
+  /** Whether the step has changes that were not yet matched as a whole. */
+  private unmatched = false;
 
   constructor(private readonly forget: (anchor: Anchor) => void) {}
 
   find(cell: Cell): Anchor | undefined {
+    this.matchStep();
     return this.live.get(cell);
   }
 
   tie(cell: Cell): Anchor {
-    const anchor = this.live.get(cell) ?? { cell };
-    this.live.set(cell, anchor);
+    const known = this.find(cell);
+    if (known) return known;
+    const current = (): Cell | undefined => {
+      this.matchStep();
+      return this.cells.get(anchor);
+    };
+    const anchor: Anchor = {
+      get cell() {
+        return current();
+      },
+    };
+    this.settle(anchor, cell);
     return anchor;
   }
 
   /** The covered cells whose text still stands in a broken cell. */
   within(broken: Cell): { anchor: Anchor; range: Range }[] {
+    this.matchStep();
     let from = 0;
     return (this.covered.get(broken) ?? []).flatMap(({ anchor, text }) => {
       const at = broken.text.indexOf(text, from);
@@ -121,8 +119,70 @@ export class Anchors {
   }
 
   follow(change: Change, cause?: Cause): void {
-    const before = this.last?.step === cause?.step ? this.last?.change : undefined;
-    this.last = cause && { change, step: cause.step };
+    const continues = cause !== undefined && this.step?.number === cause.step;
+    if (!continues || cause.typed) this.matchStep();
+    if (!continues) this.forgetOldest();
+    const step = continues && this.step ? this.step : new UndoStep<Anchor>(cause?.step, change.before);
+    const previous = step.latest;
+    this.step = step;
+    step.add(change);
+    this.followChange(change, previous, step, cause?.typed);
+    // What is being typed only passes through the texts of other cells.
+    this.unmatched = cause?.typed === false;
+    if (!cause) this.forgetOldest();
+  }
+
+  private settle(anchor: Anchor, cell: Cell): void {
+    this.cells.set(anchor, cell);
+    this.live.set(cell, anchor);
+  }
+
+  private release(anchor: Anchor): void {
+    const cell = this.cells.get(anchor);
+    if (cell) this.live.delete(cell);
+    this.cells.delete(anchor);
+  }
+
+  /** Corrects what following the changes one by one got wrong. It costs the size of the step, so it is put off. */
+  private matchStep(): void {
+    const { step } = this;
+    if (!this.unmatched || !step) return;
+    this.unmatched = false;
+    if (step.origins.size === 0) return;
+    const { moves, fresh } = step.match(
+      (anchor) => this.cells.get(anchor),
+      (cell) => this.live.get(cell),
+    );
+
+    for (const anchor of moves.keys()) this.release(anchor);
+    for (const absent of this.deleted) if (moves.has(absent.anchor)) this.deleted.delete(absent);
+    for (const [broken, inside] of this.covered) {
+      const left = inside.filter(({ anchor }) => !moves.has(anchor));
+      this.covered.set(broken, left);
+    }
+    const lost: Absent[] = [];
+    for (const [anchor, cell] of moves) {
+      if (cell) this.settle(anchor, cell);
+      else lost.push({ anchor, text: step.origins.get(anchor)?.text ?? '' });
+    }
+    this.reviveDeleted(new Set(fresh.filter((cell) => !this.live.has(cell))), step);
+    for (const absent of lost) this.deleted.add(absent);
+  }
+
+  private reviveDeleted(free: Set<Cell>, step: UndoStep<Anchor>): void {
+    const textOf = ({ text }: { text: string }) => text;
+    pair(this.deleted, free, textOf, textOf, ({ anchor, text }, cell) => {
+      step.touch(anchor, { text });
+      this.settle(anchor, cell);
+    });
+  }
+
+  private followChange(
+    change: Change,
+    before: Change | undefined,
+    step: UndoStep<Anchor>,
+    typed?: boolean,
+  ): void {
     const codeOf = (blocks: Change['added']) =>
       blocks.flatMap(({ contents }) => contents.cells.filter(({ kind }) => kind === 'code'));
     const tied = (cell: Cell) => this.live.has(cell) || this.covered.has(cell);
@@ -138,16 +198,15 @@ export class Anchors {
       const place = move(at);
       return place && placeKey(place);
     };
-    const settle = (anchor: Anchor | undefined, cell: Cell) => {
-      if (!anchor) return;
-      anchor.cell = cell;
-      this.live.set(cell, anchor);
-    };
+    for (const cell of old) {
+      const anchor = this.live.get(cell);
+      if (anchor) step.touch(anchor, { text: cell.text, cell });
+    }
     const inherit = (from: Cell, to: Cell) => {
-      settle(this.live.get(from), to);
+      const anchor = this.live.get(from);
       this.live.delete(from);
+      if (anchor) this.settle(anchor, to);
     };
-    const textOf = ({ text }: { text: string }) => spaceless(text);
     const covers = (cell: Cell) => cell.broken && /\((clojure\.core\/)?comment\s/.test(cell.text);
     const covering = [...free].filter(covers);
     for (const cell of covering) free.delete(cell);
@@ -161,7 +220,7 @@ export class Anchors {
       (cell) => startOf(cell) + cell.text,
       inherit,
     );
-    pair(old, free, textOf, textOf, inherit);
+    pair(old, free, wording, wording, inherit);
     const rewritten = [...free];
     pair(old, free, (cell) => moved(cell.range.start), startOf, inherit);
     pair(
@@ -171,34 +230,29 @@ export class Anchors {
       (cell) => placeKey(lastCharacter(cell)),
       inherit,
     );
-    const revive = ({ anchor }: Absent, cell: Cell) => settle(anchor, cell);
-    pair(uncovered, free, textOf, textOf, revive);
+    const revive = ({ anchor }: Absent, cell: Cell) => this.settle(anchor, cell);
+    pair(uncovered, free, wording, wording, revive);
     const opening = ({ text }: { text: string }) => /^\S+/.exec(text)?.[0];
     if (uncovered.size === 1 && free.size === 1) pair(uncovered, free, opening, opening, revive);
     // Undo can turn a cell back into one that was deleted. What is being typed only passes through its text.
-    if (cause?.typed === false) for (const cell of rewritten) if (!tied(cell)) free.add(cell);
-    pair(
-      this.deleted,
-      free,
-      ({ text }) => text,
-      ({ text }) => text,
-      revive,
-    );
+    if (typed === false) for (const cell of rewritten) if (!tied(cell)) free.add(cell);
+    this.reviveDeleted(free, step);
     if (before && old.size > 0) {
       const copies = copiesOf(before, change).filter((cell) => cell.kind === 'code' && !tied(cell));
       // From the end, since a join puts the copies after the line's own cells.
-      pair(new Set([...old].reverse()), new Set(copies.reverse()), textOf, textOf, inherit);
+      pair(new Set([...old].reverse()), new Set(copies.reverse()), wording, wording, inherit);
     }
 
     for (const cell of old) {
       const anchor = this.live.get(cell);
       if (!anchor) continue;
-      this.live.delete(cell);
-      anchor.cell = undefined;
+      this.release(anchor);
       const at = move(cell.range.start) ?? move(lastCharacter(cell));
       const cover =
         at && covering.find(({ range }) => compare(range.start, at) <= 0 && compare(at, range.end) < 0);
-      this.lose({ anchor, text: cell.text }, cover);
+      // Undo brings back the text that it had when the step began.
+      const text = cover || typed ? cell.text : (step.origins.get(anchor)?.text ?? cell.text);
+      this.lose({ anchor, text }, cover);
     }
     for (const absent of uncovered)
       this.lose(absent, covering.find(({ text }) => text.includes(absent.text)) ?? covering[0]);
@@ -210,6 +264,10 @@ export class Anchors {
       return;
     }
     this.deleted.add(absent);
+  }
+
+  /** Only between steps: one may delete every cell before it writes them anew. */
+  private forgetOldest(): void {
     for (const oldest of this.deleted) {
       if (this.deleted.size <= MAX_DELETED) break;
       this.deleted.delete(oldest);

@@ -1,7 +1,8 @@
 import { mayDeclare } from '../syntax/namespace.ts';
-import { LineIndex, type Position } from '../syntax/position.ts';
+import { firstIndex, LineIndex, type Position, type Rows } from '../syntax/position.ts';
 import { joinStanzas } from '../syntax/recovery.ts';
 import type { Stanza } from '../syntax/stanza.ts';
+import type { Cell } from './cell.ts';
 import { type Contents, readContents } from './contents.ts';
 
 /** Whole lines that can be parsed alone. It is parsed when it is first looked at, and never again. */
@@ -27,6 +28,15 @@ export class Block {
   get contents(): Contents {
     this.parsed ??= readContents(this);
     return this.parsed;
+  }
+
+  /** Its cells that have a line in `rows`. A rich comment may have thousands, so they are searched for. */
+  cellsIn({ from, to }: Rows): Cell[] {
+    const { cells } = this.contents;
+    return cells.slice(
+      firstIndex(cells, ({ rows }) => rows.to > from),
+      firstIndex(cells, ({ rows }) => rows.from >= to),
+    );
   }
 
   position(offset: number): Position {

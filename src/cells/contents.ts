@@ -1,7 +1,7 @@
 import { scan } from '../syntax/brackets.ts';
 import { bodyStart, descendants, type Form, isRichComment, read } from '../syntax/form.ts';
 import { declaration, mayDeclare, unfinishedDeclaration } from '../syntax/namespace.ts';
-import { dangles, type Fault, findFault } from '../syntax/recovery.ts';
+import { dangles, type Fault, fillerFor, findFault } from '../syntax/recovery.ts';
 import { Cell, type Extent } from './cell.ts';
 
 export interface RichComment extends Extent {
@@ -158,8 +158,9 @@ class Level {
 /** Moves the start of a broken form back over its prefixes, such as `^:private` or `#_`. */
 function withPrefixes(text: string, start: number): number {
   const before = text.slice(0, start);
-  if (!dangles(before)) return start;
-  const prefixed = read(`${before}x x x x`, 0).find((form) => form.end > start);
+  const filler = fillerFor(before);
+  if (!filler) return start;
+  const prefixed = read(`${before}${filler}`, 0).find((form) => form.end > start);
   return Math.min(start, prefixed?.start ?? start);
 }
 

@@ -1,7 +1,7 @@
 import type { Cell } from './cell.ts';
 import type { Change } from './notebook.ts';
 
-export const spaceless = (text: string): string => text.replace(/[\s,]+/g, '');
+const spaceless = (text: string): string => text.replace(/[\s,]+/g, '');
 
 function isJoin(write: Change, removal: Change): boolean {
   const parts = removal.row < write.row ? [removal, write] : [write, removal];

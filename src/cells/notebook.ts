@@ -1,4 +1,9 @@
-import { firstIndex, overlap, type Range, type Rows, toByteRange } from '../syntax/position.ts';
+/**
+ * The text is cut into stanzas at each form in column 0, and the stanzas are grouped into blocks whose
+ * brackets balance. An edit replaces only the blocks that it touches. All other blocks, and their cells,
+ * stay the same objects, so anything may be cached by them.
+ */
+import { firstIndex, type Range, type Rows, toByteRange } from '../syntax/position.ts';
 import { group } from '../syntax/recovery.ts';
 import { type Stanza, startsStanza, toStanzas } from '../syntax/stanza.ts';
 import { Block } from './block.ts';
@@ -14,6 +19,9 @@ export interface Change {
   readonly newLines: readonly string[];
   readonly removed: readonly Block[];
   readonly added: readonly Block[];
+  /** All the blocks before the edit, and after it. */
+  readonly before: readonly Block[];
+  readonly after: readonly Block[];
 }
 
 /** Replaces part of a list in place; `splice` with spread arguments would overflow the stack. */
@@ -65,7 +73,7 @@ export class Notebook {
   }
 
   /** Rebuilds the blocks after `count` stanzas replaced those in `[first, last)`, keeping the unchanged. */
-  private regroup(first: number, last: number, count: number): Pick<Change, 'removed' | 'added'> {
+  private regroup(first: number, last: number, count: number): Omit<Change, 'row' | 'oldLines' | 'newLines'> {
     const old = this.blockList;
     const removed: Block[] = [];
     const added: Block[] = [];
@@ -95,7 +103,7 @@ export class Notebook {
       this.blockList.push(block);
       if (block.mayDeclare) this.declaring.push(block);
     });
-    return { removed: removed.concat(old.slice(next)), added };
+    return { removed: removed.concat(old.slice(next)), added, before: old, after: this.blockList };
   }
 
   blockIndex(row: number): number {
@@ -116,9 +124,12 @@ export class Notebook {
 
   /** The cells that have a line in `rows`. */
   cellsIn(rows: Rows): Cell[] {
-    return this.blocksIn(rows).flatMap(({ contents }) =>
-      contents.cells.filter((cell) => overlap(cell.rows, rows)),
-    );
+    return this.blocksIn(rows).flatMap((block) => block.cellsIn(rows));
+  }
+
+  /** As `cellsIn`, but parses nothing. A block that was never parsed has no results. */
+  parsedCellsIn(rows: Rows): Cell[] {
+    return this.blocksIn(rows).flatMap((block) => (block.isParsed ? block.cellsIn(rows) : []));
   }
 
   /** The cells from the block at `row` onwards, or backwards, parsing no more than is taken. */

@@ -1,5 +1,5 @@
-import { eastAsianWidth } from 'get-east-asian-width';
 import type { Style } from './style.ts';
+import { ASCII, take, textWidth } from './width.ts';
 
 /** Text with its styles, later ones on top. It holds no control characters. */
 export type Span = readonly [text: string, ...styles: Style[]];
@@ -7,19 +7,7 @@ export type Line = readonly Span[];
 
 export const ELLIPSIS = '...';
 
-const ASCII = /^[ -~]*$/;
-const ZERO_WIDTH = /[\p{Mn}\p{Me}\u200B-\u200D]/u;
-
-const widthOfCharacter = (char: string): number =>
-  ZERO_WIDTH.test(char) ? 0 : eastAsianWidth(char.codePointAt(0) ?? 0);
-
-/** How many screen cells a text takes. */
-export function textWidth(text: string, tabstop = 8): number {
-  if (ASCII.test(text)) return text.length;
-  let width = 0;
-  for (const char of text) width += char === '\t' ? tabstop - (width % tabstop) : widthOfCharacter(char);
-  return width;
-}
+export { take, textWidth };
 
 export const lineWidth = (line: Line): number => line.reduce((sum, [text]) => sum + textWidth(text), 0);
 export const plainText = (line: Line): string => line.map(([text]) => text).join('');
@@ -37,20 +25,6 @@ export function harmless(text: string, column = 0): string {
     shift += shown.length - 1;
     return shown;
   });
-}
-
-/** The longest start of `text` that fits in `width`. */
-export function take(text: string, width: number): string {
-  const head = text.slice(0, Math.max(0, width) + 1);
-  if (ASCII.test(head)) return text.slice(0, Math.max(0, width));
-  let used = 0;
-  let length = 0;
-  for (const char of text) {
-    used += widthOfCharacter(char);
-    if (used > width) break;
-    length += char.length;
-  }
-  return text.slice(0, length);
 }
 
 /** The part of a line that fits in `width`, and the rest. */
@@ -76,11 +50,15 @@ export function cut(line: Line, width: number): Line {
   return [...split(line, width - ELLIPSIS.length)[0], [ELLIPSIS.slice(0, Math.max(0, width)), 'Note']];
 }
 
+/** A line must take at least one glyph, however narrow it is, or wrapping would never end. */
+const firstGlyphWidth = (line: Line): number =>
+  textWidth(line.find(([text]) => text !== '')?.[0].charAt(0) ?? '');
+
 /** Breaks a line to `width`, at a space where there is one near the edge. Stops after `most` lines. */
 export function wrap(line: Line, width: number, most = Number.POSITIVE_INFINITY): Line[] {
   const lines: Line[] = [];
   for (let rest = line; lines.length < most; ) {
-    const [head, tail] = split(rest, Math.max(2, width));
+    const [head, tail] = split(rest, Math.max(2, width, firstGlyphWidth(rest)));
     if (tail.length === 0) return [...lines, head];
     const text = plainText(head);
     const space = text.lastIndexOf(' ') + 1;

@@ -5,9 +5,9 @@ import type { Style } from './style.ts';
 const ESC = '\x1b';
 /** A CSI sequence, an OSC string, or a short escape such as that for a character set. */
 const ESCAPE = `${ESC}(?:\\[([0-?]*)[ -/]*([@-~])|\\][^\x07${ESC}\\n]{0,2000}(?:\x07|${ESC}\\\\)|[()][0-~]|[=>78cDEM])`;
-const BREAK_OR_ESCAPE = new RegExp(`\\r\\n?|\\n|${ESCAPE}`, 'g');
-/** The start of a sequence, or a CR whose LF may follow, at the end of a chunk. */
-const UNFINISHED = new RegExp(`(?:\\r|${ESC}(?:\\[[0-?]{0,60}|\\][^\x07${ESC}\\n]{0,2000}${ESC}?|[()])?)$`);
+const BREAK_OR_ESCAPE = new RegExp(`[\\r\\n]|${ESCAPE}`, 'g');
+/** The start of a sequence at the end of a chunk. */
+const UNFINISHED = new RegExp(`${ESC}(?:\\[[0-?]{0,60}|\\][^\x07${ESC}\\n]{0,2000}${ESC}?|[()])?$`);
 
 /** A longer line goes on in the next. With the count of lines, this bounds the memory. */
 const MAX_LINE = 1000;
@@ -36,6 +36,8 @@ export class Output {
   private total = 0;
   /** The length of the last line, if it has not ended. */
   private open: number | undefined;
+  /** Whether a carriage return has come, so that the next text replaces the open line. */
+  private returned = false;
   private held = '';
   private colour: number | undefined;
   private bold = false;
@@ -65,8 +67,9 @@ export class Output {
       this.append(stream, text.slice(from, match.index));
       from = match.index + match[0].length;
       if (match[2] === 'm') this.restyle(match[1] ?? '');
-      else if (!match[0].startsWith(ESC)) {
-        if (this.open === undefined && match[0] !== '\r') this.startLine();
+      else if (match[0] === '\r') this.returned = true;
+      else if (match[0] === '\n') {
+        if (this.open === undefined) this.startLine();
         this.open = undefined;
       }
     }
@@ -89,6 +92,12 @@ export class Output {
 
   private append(stream: Stream, text: string): void {
     if (text === '') return;
+    if (this.returned && this.open !== undefined) {
+      this.stored[this.stored.length - 1] = [];
+      this.open = 0;
+    }
+    this.returned = false;
+
     const styles: Style[] = [
       this.colour === undefined ? (stream === 'err' ? 'Stderr' : 'Output') : `Ansi${this.colour}`,
     ];

@@ -22,8 +22,14 @@ export function findFault(text: string): { start: number; fault: Fault } | undef
   return { start, fault: { kind: 'mismatch', at, closer: misfit.at } };
 }
 
-/** Whether the text ends in a prefix, such as metadata, whose form has yet to come. */
-export const dangles = (text: string): boolean => !parses(text) && parses(`${text}\nx x x x`);
+/** What may follow a prefix: `#?` takes only a list, and `#:ns` only a map. `#_#_^a` takes several forms. */
+const FILLERS = ['x x x x', '() x x x', '{} x x x'];
+
+/** If the text ends in a prefix, such as metadata, whose form has yet to come: forms that would complete it. */
+export const fillerFor = (text: string): string | undefined =>
+  parses(text) ? undefined : FILLERS.find((filler) => parses(`${text}\n${filler}`));
+
+export const dangles = (text: string): boolean => fillerFor(text) !== undefined;
 
 function fits(open: string[], brackets: Brackets): boolean {
   if (brackets.misfit || !brackets.strays.every(({ char }) => CLOSER[open.pop() ?? ''] === char))

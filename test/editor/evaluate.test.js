@@ -150,7 +150,7 @@ describe.each(repls)('on %s', (_, open, jvm) => {
       ? '(do (future (Thread/sleep 300) (println "late")) 1)'
       : '(do (js/setTimeout #(println "late") 300) 1)';
     const nvim = await open(
-      `${late}\n(do (print "\\u001b[3") (flush) (println "1mred\\u001b[0m a\\u0000b\\rnext"))`,
+      `${late}\n(do (print "\\u001b[3") (flush) (println "1mred\\u001b[0m a\\u0000b\\nfirst\\rnext"))`,
     );
     await nvim.evaluates('\\eb', 2);
     await nvim.sees(/=> 1\n│ late\n.*\n=> nil\n│ red a\^@b\n│ next/);

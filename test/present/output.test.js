@@ -11,9 +11,10 @@ function written(chunks, limit) {
 
 test.each([
   [['a\r\nb\n\nc'], ['a', 'b', '', 'c']],
+  [['10%\r20%\r', '\n'], ['20%']],
   [
-    ['10%\r20%\r', '\n'],
-    ['10%', '20%'],
+    ['a\n', '\rdone 10%', '\r\x1b[Kdone 5', '0%\r\r\nb'],
+    ['a', 'done 50%', 'b'],
   ],
   [['a\0b\x07\u202E\x9b'], ['a^@b^G<202e><9b>']],
   [['\x1b]0;title\x07a\x1b[2Kb\x1b(B'], ['ab']],

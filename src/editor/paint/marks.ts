@@ -5,15 +5,22 @@ import type { Rows } from '../../syntax/position.ts';
 /** An extmark that stays within one row: the row, the byte, and the options of `nvim_buf_set_extmark`. */
 export type Mark = readonly [row: number, byte: number, options: Readonly<Record<string, unknown>>];
 
+export interface Window {
+  /** Without the columns for signs, folds and numbers. */
+  readonly width: number;
+  readonly wrap: boolean;
+  /** Whether it wraps at its very edge, and adds nothing to the later rows. */
+  readonly plain: boolean;
+  readonly rows: readonly Rows[];
+}
+
 /** What `view.lua` reports. */
 export interface View {
-  readonly windows: readonly {
-    readonly width: number;
-    readonly wrap: boolean;
-    /** Whether it wraps at its very edge, and adds nothing to the later rows. */
-    readonly plain: boolean;
-    readonly rows: readonly Rows[];
-  }[];
+  readonly windows: readonly Window[];
+  /** Whether this Neovim can hide whole lines. */
+  readonly conceals_lines?: boolean;
+  /** Whether this Neovim draws a sequence of emoji, such as a family, as one. */
+  readonly joins_emoji?: boolean;
   readonly tabstop: number;
   readonly reading: boolean;
   /** The rows of the cursor or the selection, in reading mode. */
@@ -21,12 +28,19 @@ export interface View {
   readonly inserting?: boolean;
 }
 
+/** Nobody reads in a narrower window, such as those that `CTRL-W |` leaves. */
+const MIN_WIDTH = 12;
+const NO_WINDOW: Window = { width: 80, wrap: true, plain: true, rows: [] };
+
+/** The windows to lay marks out for: at least one, and no sliver while there is another. */
+export function wideWindows({ windows }: View): readonly Window[] {
+  const wide = windows.filter(({ width }) => width >= MIN_WIDTH);
+  return [wide, windows].find(({ length }) => length > 0) ?? [NO_WINDOW];
+}
+
 /** Marks belong to the buffer, so they are laid out for the narrowest of its windows. */
-export const narrowest = ({ windows }: View): { width: number; wrap: boolean } =>
-  windows.reduce(
-    (least, window) => (window.width < least.width ? window : least),
-    windows[0] ?? { width: 80, wrap: true },
-  );
+export const narrowest = (view: View): Window =>
+  wideWindows(view).reduce((least, window) => (window.width < least.width ? window : least));
 
 /** One kind of decoration. */
 export interface Layer {

@@ -1,15 +1,13 @@
+/**
+ * Painting is a diff. Layers give the marks that some rows should have, and a frame sends Neovim what
+ * differs from the marks that are there. A frame covers only the rows near the windows, so its cost does
+ * not depend on the size of the buffer. The other rows catch up once things are quiet.
+ */
+import { setJoinsEmoji } from '../../present/width.ts';
 import type { Rows } from '../../syntax/position.ts';
 import type { Lua } from '../lua.ts';
 import type { Layer, Mark, View } from './marks.ts';
-
-/** The marks of one layer on one row, as they are in Neovim. */
-interface Painted {
-  readonly layer: Layer;
-  row: number;
-  /** Cleared when an edit may have moved the marks. */
-  look: string | undefined;
-  readonly ids: readonly number[];
-}
+import { type PaintedRow, PaintedRows } from './painted.ts';
 
 /** What goes to Neovim with a frame's marks. What has not changed is left out. */
 export interface FrameExtras {
@@ -49,14 +47,24 @@ function merge(ranges: readonly Rows[]): Rows[] {
   return merged;
 }
 
-const covers = (ranges: readonly Rows[], row: number): boolean =>
-  ranges.some(({ from, to }) => from <= row && row < to);
+function* rowsIn(ranges: readonly Rows[]): Generator<number> {
+  for (const { from, to } of ranges) for (let row = from; row < to; row++) yield row;
+}
+
+/** A cell's first and last rows, and how many lines the frame puts under it. */
+function revealOf(cell: Rows | undefined, marks: readonly Mark[]) {
+  if (!cell) return undefined;
+  const row = cell.to - 1;
+  const under = marks.find(([at, , options]) => at === row && options.virt_lines)?.[2].virt_lines;
+  return { from: cell.from, row, lines: Array.isArray(under) ? under.length : 0 };
+}
 
 /** Keeps a buffer's marks equal to what its layers want, by sending the difference in one call a frame. */
 export class Painter {
-  private painted = new Set<Painted>();
+  private readonly painted = new Map<Layer, PaintedRows>();
   private lastId = 0;
-  private extra: Rows[] = [];
+  /** The rows of the latest change, which the next frame paints even if they are out of view. */
+  private latest: Rows | undefined;
   private sweepAt: number | undefined;
   private state: 'idle' | 'busy' | 'again' | 'closed' = 'idle';
   private held = false;
@@ -74,20 +82,16 @@ export class Painter {
     }, QUIET_MS);
   }
 
-  /** Neovim moves marks with the text; only those on the changed rows need painting again. */
-  edited({ from, to }: Rows, growth: number): void {
-    const reach = growth === 0 ? 0 : 1;
-    for (const each of this.painted) {
-      if (each.row >= to + reach) each.row += growth;
-      else if (each.row >= from - reach) each.look = undefined;
-    }
+  /** The rows `[from, to)` were replaced by `growth` more. */
+  edited(rows: Rows, growth: number): void {
+    for (const painted of this.painted.values()) painted.edited(rows, growth);
     this.changed();
   }
 
-  /** Something has changed that may show anywhere. `rows` are painted now, even if out of view. */
+  /** Something has changed that may show anywhere, and above all on `rows`. */
   changed(rows?: Rows): void {
     this.held = false;
-    if (rows) this.extra.push(rows);
+    this.latest = rows ?? this.latest;
     this.sweepAt = undefined;
     if (this.state !== 'closed') this.quiet.refresh();
     this.request();
@@ -118,7 +122,10 @@ export class Painter {
 
   /** Whether any mark has this highlight group, or may have it once the next frame is painted. */
   uses(group: string): boolean {
-    return [...this.painted].some(({ look }) => look === undefined || look.includes(`"${group}"`));
+    const has = ({ look }: PaintedRow) => look === undefined || look.includes(`"${group}"`);
+    return [...this.painted.values()].some(
+      ({ rows, loose }) => loose.length > 0 || [...rows.values()].some(has),
+    );
   }
 
   close(): void {
@@ -136,45 +143,53 @@ export class Painter {
     if (again || state === 'again') this.request();
   }
 
+  /** The next slice of the buffer to bring up to date, if it is quiet. */
+  private takeSweep(): Rows | undefined {
+    if (this.sweepAt === undefined) return undefined;
+    const rows = { from: this.sweepAt, to: this.sweepAt + SLICE };
+    this.sweepAt = rows.to < this.target.height ? rows.to : undefined;
+    return rows;
+  }
+
   /** Returns whether there is more to do. */
   private async frame(): Promise<boolean> {
-    const { target } = this;
-    const extra = this.extra.splice(0);
-    const sweep = this.sweepAt === undefined ? [] : [{ from: this.sweepAt, to: this.sweepAt + SLICE }];
-    this.sweepAt = sweep[0] && sweep[0].to < target.height ? sweep[0].to : undefined;
-    const { gone, fresh, marks } = this.difference([...extra, ...sweep]);
-    const cell = target.takeReveal();
-    const under =
-      cell && marks.find(([row, , options]) => row === cell.to - 1 && options.virt_lines)?.[2].virt_lines;
-    const reveal =
-      cell && Array.isArray(under) ? { from: cell.from, row: cell.to - 1, lines: under.length } : undefined;
+    const { target, latest } = this;
+    this.latest = undefined;
+    setJoinsEmoji(target.view.joins_emoji === true);
+    const { removed, fresh, marks } = this.difference(
+      [latest, this.takeSweep()].filter((rows) => rows !== undefined),
+    );
+    const reveal = revealOf(target.takeReveal(), marks);
     const extras = target.extras();
-    if (gone.length === 0 && fresh.length === 0 && Object.keys(extras).length === 0)
+    if (removed.size === 0 && marks.length === 0 && !reveal && Object.keys(extras).length === 0)
       return this.sweepAt !== undefined;
-    // Edits that arrive meanwhile must move both the old and the new, whichever turn out to stand.
-    for (const each of fresh) this.painted.add(each);
+
     const { id, tick } = target;
     const frame = {
       ...extras,
-      removed: gone.flatMap(({ ids }) => ids),
+      removed: [...removed.values()].flat(),
       added: marks,
       ...(reveal && { reveal }),
     };
     const answer = await this.lua.call<true | number>('paint', 'frame', id, tick, frame);
-    for (const each of answer === true ? gone : fresh) this.painted.delete(each);
     if (answer === true) {
       target.delivered(extras);
       return this.sweepAt !== undefined;
     }
+
+    // The text had changed, so Neovim did nothing.
+    for (const row of fresh) row.look = undefined;
+    for (const [painted, ids] of removed) for (const each of ids) painted.loose.push(each);
+    this.latest ??= latest;
     // Edits come before this answer. Without one, the tick went up by itself, as it does on a write.
     if (target.tick === tick && answer >= 0) target.tick = answer;
-    this.extra.push(...extra);
     return target.tick !== tick;
   }
 
-  private difference(beyond: readonly Rows[]): { gone: Painted[]; fresh: Painted[]; marks: Mark[] } {
-    const { view, layers, height } = this.target;
-    const near = view.windows.flatMap(({ rows }) => {
+  /** The rows that the windows show, with a margin. */
+  private near(): Rows[] {
+    const { view, height } = this.target;
+    return view.windows.flatMap(({ rows }) => {
       // Rows between closed folds come one by one.
       const margin = rows.length > 1 ? 2 : MARGIN;
       return rows.map(({ from, to }) => ({
@@ -182,27 +197,38 @@ export class Painter {
         to: Math.min(height, to + margin),
       }));
     });
-    const gone: Painted[] = [];
-    const fresh: Painted[] = [];
+  }
+
+  /** What to remove and to add. It is recorded as done, so that edits that arrive meanwhile move the new marks. */
+  private difference(beyond: readonly Rows[]) {
+    const near = this.near();
+    const removed = new Map<PaintedRows, number[]>();
+    const fresh: PaintedRow[] = [];
     const marks: Mark[] = [];
-    for (const layer of layers) {
+    for (const layer of this.target.layers) {
+      const painted = this.painted.get(layer) ?? new PaintedRows();
+      this.painted.set(layer, painted);
       const scope = merge(layer.lasting ? [...near, ...beyond] : near);
       const wanted = this.wanted(layer, scope);
-      for (const each of this.painted) {
-        if (each.layer !== layer) continue;
-        const inScope = covers(scope, each.row);
-        if (each.look !== undefined && each.look === wanted.get(each.row)?.look) wanted.delete(each.row);
-        else if (each.look === undefined || inScope || !layer.lasting) gone.push(each);
+
+      for (const row of layer.lasting ? rowsIn(scope) : [...painted.rows.keys()]) {
+        const look = painted.rows.get(row)?.look;
+        if (look !== undefined && look === wanted.get(row)?.look) wanted.delete(row);
+        else painted.drop(row);
       }
+      if (painted.loose.length > 0) removed.set(painted, painted.loose.splice(0));
+
       for (const [row, { look, onRow }] of wanted) {
         const ids = onRow.map(([, byte, options]) => {
           marks.push([row, byte, { ...options, id: ++this.lastId }]);
           return this.lastId;
         });
-        fresh.push({ layer, row, look, ids });
+        const paintedRow = { look, ids };
+        painted.rows.set(row, paintedRow);
+        fresh.push(paintedRow);
       }
     }
-    return { gone, fresh, marks };
+    return { removed, fresh, marks };
   }
 
   private wanted(layer: Layer, scope: readonly Rows[]): Map<number, { look: string; onRow: Mark[] }> {

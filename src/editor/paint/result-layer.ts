@@ -5,9 +5,10 @@ import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import type { Result } from '../../evaluation/result.ts';
 import { type Line, lineWidth, textWidth } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
-import { overlap, type Range, type Rows, toBytes } from '../../syntax/position.ts';
+import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
 import type { Config } from '../config.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
+import { roomAfter } from './room.ts';
 
 /** A result that belongs to a line rather than to a cell, as that of `:CljEval` does. */
 export interface LineResult {
@@ -36,6 +37,8 @@ interface Placed {
 }
 
 const SEPARATOR = '  ';
+/** Texts at the end of a line are drawn from the lowest priority on. The result goes before a linter's. */
+const PRIORITY = 10;
 
 /** Results, at the ends of their cells and under them. */
 export class ResultLayer implements Layer {
@@ -55,6 +58,7 @@ export class ResultLayer implements Layer {
         end_col: toBytes(lines, { row, col: lines[row]?.length ?? 0 })[1],
         invalidate: lines[row] !== '',
         undo_restore: false,
+        priority: PRIORITY,
       };
       const text = inline.length > 0 ? { virt_text: toChunks([[' '], ...inline]), hl_mode: 'combine' } : {};
       marks.push([
@@ -70,7 +74,7 @@ export class ResultLayer implements Layer {
   /** What shows on and under each row. Cells that end on the same row share it. */
   private displays(rows: Rows, view: View): Map<number, ResultLines> {
     const { book } = this.results;
-    const { width, wrap } = narrowest(view);
+    const { width } = narrowest(view);
     const { max_lines: lines, slow_ms: slow } = this.config().results;
     const byRow = new Map<number, ResultLines>();
     const add = (row: number, inline: Line, below: readonly Line[]) => {
@@ -84,12 +88,10 @@ export class ResultLayer implements Layer {
     for (const { range, shown, cell } of placed) {
       const result = shown.tests && book.resultOf(cell);
       const { row } = range.end;
-      const code = textWidth(book.notebook.lines[row] ?? '', view.tabstop);
-      const used =
-        (wrap && code > 0 ? ((code - 1) % width) + 1 : code) + lineWidth(byRow.get(row)?.inline ?? []);
+      const free = roomAfter(book.notebook.lines[row] ?? '', view) - lineWidth(byRow.get(row)?.inline ?? []);
       const sharers = sharing.get(row) ?? 1;
       sharing.set(row, sharers - 1);
-      const room = Math.floor((width - used - SEPARATOR.length * (byRow.has(row) ? 2 : 1)) / sharers);
+      const room = Math.floor((free - SEPARATOR.length * (byRow.has(row) ? 2 : 1)) / sharers);
       const indent = Math.min(
         width >> 2,
         textWidth(/^\s*/.exec(book.notebook.lines[range.start.row] ?? '')?.[0] ?? '', view.tabstop),
@@ -111,12 +113,8 @@ export class ResultLayer implements Layer {
       const shown = anchor && this.show(anchor);
       if (shown) placed.push({ range: range(), shown, cell });
     };
-    // A block that was never parsed has no results.
-    const cells: Cell[] = book.notebook
-      .blocksIn(rows)
-      .flatMap((block) => (block.isParsed ? block.contents.cells : []));
-    for (const cell of cells) {
-      if (cell.kind !== 'code' || !overlap(cell.rows, rows)) continue;
+    for (const cell of book.notebook.parsedCellsIn(rows)) {
+      if (cell.kind !== 'code') continue;
       for (const { anchor, range } of book.anchors.within(cell)) add(anchor, () => range);
       add(book.anchors.find(cell), () => cell.range, cell);
     }
