@@ -22,7 +22,8 @@ export function addCell(notebook: Notebook, at: Position, opening: string): Rewr
     const gap = (row: number) => (/^\s*(\)|\(comment\s*$|$)/.test(notebook.lines[row] ?? '') ? '' : '\n');
     return { ...replace(whole, gap(at.row - 1) + indent + opening, gap(at.row + 1)), insert: true };
   }
-  // Off any cell, as on the word `comment`, the new one goes after the line or before its closing bracket.
+  // With no cell at the cursor, as on the word `comment`, the new one goes after this line. If a rich
+  // comment closes on the line, it goes before that bracket instead.
   const comment = commentsAround(notebook, at).at(-1);
   const closer = comment?.end.row === at.row ? { row: at.row, col: comment.end.col - 1 } : undefined;
   const rcf = closer && /\s*:rcf\s*$/.exec(lineBefore(notebook, closer));

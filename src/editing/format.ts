@@ -25,11 +25,15 @@ function literalRows(block: Block, form: Form, rows: Set<number>): Set<number> {
 function newTail(comment: Form, tail: string, folds: boolean): string | undefined {
   const last = comment.items.at(-1);
   if (folds) return last?.kind === 'comment' || tail === '' ? undefined : '';
-  // `:rcf` is there to hold the bracket already.
+  // A closing `:rcf` already keeps the bracket off the last form.
   return tail.includes('\n') || last?.text === ':rcf' ? undefined : '\n';
 }
 
-/** The cursor stands between characters, before the one that Normal mode has it on. */
+/**
+ * Formats the cell or rich comment at the cursor. `rules` also moves a rich comment's closing bracket:
+ * onto its own line from inside, and back up from just outside. The cursor counts as standing before
+ * its character, so on an opening bracket it is outside.
+ */
 export function format(notebook: Notebook, at: Position, rules: boolean): Formatting {
   const cell = cellAround(notebook, at);
   if (cell) assertWhole(cell);

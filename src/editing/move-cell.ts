@@ -16,6 +16,7 @@ import {
   wholeCellAt,
 } from './rewrite.ts';
 
+/** Deletes the cell at the cursor with the blank lines after it. `taken` is the text for the register. */
 export function deleteCell(notebook: Notebook, at: Position): Rewrite & { taken: string; linewise: boolean } {
   const cell = wholeCellAt(notebook, at);
   const { range, linewise } = withSpacing(notebook, cell.fullRange);
@@ -49,7 +50,7 @@ function neighbour(notebook: Notebook, cell: Cell, direction: 1 | -1): Sibling |
       range: { start: block.position(each.start), end: block.position(each.end) },
     }));
     const cells = block.contents.cells.map((each) => ({ range: each.fullRange, cell: each }));
-    // Measured from the near end, a comment comes before the cells in it.
+    // Sorted by the end that faces the cell, a rich comment comes before the cells in it, and so moves whole.
     const near = ({ range }: Sibling) => (direction > 0 ? range.start : range.end);
     const [found] = [...comments, ...cells]
       .filter(({ range }) => !holds(range, start) && compare(range.start, start) * direction > 0)

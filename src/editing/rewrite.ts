@@ -1,3 +1,8 @@
+/**
+ * What the editing commands share. None of them touches a buffer: each returns a `Rewrite`, a single
+ * replacement, so that the editor can apply it as one undo step. A "remark" is a comment that ends a
+ * line of code, and goes wherever that code goes.
+ */
 import type { Cell } from '../cells/cell.ts';
 import { assertWhole, cellAround } from '../cells/cursor.ts';
 import type { Notebook } from '../cells/notebook.ts';
