@@ -3,8 +3,10 @@
  * verdict. The failures explain it: there are only so many of them, and one stands for all the
  * times that its assertion failed.
  */
+
+import { stripVTControlCharacters } from 'node:util';
 import { numberOf, readData, textOf } from '../../syntax/data.ts';
-import type { PrintedValue, ReplError } from '../evaluation.ts';
+import type { PrintedValue, ReplError, Runtime } from '../evaluation.ts';
 
 /** One place where two values differ. A side that has nothing there is left out. */
 export interface Difference {
@@ -38,6 +40,9 @@ export interface TestFailure {
   readonly lists?: readonly (readonly [line: number, column: number])[] | undefined;
   /** On a server with no stack, the names of the vars whose code may hold the assertion. */
   readonly holders?: readonly string[] | undefined;
+  /** There too: which run of the assertion failed first, from 1, and how many runs it had. */
+  readonly turn?: number | undefined;
+  readonly turns?: number | undefined;
   /** As clojure.test reports them: the asserted form, and what became of it. */
   readonly expected?: string | undefined;
   readonly actual?: PrintedValue | undefined;
@@ -60,9 +65,9 @@ export interface TestReport {
 /** Only `passed` earns a tick. `empty` made no assertion, which clojure.test does not count as a failure. */
 export type Verdict = 'passed' | 'failed' | 'empty';
 
-export function verdictOf({ passed, failed, errors }: TestReport): Verdict {
+export function verdictOf({ tests, passed, failed, errors }: TestReport): Verdict {
   if (failed + errors > 0) return 'failed';
-  return passed > 0 ? 'passed' : 'empty';
+  return tests > 0 && passed > 0 ? 'passed' : 'empty';
 }
 
 /** One report for several, as for a cell that defines more than one test. */
@@ -95,4 +100,59 @@ export function readTestReport({ text, cut }: PrintedValue): TestReport {
       message: [textOf(contexts), textOf(message)].filter(Boolean).join(': '),
     })),
   };
+}
+
+/** Far more than a message has lines on the screen. */
+const MAX_MESSAGE = 100_000;
+
+/** JSON has null for what is left out. */
+const withoutNulls = <T extends object>(json: T): T =>
+  Object.fromEntries(Object.entries(json).filter(([, value]) => value !== null)) as T;
+
+/** Libraries colour their reports for a terminal. */
+const uncoloured = (text: string): string => (text.includes('\x1b') ? stripVTControlCharacters(text) : text);
+
+function readFailure(json: TestFailure & { printed?: string }, runtime: Reader): TestFailure {
+  const { printed, actual, comparison, error, ...failure } = withoutNulls(json);
+  const value = actual && runtime.readValue(actual);
+  // A report method of a library's own has put the failure into words.
+  const told = uncoloured(printed?.trim() ?? '');
+  const message = [uncoloured(failure.message), told].filter(Boolean).join('\n').slice(0, MAX_MESSAGE);
+  return {
+    ...failure,
+    message: message || (value || comparison || error ? '' : 'Failed.'),
+    actual: value && { ...value, text: uncoloured(value.text) },
+    error: error && runtime.readError(error),
+    comparison: comparison && {
+      expected: runtime.readValue(comparison.expected),
+      actual: runtime.readValue(comparison.actual),
+      differences: comparison.differences.map(withoutNulls),
+      partial: comparison.partial,
+    },
+  };
+}
+
+type Reader = Pick<Runtime, 'readValue' | 'readError'>;
+
+const broken = (message: string): TestFailure[] => [{ times: 1, message }];
+
+/** Reads a report of suite.clj or suite.cljs. One that is not whole is an error, never a pass. */
+export function readReport(json: unknown, runtime: Reader): TestReport {
+  const { test, pass, fail, error, failures: listed } = (json ?? {}) as Record<string, unknown>;
+  const counts = [test, pass, fail, error].filter((count) => typeof count === 'number');
+  if (counts.length < 4 || !Array.isArray(listed))
+    return {
+      tests: 0,
+      passed: 0,
+      failed: 0,
+      errors: 1,
+      failures: broken("The test's report was not whole."),
+    };
+
+  const [tests = 0, passed = 0, failed = 0, errors = 0] = counts;
+  const failures = listed.map((failure) => readFailure(failure, runtime));
+  if (failed + errors > 0 && failures.length === 0)
+    return { tests, passed, failed, errors, failures: broken('A failure was counted, but not reported.') };
+  // On nbb, a test that calls `run-tests` wipes the counters.
+  return { tests, passed, failed: failed + errors > 0 ? failed : failures.length, errors, failures };
 }
