@@ -6,7 +6,7 @@ import type { Cell } from '../cells/cell.ts';
 import type { Line } from '../present/line.ts';
 import type { Space } from '../present/space.ts';
 import { displayFailures } from '../present/tests.ts';
-import type { EvalRequest, ReplError } from '../repl/evaluation.ts';
+import type { EvalRequest, Frame, ReplError } from '../repl/evaluation.ts';
 import type { TestFailure } from '../repl/runtime/test-report.ts';
 import { bodyStart, canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
 import { LineIndex, type Range } from '../syntax/position.ts';
@@ -107,14 +107,25 @@ class SentCode {
   }
 
   /** The call that the test was in: of a helper, of another test, or of what threw. */
-  private call({ line, holders = [] }: TestFailure): Site | undefined {
+  private call(failure: TestFailure): Site | undefined {
+    const { holders = [], turn = 1, turns } = failure;
+    const line = failure.line ?? this.lineThatThrew(failure);
     const lists = this.forms.slice(1).filter(({ kind }) => kind === 'list' || kind === 'fn');
     if (line !== undefined) {
       const starting = lists.find((form) => this.lineOf(bodyStart(form)) === line);
       return this.site(starting ?? lists.findLast((form) => this.spans(form, line)), false);
     }
     const calls = lists.filter((form) => holders.includes(nameOf(form) ?? ''));
-    return calls.length === 1 ? this.site(calls[0], false) : undefined;
+    if (calls.length === 1) return this.site(calls[0], false);
+    // If each call ran the assertion once, its turn tells which of them failed.
+    return calls.length === turns ? this.site(calls[turn - 1], false) : undefined;
+  }
+
+  private lineThatThrew({ error }: TestFailure): number | undefined {
+    const [root] = this.forms;
+    const isOwn = ({ file, line }: Frame) =>
+      root && file === this.source.file && line !== undefined && this.spans(root, line);
+    return error?.frames?.find(isOwn)?.line;
   }
 
   find(failure: TestFailure): Site {
@@ -189,9 +200,13 @@ export function failureDisplays(
     const { row } = placed.range.end;
     byRow.set(row, [...(byRow.get(row) ?? []), placed]);
   }
-  return [...byRow]
-    .slice(0, MAX_FAILED_ROWS)
-    .map(([row, failures]) => [row, displayFailures(failures, stale, space)]);
+  return [...byRow].slice(0, MAX_FAILED_ROWS).map(([row, failures]) => {
+    // The lines start under the form that failed.
+    const column = (failures[0]?.range.start.col ?? 0) - cell.range.start.col;
+    const indent = Math.max(0, Math.min(column, space.width >> 2));
+    const lines = displayFailures(failures, stale, { ...space, width: space.width - indent });
+    return [row, lines.map((line): Line => [[' '.repeat(indent)], ...line])];
+  });
 }
 
 /** The error that a cell's tests threw at a row, or else their first. */

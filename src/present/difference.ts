@@ -2,11 +2,9 @@
 import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';
 import type { Comparison, Difference } from '../repl/runtime/test-report.ts';
-import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, restyle } from './line.ts';
+import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, plainText, restyle } from './line.ts';
 import { viewValue } from './value.ts';
 
-const EXPECTED = 'expected: ';
-const ACTUAL = '  actual: ';
 /** How many equal characters are kept before the first that differs, in a string that does not fit. */
 const LEAD = 12;
 
@@ -16,8 +14,7 @@ const oneLine = (value: PrintedValue, room: number): Line => viewValue(value, ro
 export function labelled(label: string, value: PrintedValue, width: number, most: number): Line[] {
   const room = Math.max(8, width - label.length);
   const { summary, body } = viewValue(value, room, room, most > 1 ? most : 0);
-  const isWhole = !summary.some(([text, style]) => style === 'Note' && text.includes(ELLIPSIS));
-  return (isWhole || body.length === 0 ? [summary] : body).map((line, index) => [
+  return (body.length > 0 ? body : [summary]).map((line, index) => [
     [index === 0 ? label : ' '.repeat(label.length), 'Note'],
     ...line,
   ]);
@@ -57,7 +54,7 @@ function sides({ expected, actual, skipped = 0, types }: Difference, room: numbe
     type: string | undefined,
     style: 'Passed' | 'Error',
   ): Line => {
-    if (!value) return [['(nothing)', 'Note']];
+    if (!value) return [];
     const note: Line = type ? [[harmless(`  ${type}`), 'Note']] : [];
     return [...restyle(oneLine(value, Math.max(8, room - lineWidth(note))), style), ...note];
   };
@@ -72,30 +69,50 @@ function place({ path }: Difference): Line {
   ];
 }
 
-/** One line if it has a path and all fits. Else the path, and one side above the other. */
-function linesOf(difference: Difference, width: number, isAlone: boolean): Line[] {
-  const at = place(difference);
-  const [expected, actual] = sides(difference, Math.max(8, width - EXPECTED.length));
-  const line: Line = [...at, [' expected ', 'Note'], ...expected, [', actual ', 'Note'], ...actual];
-  if (at.length > 0 && !isAlone && fits(line, width)) return [line];
+/** Its sides, each after a label. */
+function labelledSides(difference: Difference, room: number): [label: string, side: Line][] {
+  const [expected, actual] = sides(difference, room);
+  if (!difference.actual) return [['missing', expected]];
+  if (!difference.expected) return [['unexpected', actual]];
   return [
-    ...(at.length > 0 ? [cut(at, width)] : []),
-    [[EXPECTED, 'Note'], ...expected],
-    [[ACTUAL, 'Note'], ...actual],
+    ['expected', expected],
+    ['  actual', actual],
   ];
 }
 
+/** With `compact`, one line if it fits. Else the path, and one side above the other. */
+function linesOf(difference: Difference, width: number, compact: boolean): Line[] {
+  const at = place(difference);
+  const parts = labelledSides(difference, Math.max(8, width - 'unexpected: '.length));
+  const words = parts.flatMap(
+    ([label, side], index): Line => [[`${index > 0 ? ', ' : ''}${label.trim()} `, 'Note'], ...side],
+  );
+  const line: Line = at.length > 0 ? [...at, [' '], ...words] : words;
+  if ((compact || parts.length === 1) && fits(line, width)) return [line];
+  return [
+    ...(at.length > 0 ? [cut(at, width)] : []),
+    ...parts.map(([label, side]): Line => [[`${label}: `, 'Note'], ...side]),
+  ];
+}
+
+const placesOf = ({ differences, expected, actual }: Comparison): readonly Difference[] =>
+  differences.length > 0 ? differences : [{ path: [], expected, actual }];
+
+/** The first difference in one line, for a list of failures. */
+export function differenceTitle(comparison: Comparison, width: number): string {
+  const [first, second] = placesOf(comparison);
+  const lines = first ? linesOf(first, width, true) : [];
+  return lines.map((line) => plainText(line).trim()).join(', ') + (second ? `, ${ELLIPSIS}` : '');
+}
+
 /** As many differences as fit in `most` lines, the first in any case, and a count of the rest. */
-export function differenceLines(
-  { differences, partial, ...whole }: Comparison,
-  width: number,
-  most: number,
-): Line[] {
-  const all: readonly Difference[] = differences.length > 0 ? differences : [{ path: [], ...whole }];
+export function differenceLines(comparison: Comparison, width: number, most: number): Line[] {
+  const { partial } = comparison;
+  const all = placesOf(comparison);
   const lines: Line[] = [];
   let shown = 0;
   for (const difference of all) {
-    const next = linesOf(difference, width, all.length === 1);
+    const next = linesOf(difference, width, all.length > 1);
     const isLast = shown === all.length - 1 && !partial;
     if (shown > 0 && lines.length + next.length + (isLast ? 0 : 1) > most) break;
     lines.push(...next);

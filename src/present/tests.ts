@@ -3,9 +3,9 @@ import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';
 import { type TestFailure, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
 import { isInternal } from '../repl/runtime/throwable.ts';
-import { differenceLines, labelled } from './difference.ts';
+import { differenceLines, differenceTitle, labelled } from './difference.ts';
 import { errorTitle, viewError } from './error.ts';
-import { cut, ELLIPSIS, type Line, plainText, wrap } from './line.ts';
+import { cut, ELLIPSIS, harmless, type Line, plainText, wrap } from './line.ts';
 import { GUTTER, inGutter, type Space } from './space.ts';
 import type { Style } from './style.ts';
 import { firstLines, textLines } from './value.ts';
@@ -58,6 +58,8 @@ function explanation(failure: TestFailure, inSource: boolean, space: Space): Lin
     const repeats = body[0] && errorTitle(error).startsWith(plainText(body[0]));
     return [...form('in '), ...(repeats ? [] : [summary]), ...body];
   }
+  if (expected?.startsWith('(thrown') && actual?.text === 'nil')
+    return [...form('in '), [['Nothing was thrown.', 'Error']]];
   const asserted = form('expected: ');
   const label = asserted.length > 0 ? '  actual: ' : 'actual: ';
   return [...asserted, ...(actual ? labelled(label, actual, width, lines - asserted.length) : [])];
@@ -67,7 +69,10 @@ function explanation(failure: TestFailure, inSource: boolean, space: Space): Lin
 function thrownAt({ error, line }: TestFailure): string | undefined {
   const frame = error?.frames?.find((each) => each.line && !isInternal(each));
   if (!frame || frame.line === line) return undefined;
-  return frame.file ? `${basename(frame.file)}:${frame.line} in ${frame.name}` : frame.name;
+  const isAnonymous = /^[^/]+(\/(fn|eval))+$/.test(frame.name);
+  if (isAnonymous && line === undefined) return undefined;
+  const place = frame.file && `${basename(frame.file)}:${frame.line}`;
+  return [place, !isAnonymous && frame.name].filter(Boolean).join(' in ') || undefined;
 }
 
 /** A failure in about `space.lines` lines. `inSource` leaves out the asserted form, which the reader has before them. */
@@ -86,15 +91,34 @@ function linesWithin(failure: TestFailure, inSource: boolean, space: Space): Lin
 /** A failure where there is no window to fit. */
 export const failureLines = (failure: TestFailure): Line[] => linesWithin(failure, false, ROOMY);
 
+/** A failure as the text of a diagnostic. */
+export const failureText = (failure: TestFailure, inSource: boolean): string =>
+  linesWithin(failure, inSource, ROOMY).map(plainText).join('\n');
+
+const firstLine = (text: string): string => harmless(text.trim().slice(0, 300).split('\n')[0] ?? '');
+
+function gist(failure: TestFailure): string {
+  if (failure.error) return firstLine(errorTitle(failure.error));
+  if (failure.comparison) return differenceTitle(failure.comparison, 80);
+  return plainText(explanation(failure, true, { ...ROOMY, lines: 1 })[0] ?? []);
+}
+
 /** A failure in one line, for a list of them. */
 export function failureTitle(failure: TestFailure): string {
-  const { message, times, error } = failure;
-  const parts = error
-    ? textLines(errorTitle(error).slice(0, 1000), 'Error').slice(0, 1)
-    : explanation(failure, true, { ...ROOMY, width: 120, lines: 3 });
-  const [context] = textLines(message.trim().slice(0, 200), 'Error').map(plainText);
-  const what = parts.map((line) => plainText(line).trim()).join('; ');
-  return [context, what].filter(Boolean).join(': ') + (times > 1 ? ` (${number(times)} times)` : '');
+  const { message, times } = failure;
+  const repeated = times > 1 ? ` (${number(times)} times)` : '';
+  return [firstLine(message), gist(failure)].filter(Boolean).join(': ') + repeated;
+}
+
+const cache = new WeakMap<TestFailure, { key: string; lines: Line[] }>();
+
+/** Each frame asks again, and laying out a large value takes time. */
+function cachedLines(failure: TestFailure, inSource: boolean, space: Space): Line[] {
+  const key = `${inSource} ${space.width} ${space.lines}`;
+  const known = cache.get(failure);
+  const lines = known?.key === key ? known.lines : linesWithin(failure, inSource, space);
+  cache.set(failure, { key, lines });
+  return lines;
 }
 
 /** The lines under a form at which assertions failed. */
@@ -110,13 +134,10 @@ export function displayFailures(
       lines.push([[`${ELLIPSIS} ${count(failures.length - index, 'more failure')}`, 'Note']]);
       break;
     }
-    lines.push(...linesWithin(failure, inSource, space));
+    lines.push(...cachedLines(failure, inSource, space));
   }
   return inGutter(lines, true, stale);
 }
-
-export const displayFailure = (failure: TestFailure, stale: boolean, space: Space): Line[] =>
-  displayFailures([{ failure, inSource: false }], stale, space);
 
 /** The whole values of a failure, each with its heading, for the inspector. */
 export function failureValues({ comparison, actual }: TestFailure): [heading: string, value: PrintedValue][] {

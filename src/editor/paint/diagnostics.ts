@@ -2,8 +2,7 @@ import { placeFailures } from '../../evaluation/failure-places.ts';
 import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import { errorRow } from '../../evaluation/places.ts';
 import { errorTitle } from '../../present/error.ts';
-import { plainText } from '../../present/line.ts';
-import { failureLines } from '../../present/tests.ts';
+import { failureText } from '../../present/tests.ts';
 import { toBytes } from '../../syntax/position.ts';
 
 const ERROR = 1;
@@ -25,8 +24,8 @@ export function diagnosticsOf(book: LiveNotebook): object[] {
     if (!cell || !result.run || !result.troubled || book.isStale(anchor)) return [];
     if (result.outcome.state === 'failed')
       return at(errorRow(book, result) ?? cell.range.start.row, errorTitle(result.outcome.error));
-    return placeFailures(cell, result).map(({ failure, range }) =>
-      at(range.start.row, failureLines(failure).map(plainText).join('\n')),
+    return placeFailures(cell, result).map(({ failure, range, inSource }) =>
+      at(range.start.row, failureText(failure, inSource)),
     );
   });
 }
