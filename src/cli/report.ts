@@ -1,25 +1,45 @@
+import type { Anchor } from '../cells/anchors.ts';
+import type { Cell } from '../cells/cell.ts';
 import { mismatch } from '../evaluation/check.ts';
 import { placeFailures } from '../evaluation/failure-places.ts';
+import type { LiveNotebook } from '../evaluation/live-notebook.ts';
+import { errorRow } from '../evaluation/places.ts';
 import type { Result } from '../evaluation/result.ts';
 import type { Task } from '../evaluation/task.ts';
+import { errorTitle } from '../present/error.ts';
 import { cut, harmless, type Line, plainText } from '../present/line.ts';
 import { display } from '../present/result.ts';
-import { failureLines } from '../present/tests.ts';
+import { failureLines, failureTitle } from '../present/tests.ts';
 import { count } from '../problem.ts';
 
 const LINES = 40;
 const CLEAR_LINE = '\r\x1b[K';
 
+interface ReportedCell {
+  readonly failed: boolean;
+  /** Whether its recorded value held, if that was checked. */
+  readonly check: boolean | undefined;
+  /** A line for each, that starts with its place. */
+  readonly failures: readonly string[];
+}
+
+/** What went wrong in a cell, each with its row. */
+function troublesOf(book: LiveNotebook, cell: Cell, result: Result): [row: number, text: string][] {
+  const { outcome } = result;
+  if (outcome.state === 'failed')
+    return [[errorRow(book, result) ?? cell.rows.from, errorTitle(outcome.error)]];
+  if (outcome.state !== 'done') return [[cell.rows.from, outcome.state]];
+  return placeFailures(cell, result).map(({ failure, range }) => [range.start.row, failureTitle(failure)]);
+}
+
 /** Prints results on standard output, and notes and progress on standard error. */
 export class Report {
-  private cells = 0;
-  private checks = 0;
-  private failedCells = 0;
-  private failedChecks = 0;
+  /** A cell that is reported again, as a test can be, counts once. */
+  private readonly cells = new Map<Anchor, ReportedCell>();
   private readonly width = process.stdout.columns || 160;
 
   get failed(): boolean {
-    return this.failedCells + this.failedChecks > 0;
+    return [...this.cells.values()].some(({ failed, check }) => failed || check === false);
   }
 
   /** One line that the next replaces, on a terminal only. */
@@ -42,7 +62,7 @@ export class Report {
 
   result(name: string, { book, anchor }: Task, result: Result, checking: boolean): void {
     const cell = anchor?.cell;
-    if (!cell) return;
+    if (!anchor || !cell) return;
     const place = (row: number) => `${harmless(name)}:${row + 1}:`;
     const { output, ...shown } = book.show(result);
     const { inline, below } = display(shown, {
@@ -63,21 +83,37 @@ export class Report {
     this.print(`${place(cell.rows.from)} ${code}`, [...printed, inline, ...below]);
     for (const { failure, range } of placeFailures(cell, result))
       this.print(`${place(range.start.row)} test failed`, failureLines(failure));
-    this.cells++;
-    if (result.troubled) this.failedCells++;
-    if (!checking || !cell.recorded) return;
-    this.checks++;
-    const difference = mismatch(cell, result);
-    if (!difference) return;
-    this.failedChecks++;
-    this.print(`${place(cell.rows.from)} check failed`, [
-      [[`expected: ${harmless(difference.expected)}`]],
-      [[`  actual: ${harmless(difference.actual)}`]],
-    ]);
+    const difference = checking ? mismatch(cell, result) : undefined;
+    if (difference)
+      this.print(`${place(cell.rows.from)} check failed`, [
+        [[`expected: ${harmless(difference.expected)}`]],
+        [[`  actual: ${harmless(difference.actual)}`]],
+      ]);
+
+    const failures = troublesOf(book, cell, result);
+    if (difference && failures.length === 0)
+      failures.push([cell.rows.from, `recorded ${difference.expected}, actual ${difference.actual}`]);
+    this.cells.set(anchor, {
+      failed: result.troubled,
+      check: checking && cell.recorded ? difference === undefined : undefined,
+      failures: failures.map(([row, text]) => `${place(row)} ${this.oneLine(text)}`),
+    });
   }
 
+  private oneLine(text: string): string {
+    return plainText(cut([[harmless(text.slice(0, 1000).split('\n')[0] ?? '')]], this.width));
+  }
+
+  /** The failures come again at the end, where a reader of a long log looks first. */
   summary(checking: boolean): void {
-    const checks = checking ? `; ${count(this.checks, 'check')}, ${this.failedChecks} failed` : '';
-    this.print(`${count(this.cells, 'cell')}, ${this.failedCells} failed${checks}.`, []);
+    const cells = [...this.cells.values()];
+    const failures = cells.flatMap((cell) => cell.failures);
+    if (failures.length > 0) this.print(['', 'Failures:', ...failures, ''].join('\n'), []);
+
+    const tally = (all: readonly boolean[], noun: string) =>
+      `${count(all.length, noun)}, ${all.filter((passed) => !passed).length} failed`;
+    const checks = cells.flatMap(({ check }) => check ?? []);
+    const ran = cells.map(({ failed }) => !failed);
+    this.print(`${tally(ran, 'cell')}${checking ? `; ${tally(checks, 'check')}` : ''}.`, []);
   }
 }
