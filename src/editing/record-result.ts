@@ -3,8 +3,8 @@ import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import { layOut } from '../present/layout.ts';
 import { harmless, plainText } from '../present/line.ts';
 import { Problem } from '../problem.ts';
-import { readData } from '../syntax/data.ts';
 import { holds, type Position } from '../syntax/position.ts';
+import { readPrinted } from '../syntax/printed.ts';
 import { indentAt, lineAfter, pastRemark, type Rewrite, wholeCellAt } from './rewrite.ts';
 
 const RESULT_WIDTH = 80;
@@ -19,7 +19,7 @@ function recordedLines(book: LiveNotebook, cell: Cell, width: number): string[] 
   if (outcome.value?.cut)
     throw new Problem('This value was cut short by the print quota, so it cannot be recorded.');
   const text = outcome.value?.text ?? 'nil';
-  const form = readData(text);
+  const form = readPrinted(text);
   return form ? layOut(form, width).map(plainText) : text.split(/\r?\n/).map(harmless);
 }
 
