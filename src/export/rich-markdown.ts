@@ -107,7 +107,8 @@ export class RichMarkdown {
       'url' in node && !isSafeLink(node.url) && !/^data:image\/(png|gif|jpeg|webp);/.test(node.url);
     if ('children' in node) {
       const children = this.line(markup, node.children);
-      return isUnsafe ? children : [{ ...node, children } as PhrasingContent];
+      const leadsNowhere = isUnsafe || (node.type === 'link' && node.url === '');
+      return leadsNowhere ? children : [{ ...node, children } as PhrasingContent];
     }
     if (node.type === 'inlineCode' || node.type === 'code')
       return [{ type: 'inlineCode', value: inert(node.value) }];

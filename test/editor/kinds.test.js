@@ -67,7 +67,11 @@ describe.each(bothRepls())('on %s', (name, open) => {
   const isJvm = name === 'the JVM';
 
   async function notebook() {
-    const nvim = await open(`${isJvm ? JVM_LIBRARIES : 'nil'}\n${REQUIRE}`, { height: 50 });
+    const nvim = await open(`${isJvm ? JVM_LIBRARIES : 'nil'}\n${REQUIRE}`, {
+      width: 120,
+      height: 50,
+      setup: '{ results = { slow_ms = 1e6 } }',
+    });
     await nvim.evaluates('\\eb', 2);
     nvim.run = async (code) => {
       await nvim.load(code);
