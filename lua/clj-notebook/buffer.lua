@@ -37,7 +37,7 @@ end
 
 ---@param buf integer
 local function send_name(buf)
-  host.notify('rename', buf, vim.api.nvim_buf_get_name(buf), vim.fn.getcwd())
+  host.notify('rename', buf, vim.api.nvim_buf_get_name(buf), vim.fn.getcwd(), vim.fn.bufname(buf))
 end
 
 --- Sends the whole text. Results stay with the cells that are still in it.

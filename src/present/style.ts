@@ -23,7 +23,8 @@ export type Style =
   | 'Comment'
   | `Ansi${number}`
   // Figures: a colour as `rrggbb`, and a terminal image's id. They are defined as they are needed.
-  | `${'Fg' | 'Bg'}${string}`
+  | `Fg${string}`
+  | `Bg${string}`
   | `Image${number}`
   // Prose.
   | 'Prose'

@@ -8,6 +8,7 @@ import { display, type ResultLines, type ResultView } from '../../present/result
 import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
 import type { Config } from '../config.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
+import type { RichResults } from './rich-results.ts';
 import { roomAfter } from './room.ts';
 
 /** A result that belongs to a line rather than to a cell, as that of `:CljEval` does. */
@@ -23,6 +24,8 @@ export interface LineResult {
 export interface Results {
   readonly book: LiveNotebook;
   readonly lineResults: readonly LineResult[];
+  /** Lays each result out, with the table or chart of a value that asks for one. */
+  readonly rich?: RichResults;
   /** How far a run of several cells has come: `3/10`. */
   readonly step: string | undefined;
   /** What queued cells wait for, such as a server that is starting. */
@@ -100,7 +103,7 @@ export class ResultLayer implements Layer {
       const indented = (below: readonly Line[]) => below.map((line): Line => [[' '.repeat(indent)], ...line]);
       const failures = cell && result ? failureDisplays(cell, result, shown.stale === true, space) : [];
       for (const [at, below] of failures) add(at, [], indented(below));
-      const { inline, below } = display(shown, space);
+      const { inline, below } = this.results.rich?.display(shown, space) ?? display(shown, space);
       add(row, inline, indented(below));
     }
     return byRow;
