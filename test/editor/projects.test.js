@@ -1,9 +1,9 @@
-import { chmodSync, cpSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startClojure } from '../../scripts/jvm.mjs';
 import { folder, isAlive, open, processesIn } from '../support/neovim.js';
-import { QUICK_JVM, sharedJvm, standIn } from '../support/servers.js';
+import { deadPort, QUICK_JVM, sharedJvm, standIn } from '../support/servers.js';
 
 const jvm = sharedJvm();
 const DEBIAN = { PATH: `/usr/bin:${process.env.PATH}` };
@@ -120,6 +120,25 @@ describe('jack-in', () => {
       '\n-M:dev:test:+default:+remote:clj-notebook/nrepl\n--bind\n127.0.0.1\n',
     );
   });
+});
+
+test("a dead port file is named in the question; files behind links use their project's REPL", async () => {
+  const root = folder({
+    'app/deps.edn': '{}',
+    'app/.nrepl-port': String(await deadPort()),
+    'app/src/a.clj': '(class 1)\n',
+    'shared/b.clj': '(class :b)\n',
+  });
+  symlinkSync('../../shared', join(root, 'app/src/comp'));
+  symlinkSync('app/src/a.clj', join(root, 'link.clj'));
+  const nvim = await open({}, { root, file: 'app/src/comp/b.clj', env: DEBIAN, width: 120 });
+  await nvim.type('\\er');
+  await nvim.sees(/\(from .nrepl-port\): the connection was refused.\n1: Jack in/);
+  expect((await nvim.evaluates('<Esc>')).error).toMatch(/refused. Start one with :CljJackIn/);
+
+  writeFileSync(join(root, 'app/.nrepl-port'), String(jvm.port));
+  expect((await nvim.evaluates('\\er')).value).toBe('clojure.lang.Keyword');
+  expect((await nvim.evaluates(':e link.clj<CR>\\er')).value).toBe('java.lang.Long');
 });
 
 test('two projects at once, each buffer with its own', async () => {
