@@ -3,7 +3,7 @@ import { Problem } from '../problem.ts';
 import { type PortFile, readPortFile } from '../project/port-files.ts';
 import { type Connection, connect } from './connection.ts';
 import type { Limits } from './evaluation.ts';
-import { builtinLaunch, inNotebookFolders } from './launch/builtin.ts';
+import { builtinLaunch } from './launch/builtin.ts';
 import type { ServerCommand } from './launch/command.ts';
 import { Server } from './launch/server.ts';
 import { Lifetime } from './lifetime.ts';
@@ -50,11 +50,11 @@ export class Connector {
     return language === 'cljs' ? { ...connection, note: "It is shadow-cljs's." } : connection;
   }
 
-  private async start(launch: ServerCommand, output: OutputSink) {
+  private async start(launch: ServerCommand, output: OutputSink): Promise<Connection> {
     const setup = this.setup();
     const server = new Server(launch, setup.lifetime, output);
     this.servers.push(server.gone);
-    return { server, connection: await connect(await server.listening, setup) };
+    return connect(await server.listening, setup);
   }
 
   /** The server of a tool that runs only one in a project, if that is up. */
@@ -67,15 +67,18 @@ export class Connector {
   async launch(launch: ServerCommand, progress: OutputSink): Promise<Connection> {
     const running = await this.running(launch);
     if (running) return running;
-    const { connection } = await this.start(launch, (stream, text) => {
-      this.stray(stream, text);
+    let isForwarded = false;
+    const connection = await this.start(launch, (stream, text) => {
+      if (!isForwarded) this.stray(stream, text);
       progress(stream, text);
     });
+    // From here on, what a JVM prints also comes through the connection.
+    isForwarded = connection.evaluator.runtime?.platform === 'jvm';
     return { ...connection, origin: 'launched', note: launch.note };
   }
 
   async builtin(root: string): Promise<Connection> {
-    const { server, connection } = await this.start(builtinLaunch(root), this.stray);
-    return { ...connection, evaluator: inNotebookFolders(connection.evaluator, server), origin: 'builtin' };
+    const connection = await this.start(builtinLaunch(root), this.stray);
+    return { ...connection, evaluator: { ...connection.evaluator, name: 'built-in nbb' }, origin: 'builtin' };
   }
 }

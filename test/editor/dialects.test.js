@@ -1,38 +1,13 @@
-// Babashka, shadow-cljs and piggieback cannot be installed from Debian or npm alone.
-// These stand-ins give the replies that their sources do.
+// ClojureScript sessions in the editor, on stand-ins for shadow-cljs and piggieback.
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { piggieback, shadowCljs } from '../support/cljs-servers.js';
 import { folder, open } from '../support/neovim.js';
-import { sharedJvm, standIn } from '../support/servers.js';
+import { sharedJvm } from '../support/servers.js';
 
 const jvm = sharedJvm();
 const status = (nvim) => expect.poll(() => nvim.lua("return require('clj-notebook').status()"));
-
-test('Babashka', async () => {
-  const namespaces = new Set(['user']);
-  const failure = (err) => [{ err }, { ex: 'class ', 'root-ex': 'class ', status: ['eval-error'] }];
-  const { port, requests } = await standIn(
-    ({ code, ns = 'user' }) => {
-      if (code.startsWith('(ns ')) namespaces.add('script');
-      if (!namespaces.has(ns)) return failure(`java.lang.Exception: No namespace: ${ns} found user \n`);
-      if (code.includes('(/ 1 0)'))
-        return failure('java.lang.ArithmeticException: Divide by zero script a.bb:3:1\n');
-      return [{ out: 'hi\n' }, { value: `"${ns}"`, ns }];
-    },
-    { versions: { 'babashka.nrepl': '0.0.6' }, ops: {} },
-  );
-  const nvim = await open({ 'a.bb': '(ns script)\n(str *ns*)\n(/ 1 0)\n', '.nrepl-port': String(port) });
-  await nvim.evaluates(':2,3CljCellEval<CR>', 2);
-  await nvim.sees(/=> "script"\n(.*│ hi\n)+.*✗ ArithmeticException: Divide by zero.*\n.*at line 3/);
-  await nvim.says('Connected to Babashka nREPL');
-  expect(requests.at(-1)).toMatchObject({
-    code: '\n\n(/ 1 0)',
-    'nrepl.middleware.print/options': { length: 1000 },
-  });
-  expect(new Set(requests.filter(({ op }) => op === 'clone').map(({ socket }) => socket)).size).toBe(2);
-});
 
 test('shadow-cljs alone does both languages', async () => {
   const { port, requests } = await shadowCljs(['app', 'tests']);

@@ -25,8 +25,6 @@ export interface ServerCommand {
   readonly env?: Environment;
   /** What the user should know of it. */
   readonly note?: string;
-  /** Whether the process gets Node's message channel. */
-  readonly ipc?: boolean;
 }
 
 const HOST = '127.0.0.1';

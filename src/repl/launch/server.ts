@@ -1,9 +1,8 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { relative } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { distFile } from '../../dist.ts';
-import { Problem } from '../../problem.ts';
 import type { Lifetime } from '../lifetime.ts';
 import type { Address } from '../transport/address.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
@@ -19,7 +18,6 @@ const FRAMES = /^[ \t]+(at |\.\.\. \d+ (more|common)).*\n/gm;
 
 /** A server that we started. It ends with its lifetime, and with this process. */
 export class Server {
-  readonly child: ChildProcess;
   /** Where it listens, once it says so. */
   readonly listening: Promise<Address>;
   /** Resolves once all its processes have ended. */
@@ -27,7 +25,7 @@ export class Server {
   private tail = '';
 
   constructor(
-    { name, command, cwd, env: added, ipc, singleton }: ServerCommand,
+    { name, command, cwd, env: added, singleton }: ServerCommand,
     lifetime: Lifetime,
     output: OutputSink,
   ) {
@@ -40,9 +38,7 @@ export class Server {
       detached: !isBatch,
       windowsVerbatimArguments: isBatch,
       windowsHide: true,
-      stdio: ['pipe', 'pipe', 'pipe', ipc ? 'ipc' : 'ignore'],
     });
-    this.child = child;
     this.gone = child.pid === undefined ? Promise.resolve() : keep(child.pid, lifetime);
     child.on('error', (error: NodeJS.ErrnoException) => {
       lifetime.end(
@@ -61,7 +57,7 @@ export class Server {
         ['out', child.stdout],
         ['err', child.stderr],
       ] as const) {
-        pipe?.setEncoding('utf8').on('data', (text: string) => {
+        pipe.setEncoding('utf8').on('data', (text: string) => {
           const port = BANNER.exec(this.tail + text)?.[1];
           this.tail = port ? '' : (this.tail + text).replace(FRAMES, '').slice(-TAIL);
           if (singleton?.attached.test(this.tail)) {
@@ -79,13 +75,6 @@ export class Server {
   private lastLines(): string {
     const lines = stripVTControlCharacters(this.tail).trim().split(/\r?\n/).slice(-12).join('\n');
     return lines && `\n${lines}`;
-  }
-
-  /** Sends a message on Node's channel, and waits for one back. */
-  async exchange(message: object): Promise<void> {
-    if (!this.child.connected) throw new Problem('The built-in REPL has ended.');
-    this.child.send(message);
-    await once(this.child, 'message');
   }
 }
 
