@@ -45,7 +45,7 @@ export function levelChannel(settings: Json, levels: readonly number[], prefix: 
           interpolate: 'rgb',
         }
       : {
-          domain: [least, most],
+          domain: name === 'rdbu' && least < 0 && most > 0 ? [least, 0, most] : [least, most],
           scheme: SCHEMES[name] ?? 'viridis',
           reverse: REVERSED.includes(name) !== isReversed,
         };

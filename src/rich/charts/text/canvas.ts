@@ -2,7 +2,7 @@
 // 2 by 4 braille dots, and perhaps a character. At the end it becomes the one character, in at most two
 // colours, that shows them best. The surface has no edges: it is cut to what was drawn.
 import { harmless, textWidth } from '../../../present/line.ts';
-import { blend, brightness, type Rgb, standsOut } from '../colour.ts';
+import { blend, brightness, isGrey, type Rgb, standsOut } from '../colour.ts';
 import type { Run } from '../job.ts';
 import { max, min } from '../statistics.ts';
 import { bestBlock, commonest, EMPTY, PATCH } from './blocks.ts';
@@ -34,20 +34,21 @@ interface Cell {
 
 const within = (value: number, size: number): number => ((value % size) + size) % size;
 
+/** Black or white in place of a colour that would be lost on a fill. */
+function readableOn(fill: Rgb | undefined, colour: Rgb | undefined): Rgb | undefined {
+  if (fill === undefined || (colour !== undefined && standsOut(colour, fill))) return colour;
+  return brightness(fill) < 0.5 ? 0xffffff : 0x000000;
+}
+
 function appearance({ patch, dots, character, line }: Cell): Run {
   const under = patch && commonest(patch)[0];
   const bg = under === EMPTY ? undefined : under;
-  if (character && bg === undefined) return character;
-  if (character && bg !== undefined) {
-    const { fg = bg } = character;
-    const contrast = brightness(bg) < 0.5 ? 0xffffff : 0x000000;
-    return { ...character, fg: standsOut(fg, bg) ? fg : contrast, bg };
-  }
+  if (character) return { ...character, fg: readableOn(bg, character.fg), bg };
 
   const ink = dots && commonest(dots).find((colour) => colour !== EMPTY && colour !== bg);
   if (dots && ink !== undefined) {
     const bits = DOT_BITS.reduce((sum, bit, at) => (dots[at] === EMPTY ? sum : sum + bit), 0);
-    return { text: String.fromCharCode(BRAILLE + bits), fg: ink, bg };
+    return { text: String.fromCharCode(BRAILLE + bits), fg: isGrey(ink) ? readableOn(bg, ink) : ink, bg };
   }
   return (patch && bestBlock(patch)) ?? (line ? { text: line, look: 'quiet' } : { text: ' ' });
 }
@@ -137,10 +138,11 @@ export class Canvas {
   }
 
   private cell(column: number, row: number): Cell {
+    const known = this.rows.get(row)?.get(column);
+    if (known) return known;
+    const cell = {};
     this.keep(row);
-    const cells = this.rows.get(row);
-    const cell = cells?.get(column) ?? {};
-    cells?.set(column, cell);
+    this.rows.get(row)?.set(column, cell);
     return cell;
   }
 }

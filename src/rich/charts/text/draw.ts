@@ -34,7 +34,7 @@ function phaseOf(scene: Mark): number {
   return (((CELL_HEIGHT / 2 - Math.round(first)) % CELL_HEIGHT) + CELL_HEIGHT) % CELL_HEIGHT;
 }
 
-function drawScene(chart: Chart, theme: Theme): Canvas {
+function drawScene(chart: Chart, theme: Theme, parts: 'guides' | 'all'): Canvas {
   const canvas = new Canvas(theme.background);
   const census = takeCensus(chart.dataMarks);
   const phase = phaseOf(chart.scene);
@@ -59,7 +59,8 @@ function drawScene(chart: Chart, theme: Theme): Canvas {
 
   const visit = (mark: Mark, outer: Brush): void => {
     const brush = mark.clip ? outer.clipped(mark.group?.width ?? 0, mark.group?.height ?? 0) : outer;
-    if (mark.role === 'legend') return;
+    if (mark.role === 'legend' || (mark.role === 'mark' && mark.marktype !== 'group' && parts === 'guides'))
+      return;
     if (mark.role.startsWith('title-'))
       titles.push(...mark.items.map((item): [Item, Brush] => [item, brush]));
     else if (mark.role === 'axis')
@@ -103,7 +104,7 @@ export function drawText({ figure, theme, columns }: TextJob): Promise<Run[][]> 
     const hasRoom =
       rest >= (axes.length > 0 ? LEAST_CHART_COLUMNS : LEAST_CHART_COLUMNS / 2) && column.length <= 24;
 
-    const draw = () => drawScene(chart, theme);
+    const draw = (parts: 'guides' | 'all') => drawScene(chart, theme, parts);
     const narrowed = hasRoom ? await drawFitted(chart, rest, draw) : undefined;
     const canvas = narrowed ?? (await drawFitted(chart, columns, draw));
     if (!canvas) throw new Refusal('This chart needs a wider window.');

@@ -12,6 +12,7 @@ const MAX_HEIGHT = 60 * CELL_HEIGHT;
 /** A few bars are not stretched over the whole window. */
 const MAX_STEP = 12 * CELL_WIDTH;
 const LEAST_WIDTH = 6 * CELL_WIDTH;
+const MAX_FIRST_MARGINS = 12 * CELL_WIDTH;
 const TRIES = 6;
 
 const axesOf = (chart: Chart): Item[] =>
@@ -53,7 +54,7 @@ function heightFactor(chart: Chart, height: number): number {
 export async function drawFitted(
   chart: Chart,
   columns: number,
-  draw: () => Canvas,
+  draw: (parts: 'guides' | 'all') => Canvas,
 ): Promise<Canvas | undefined> {
   await chart.resize(({ value }) => value);
   const { width = 0, height = 0 } = chart.scene.items[0] ?? {};
@@ -75,13 +76,16 @@ export async function drawFitted(
 
   const { x1, x2 } = chart.scene.bounds;
   const stretchable = width || x2 - x1;
-  let factor = Math.min(widest, (columns * CELL_WIDTH) / stretchable);
+  const { left, right } = draw('guides').extent;
+  const margins = keepsShape ? 0 : (right - left) * CELL_WIDTH - stretchable;
+  // A long title makes the margins look larger than they are.
+  const room = columns * CELL_WIDTH - (Math.min(MAX_FIRST_MARGINS, Math.max(0, margins)) || 0);
+  let factor = Math.min(widest, Math.max(LEAST_WIDTH, room) / stretchable);
   for (let tries = 0; tries < TRIES; tries++) {
     const wide = onGrid(factor);
     await chart.resize(({ direction, value }) => value * (direction === 'x' || keepsShape ? wide : tallness));
-    const canvas = draw();
-    const { left, right } = canvas.extent;
-    const excess = right - left - columns;
+    const canvas = draw('all');
+    const excess = canvas.extent.right - canvas.extent.left - columns;
     if (excess <= 0) return canvas;
 
     factor = wide - ((excess + tries) * CELL_WIDTH) / stretchable;

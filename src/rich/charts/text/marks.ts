@@ -12,7 +12,8 @@ const LEAST_ALPHA = 0.35;
 const POINT_ALPHA = 0.7;
 /** Up to this many, points get four dots each. */
 const FEW_POINTS = 100;
-const MAX_RADIUS = 200;
+const MAX_DIAMETER = 200;
+const MAX_GROUP = 6;
 
 const SHAPES: Record<string, string> = {
   circle: '●',
@@ -72,18 +73,37 @@ export function arrangement({ items }: Mark): 'upright' | 'lying' | 'cells' | 'f
   return sameWidth ? 'upright' : 'lying';
 }
 
+/** Splits the starts of bars into runs of bars that touch. */
+function runsOf(starts: readonly number[], thickness: number): number[][] {
+  const runs: number[][] = [];
+  for (const start of [...new Set(starts.map(Math.round))].sort((a, b) => a - b)) {
+    const run = runs.at(-1);
+    if (run && start - (run.at(-1) ?? 0) < thickness + 1.6) run.push(start);
+    else runs.push([start]);
+  }
+  return runs;
+}
+
 /**
  * Moves a bar's long sides to the edges of cells, so that one block character can show where it ends.
- * Bars that touch go on touching; the others all get one thickness.
+ * Bars that stand alone or in equal groups all get one thickness. A histogram's stay nearest their true edges.
  */
 function snapper(starts: readonly number[], thickness: number, origin: number, cell: number) {
-  const sorted = [...new Set(starts.map(Math.round))].sort((a, b) => a - b);
-  const doTouch = sorted.some((start, at) => at > 0 && start - (sorted[at - 1] ?? 0) < thickness + 1.6);
+  const runs = runsOf(starts, thickness);
+  const count = runs[0]?.length ?? 1;
+  const areGroups =
+    runs.every(({ length }) => length === count) && (count === 1 || (runs.length > 1 && count <= MAX_GROUP));
   const toEdge = (at: number) => Math.round((at + origin) / cell - 0.01) * cell - origin;
   const whole = Math.max(1, Math.floor(thickness / cell + 0.05)) * cell;
+  const places = new Map(
+    runs.flatMap((run) => {
+      const first = toEdge(((run[0] ?? 0) + (run.at(-1) ?? 0) + thickness - whole * count) / 2);
+      return run.map((start, at) => [start, first + at * whole]);
+    }),
+  );
   return (from: number, to: number): [number, number] => {
-    if (doTouch && thickness >= cell) return [toEdge(from - 0.5), toEdge(to + 0.5)];
-    const start = toEdge((from + to - whole) / 2);
+    if (!areGroups && thickness >= cell) return [toEdge(from - 0.5), toEdge(to + 0.5)];
+    const start = (areGroups ? places.get(Math.round(from)) : undefined) ?? toEdge((from + to - whole) / 2);
     return [start, start + whole];
   };
 }
@@ -177,7 +197,7 @@ function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, has
     }
     const usual = areFew && size >= 16 ? 2 : 1;
     const across =
-      hasSizes || size > 900 ? Math.max(1, Math.round(Math.min(Math.sqrt(size), MAX_RADIUS) / DOT)) : usual;
+      hasSizes || size > 900 ? Math.max(1, Math.round(Math.min(Math.sqrt(size), MAX_DIAMETER) / DOT)) : usual;
     const reach = (across - 1) / 2;
     for (let dy = -reach; dy <= reach; dy++) {
       for (let dx = -reach; dx <= reach; dx++)
@@ -214,7 +234,8 @@ function drawText(item: Item, brush: Brush, theme: Theme): void {
   if (!coat) return;
   const ink = inkOf(coat, theme);
   for (const { column, row, text, width } of placeText(item, brush)) {
-    if (brush.canvas.isFree(column, row, width))
+    // Two numbers that touched would read as one.
+    if (brush.canvas.isFree(column - 1, row, width + 2))
       brush.canvas.write(column, row, text, ink === theme.foreground ? {} : { fg: ink });
   }
 }
