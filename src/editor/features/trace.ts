@@ -1,32 +1,39 @@
 import { basename } from 'node:path';
+import type { Cell } from '../../cells/cell.ts';
+import { testErrorAt } from '../../evaluation/failure-places.ts';
 import { frameRow } from '../../evaluation/places.ts';
 import type { Result } from '../../evaluation/result.ts';
 import { errorTitle } from '../../present/error.ts';
 import { Problem } from '../../problem.ts';
-import type { Frame } from '../../repl/evaluation.ts';
+import type { Frame, ReplError } from '../../repl/evaluation.ts';
 import { isInternal } from '../../repl/runtime/throwable.ts';
 import type { Call, Feature } from '../command.ts';
 import { bufferName, namespaceSources } from '../sources.ts';
 import { resultAt } from './inspect.ts';
 
-const hasFailed = (result: Result | undefined): result is Result => result?.outcome.state === 'failed';
+/** The error of a result, or one that its tests threw: the one at the row if there are several. */
+function failureOf(result: Result, cell: Cell | undefined, row: number): { result: Result; error: ReplError }[] {
+  const error = result.outcome.state === 'failed' ? result.outcome.error : cell && testErrorAt(cell, result, row);
+  return error ? [{ result, error }] : [];
+}
 
 /** The error at the cursor, or else the buffer's latest. */
-function failedResult(call: Call): Result | undefined {
+function failureToTrace(call: Call): { result: Result; error: ReplError } | undefined {
   const { book, lineResults } = call.buffer;
-  const here = resultAt(call)?.result;
+  const { row } = call.cursor;
   const all = [
-    ...[...book.results].flatMap(([{ cell }, result]) => (cell ? result : [])),
-    ...lineResults.map(({ result }) => result),
+    ...[...book.results].flatMap(([{ cell }, result]) => (cell ? failureOf(result, cell, row) : [])),
+    ...lineResults.flatMap(({ result }) => failureOf(result, undefined, row)),
   ];
-  return hasFailed(here) ? here : all.filter(hasFailed).sort((a, b) => b.started - a.started)[0];
+  const here = resultAt(call)?.result;
+  return all.find(({ result }) => result === here) ?? all.sort((a, b) => b.result.started - a.result.started)[0];
 }
 
 async function trace(call: Call): Promise<void> {
   const { editor, buffer, bang } = call;
-  const result = failedResult(call);
-  if (result?.outcome.state !== 'failed') throw new Problem('No error to trace in this buffer.');
-  const { error } = result.outcome;
+  const failure = failureToTrace(call);
+  if (!failure) throw new Problem('No error to trace in this buffer.');
+  const { result, error } = failure;
   const all: Frame[] = [
     ...(error.place ? [{ name: 'while compiling', ...error.place }] : []),
     ...(error.frames ?? []),

@@ -36,12 +36,17 @@
 (defn writer-to
   "A Writer that hands each piece of text to a function."
   ^Writer [take-text]
-  (proxy [Writer] []
-    (write
-      ([x] (take-text (cond (string? x) x (integer? x) (str (char x)) :else (String. ^chars x))))
-      ([x from n] (take-text (if (string? x) (subs x from (+ from n)) (String. ^chars x (int from) (int n))))))
-    (flush [])
-    (close [])))
+  ;; Only the newest Babashkas can make a proxy of a Writer.
+  #?(:bb (java.io.OutputStreamWriter.
+          (proxy [java.io.OutputStream] []
+            (write [bytes from n] (take-text (String. ^bytes bytes (int from) (int n) "UTF-8"))))
+          "UTF-8")
+     :clj (proxy [Writer] []
+            (write
+              ([x] (take-text (cond (string? x) x (integer? x) (str (char x)) :else (String. ^chars x))))
+              ([x from n] (take-text (if (string? x) (subs x from (+ from n)) (String. ^chars x (int from) (int n))))))
+            (flush [])
+            (close []))))
 
 (defn print-within
   "Prints under the present settings, and stops at the quota."
@@ -51,7 +56,7 @@
         writer (writer-to (fn [^String part]
                             (.append text (subs part 0 (min (count part) (- (inc (long quota)) (.length text)))))
                             (when (full?) (throw (Error. "The print quota is used up.")))))]
-    (try (binding [*out* writer] (pr value))
+    (try (binding [*out* writer] (pr value) (flush))
          (catch Throwable t (when-not (full?) (throw t))))
     (if (full?)
       {:text (subs (str text) 0 quota) :cut true}
