@@ -27,7 +27,10 @@ export function wrappersOf(error: ReplError): Cause[] {
 
 /** For a view with no limit on its lines: each wrapper's title, and its data as `linesOf` lays it out. */
 export const wholeWrapperLines = (error: ReplError, linesOf: (data: PrintedValue) => Line[]): Line[] =>
-  wrappersOf(error).flatMap((wrapper) => [...titleLines(wrapper), ...(wrapper.data ? linesOf(wrapper.data) : [])]);
+  wrappersOf(error).flatMap((wrapper) => [
+    ...titleLines(wrapper),
+    ...(wrapper.data ? linesOf(wrapper.data) : []),
+  ]);
 
 function titleLines(wrapper: Cause): Line[] {
   const [first = [], ...rest] = textLines(errorTitle(wrapper).slice(0, 10_000), 'Error');
@@ -51,8 +54,14 @@ function wrapperLines(error: ReplError, space: Space): Line[] {
   ];
   const wrappers = wrappersOf(error);
   if (wrappers.length <= MAX_WRAPPERS) return wrappers.flatMap(show);
-  const hidden: Line = [[`${ELLIPSIS} ${count(wrappers.length - MAX_WRAPPERS + 1, 'more exception')}`, 'Note']];
-  return [...wrappers.slice(0, MAX_WRAPPERS - 2).flatMap(show), cut(hidden, space.width), ...wrappers.slice(-1).flatMap(show)];
+  const hidden: Line = [
+    [`${ELLIPSIS} ${count(wrappers.length - MAX_WRAPPERS + 1, 'more exception')}`, 'Note'],
+  ];
+  return [
+    ...wrappers.slice(0, MAX_WRAPPERS - 2).flatMap(show),
+    cut(hidden, space.width),
+    ...wrappers.slice(-1).flatMap(show),
+  ];
 }
 
 /** The line beside the code, and what of the message is left for under it. */
@@ -71,7 +80,12 @@ function headline(error: ReplError, room: number): [beside: Line, under: Line[]]
 }
 
 /** An error in `room` cells beside its code, and the rest of it under that. */
-export function viewError(error: ReplError, place: string | undefined, room: number, space: Space): ValueView {
+export function viewError(
+  error: ReplError,
+  place: string | undefined,
+  room: number,
+  space: Space,
+): ValueView {
   const [summary, message] = headline(error, room);
   return {
     summary,

@@ -27,8 +27,6 @@ export interface Connection {
   readonly origin: 'found' | 'launched' | 'builtin';
   /** What the user should know of how it was started. */
   readonly note?: string | undefined;
-  /** Opens another session on the same socket. Only a JVM nREPL has it. */
-  readonly fork?: (() => Promise<NreplSession>) | undefined;
 }
 
 /** Opens the sessions. Returns the step that loads the runtime namespace, which may take longer than a greeting. */
@@ -43,7 +41,7 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
       ? babashka
       : jvm;
   const sessions: NreplSession[] = [];
-  const fork = async (on = client) => {
+  const openSession = async (on = client) => {
     on.nudges = dialect.stalls === true && (dialect !== jvm || versions.java !== undefined);
     const session = await NreplSession.open(on);
     sessions.push(session);
@@ -55,8 +53,10 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     if (farewell) client.post({ op: 'eval', code: farewell });
     for (const session of sessions) session.close();
   };
-  const user = await fork();
-  const tools = await fork(dialect.socketPerSession ? new NreplClient(await redial(), context) : client);
+  const user = await openSession();
+  const tools = await openSession(
+    dialect.socketPerSession ? new NreplClient(await redial(), context) : client,
+  );
 
   const serve = async () => {
     const channel = (session: NreplSession) =>
@@ -83,11 +83,11 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     return { user: on(user), tooling: on(tools) };
   };
 
-  return async (): Promise<Pick<Connection, 'evaluator' | 'fork'>> => {
+  return async (): Promise<Evaluator> => {
     const { name, language, features, toolingCode } = dialect;
     const { lifetime, limits } = context;
     const lookups = nreplLookups(tools, ops);
-    const evaluator = {
+    return {
       name,
       language,
       features,
@@ -97,7 +97,6 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
       lookups,
       ...(await serve().catch(plain)),
     };
-    return { evaluator, fork: dialect === jvm ? () => fork() : undefined };
   };
 }
 
@@ -123,7 +122,7 @@ export async function connect(
         : openPrepl(protocol, redial, context);
     const patience = limits.timeout * 2;
     const load = await deadline(opening, patience, `it did not finish its greeting in ${seconds(patience)}`);
-    return { address, protocol, origin: 'found', ...(await load()) };
+    return { address, protocol, origin: 'found', evaluator: await load() };
   } catch (error) {
     const from = portFile ? ` (from ${portFile})` : '';
     lifetime.end(`No REPL on ${context.where}${from}: ${messageOf(error).replace(/\.$/, '')}.`);

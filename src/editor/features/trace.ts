@@ -12,8 +12,13 @@ import { bufferName, namespaceSources } from '../sources.ts';
 import { resultAt } from './inspect.ts';
 
 /** The error of a result, or one that its tests threw: the one at the row if there are several. */
-function failureOf(result: Result, cell: Cell | undefined, row: number): { result: Result; error: ReplError }[] {
-  const error = result.outcome.state === 'failed' ? result.outcome.error : cell && testErrorAt(cell, result, row);
+function failureOf(
+  result: Result,
+  cell: Cell | undefined,
+  row: number,
+): { result: Result; error: ReplError }[] {
+  const error =
+    result.outcome.state === 'failed' ? result.outcome.error : cell && testErrorAt(cell, result, row);
   return error ? [{ result, error }] : [];
 }
 
@@ -23,10 +28,12 @@ function failureToTrace(call: Call): { result: Result; error: ReplError } | unde
   const { row } = call.cursor;
   const all = [
     ...[...book.results].flatMap(([{ cell }, result]) => (cell ? failureOf(result, cell, row) : [])),
-    ...lineResults.flatMap(({ result }) => failureOf(result, undefined, row)),
+    ...lineResults.flatMap(({ result }) => (result ? failureOf(result, undefined, row) : [])),
   ];
   const here = resultAt(call)?.result;
-  return all.find(({ result }) => result === here) ?? all.sort((a, b) => b.result.started - a.result.started)[0];
+  return (
+    all.find(({ result }) => result === here) ?? all.sort((a, b) => b.result.started - a.result.started)[0]
+  );
 }
 
 async function trace(call: Call): Promise<void> {

@@ -68,7 +68,7 @@ export async function openPrepl(
   protocol: Protocol,
   dial: () => Promise<Socket>,
   context: ConnectionContext,
-): Promise<() => Promise<{ evaluator: Evaluator }>> {
+): Promise<() => Promise<Evaluator>> {
   const { lifetime, limits } = context;
   let client: RuntimeClient | undefined;
   // Before the sockets add their listeners, so that it is sent while they are open.
@@ -86,6 +86,6 @@ export async function openPrepl(
       features: [':clj'],
       toolingCode: jvmToolingCode,
     } as const;
-    return { evaluator: { ...about, lifetime, limits, ...servedBy(client) } };
+    return { ...about, lifetime, limits, ...servedBy(client) };
   };
 }

@@ -4,6 +4,7 @@ import type { Evaluator } from '../evaluator.ts';
 import type { RuntimeClient } from './client.ts';
 import { ServedBatch, type ServedOptions } from './served-batch.ts';
 import type { RuntimeSession } from './session.ts';
+import { testRunner } from './test-runner.ts';
 
 type Served = Pick<Evaluator, 'user' | 'tooling' | 'runBatch' | 'runtime' | 'tests'>;
 
@@ -42,6 +43,7 @@ export function servedBy(client: RuntimeClient): Served {
 
   return {
     runtime: client,
+    tests: testRunner(client),
     user: { evaluate: evaluateOn(client.user), interrupt: interruptCall && interrupt },
     tooling: { evaluate: evaluateOn(client.tooling), interrupt: () => client.interruptTooling() },
     runBatch: (requests, listener, options) =>
