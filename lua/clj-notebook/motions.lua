@@ -17,12 +17,14 @@ local function fail()
   if not vim.fn.mode(true):find('^no') then
     -- No command starts with these keys.
     vim.api.nvim_feedkeys(vim.keycode('<C-\\>x'), 'in', false)
-  elseif vim.fn.has('nvim-0.11') == 1 then
-    -- Only an error cancels an operator.
-    vim.api.nvim_echo({ { 'No cell there.' } }, false, { err = true })
-  else
-    vim.api.nvim_err_writeln('No cell there.')
+    return
   end
+  -- Only an error cancels an operator. It has no text, since a plugin that draws messages, as noice.nvim
+  -- does, makes Neovim forget an error by drawing it.
+  vim.api.nvim_err_writeln('')
+  vim.schedule(function()
+    require('clj-notebook.message').warn('No cell there.')
+  end)
 end
 
 ---@param direction 1|-1

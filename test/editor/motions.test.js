@@ -34,6 +34,15 @@ test('motions and text objects', async () => {
   }
 });
 
+test('an operator with no cell is cancelled, also when a plugin draws the messages', async () => {
+  const nvim = await open('\n(a)');
+  await nvim.lua(`vim.ui_attach(vim.api.nvim_create_namespace('messages'), { ext_messages = true }, function()
+    vim.api.nvim_eval('1')
+  end)`);
+  await nvim.does('cicjx<Esc>');
+  expect(await nvim.marked()).toBe('\n‸a)');
+});
+
 test('a macro stops at the last cell', async () => {
   const nvim = await open('a\nb\nc');
   await nvim.does('qqA!<Esc>]]q');
