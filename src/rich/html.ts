@@ -7,6 +7,7 @@ import { fromHtml } from 'hast-util-from-html';
 import { defaultSchema, type Schema, sanitize } from 'hast-util-sanitize';
 import { toHtml } from 'hast-util-to-html';
 import { toMdast } from 'hast-util-to-mdast';
+import type { Paragraph } from 'mdast';
 import { count, Problem } from '../problem.ts';
 import { type Block, embeddedAddress, embeddedAt, HIDDEN, type Markup } from './block.ts';
 
@@ -24,6 +25,12 @@ const SCHEMA: Schema = {
   ],
   attributes: { ...defaultSchema.attributes, '*': [...(defaultSchema.attributes?.['*'] ?? []), 'style'] },
   strip: ['style', 'title', 'template', 'noscript'],
+};
+
+/** Stands for elements with no text, such as a coloured box, wherever CSS is not drawn. */
+const ONLY_STYLES: Paragraph = {
+  type: 'paragraph',
+  children: [{ type: 'emphasis', children: [{ type: 'text', value: '(HTML with no text)' }] }],
 };
 
 const textOf = (node: Nodes): string =>
@@ -93,5 +100,6 @@ export function readHtml(text: string, nested: readonly Block[], readImage: (src
     return embedded[0];
 
   const markdown = toMdast(html);
-  return { kind: 'markup', html, embedded, nodes: markdown.type === 'root' ? markdown.children : [markdown] };
+  const nodes = markdown.type === 'root' ? markdown.children : [markdown];
+  return { kind: 'markup', html, embedded, nodes: nodes.length === 0 && only ? [ONLY_STYLES] : nodes };
 }

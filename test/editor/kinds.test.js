@@ -18,7 +18,7 @@ const CASES = [
   ['(kind/table {:column-names ["n"] :row-vectors [[1]]})', '1 row × 1 column', ['n', '─', '1']],
   ['(kind/table {:column-names [:b] :row-maps [{:a 1 :b 2}]})', '1 row × 1 column', [':b', '──', ' 2']],
   ['(kind/table [[(kind/md "**a**") (kind/hiccup [:i "b"])]])', '1 row × 2 columns', ['a  b']],
-  ['(kind/table 3)', 'kind/table', ['kind/table is not drawn: it has neither rows nor columns.', '3']],
+  ['(kind/table 3)', 'kind/table', ['This is not drawn: it has neither rows nor columns.', '3']],
   [
     '(kind/md "# Yield\\n\\nA *good* year.\\n\\n- east\\n  1. kale\\n\\n> So far")',
     'Markdown',
@@ -45,13 +45,10 @@ const CASES = [
     'HTML',
     ['a', '<script> is not drawn: it needs a browser.', 'go(1 < 2)'],
   ],
-  [
-    "(kind/reagent ['(fn [] 1)])",
-    'kind/reagent',
-    ['kind/reagent is not drawn: it needs a browser.', '[(fn [] 1)]'],
-  ],
-  ['(kind/tex "x^2")', 'kind/tex', ['kind/tex is not drawn: this kind is not supported.', 'x^2']],
-  ['(kind/image {:src "a.png"})', 'image', ['image is not drawn: nothing is fetched.', 'a.png']],
+  ["(kind/reagent ['(fn [] 1)])", 'kind/reagent', ['This is not drawn: it needs a browser.', '[(fn [] 1)]']],
+  ['(kind/hiccup [:div {:style {:background :red}}])', '(HTML with no text)', []],
+  ['(kind/tex "x^2")', 'kind/tex', ['This is not drawn: this kind is not supported.', 'x^2']],
+  ['(kind/image {:src "a.png"})', 'image', ['This is not drawn: nothing is fetched.', 'a.png']],
   ['(kind/table [["\\u001b[2J"] [(kind/html "&#27;[H")]])', '2 rows × 1 column', ['^[[2J', '^[[H']],
   [clerk('table', '{:head ["n"] :rows [[1]]}'), '1 row × 1 column', ['n', '─', '1']],
   [clerk('col', `[${clerk('html', '[:b 1]')} 2]`), 'fragment', ['1', '2']],
@@ -59,7 +56,7 @@ const CASES = [
   [
     "{:nextjournal/viewer {:render-fn 'f} :nextjournal/value 1}",
     'custom viewer',
-    ['custom viewer is not drawn: it needs a browser.', '1'],
+    ['This is not drawn: it needs a browser.', '1'],
   ],
 ];
 

@@ -53,7 +53,9 @@ function layoutOf(block: Block, width: number, lines: number): Layout {
   if (known?.key === key) return known.layout;
 
   const whole = wholeLine(block, width);
-  const rows = lines > 0 ? rowsOf(block, width, lines * PART) : [];
+  // The name of what is not drawn stands beside the code.
+  const under = block.kind === 'notice' ? { ...block, name: 'This' } : block;
+  const rows = lines > 0 ? rowsOf(under, width, lines * PART) : [];
   const layout: Layout = {
     whole: whole && lineWidth(whole) > 0 ? whole : undefined,
     name: [[harmless(nameOf(block)), 'Note']],
@@ -91,12 +93,11 @@ export class RichResults {
 
     const body = rows.flatMap((row) => this.lines(row, shown.stale === true, width));
     // Where a picture cannot be shown, its one line is its name and size, and that is said once.
-    const only =
-      block.kind === 'figure' && body.length === 1 ? plainText(body.flat()).slice(GUTTER.length) : '';
-    const isDescription = only.startsWith(plainText(name));
-    const summary: Line = isDescription ? [[only, 'Note']] : name;
+    const first = block.kind === 'figure' ? plainText(body[0] ?? []).slice(GUTTER.length) : '';
+    const isDescribed = /^\w+ image/.test(first) && first.startsWith(plainText(name));
+    const summary: Line = isDescribed ? [[first, 'Note']] : name;
     const { inline, below } = display({ ...shown, summary: () => summary }, space);
-    return { inline, below: isDescription ? below : [...below, ...body] };
+    return { inline, below: [...below, ...body.slice(isDescribed ? 1 : 0)] };
   }
 
   private lines(row: Row, stale: boolean, width: number): Line[] {

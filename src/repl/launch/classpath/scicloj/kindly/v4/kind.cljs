@@ -18,6 +18,7 @@
 (def table "Maps or vectors as rows, or a map of columns." (marker :kind/table))
 (def fragment "Several results, one under the other." (marker :kind/fragment))
 (def hiccup "HTML or SVG, as Hiccup." (marker :kind/hiccup))
+(def hiccup2 "As hiccup." (marker :kind/hiccup2))
 (def html "HTML or SVG, as a string." (marker :kind/html))
 (def image "A file's name, its bytes, or {:src data-url}." (marker :kind/image))
 (def vega-lite "A chart, as a Vega-Lite spec." (marker :kind/vega-lite))
