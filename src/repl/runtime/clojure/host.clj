@@ -17,7 +17,8 @@
 (defn attempt
   "Calls `ok` with the value of (f), or `fail` with what it throws."
   [f ok fail]
-  (let [[next x] (try [ok (f)] (catch Throwable t [fail t]))]
+  ;; Babashka notes where an exception was thrown only if the catch asks for it.
+  (let [[next x] (try [ok (f)] (catch ^:sci/error Throwable t [fail t]))]
     (next x)))
 
 (defn repeat-while [step]
