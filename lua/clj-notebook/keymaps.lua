@@ -86,16 +86,16 @@ end
 ---@param buf integer
 ---@return CljNotebook.LostKey[]
 function M.lost(buf)
-  local lost = {}
+  local lost, listed = {}, {}
   vim.api.nvim_buf_call(buf, function()
     for _, default in ipairs(config.options.keymaps and M.defaults or {}) do
       local keys, plug = default[2], '<Plug>(clj-' .. default[3] .. ')'
       for mode in default[1]:gmatch('.') do
         local map = vim.fn.maparg(keys, mode, false, true)
-        if map.lhs and map.rhs ~= plug then
+        if map.lhs and map.rhs ~= plug and not listed[keys] then
+          listed[keys] = true
           local moved = vim.fn.hasmapto(plug, mode) == 1
           table.insert(lost, { keys = keys, plug = plug, owner = owner_of(map), moved = moved })
-          break
         end
       end
     end

@@ -99,7 +99,13 @@ test('a clone in a pack folder, built by the build line; and the tarball packed 
     tarball,
     'package/rplugin/node/clj-notebook/dist/NOTICES.txt',
   );
-  for (const name of ['web-tree-sitter', 'tree-sitter-clojure-orchard', 'neovim', 'micromark'])
+  for (const name of [
+    'web-tree-sitter',
+    'tree-sitter-clojure-orchard',
+    '@resvg/resvg-wasm',
+    'neovim',
+    'vega',
+  ])
     expect(notices).toMatch(new RegExp(`^${name} [\\d.]+\\nLicence: `, 'm'));
   expect(notices).toContain('Permission is hereby granted');
 });
