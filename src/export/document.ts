@@ -54,10 +54,12 @@ const richOf = (shown: ResultView | undefined): RichValue | undefined =>
   shown?.outcome.state === 'done' && !shown.tests ? shown.outcome.value?.rich : undefined;
 
 /** A failure is never hidden. */
-function visibleResult(shown: ResultView | undefined, { result }: Visibility): ResultView | undefined {
+function visibleResult(shown: ResultView | undefined, { code, result }: Visibility): ResultView | undefined {
   if (!shown || shown.outcome.state === 'running') return undefined;
   const failed = shown.outcome.state !== 'done' || (shown.tests?.failures.length ?? 0) > 0;
-  return result === 'show' || failed ? shown : undefined;
+  // Without its code, the value of a definition means nothing.
+  const isStray = code === 'hide' && shown.definition && (richOf(shown)?.kind ?? 'plain') === 'plain';
+  return failed || (result === 'show' && !isStray) ? shown : undefined;
 }
 
 function partsOf(book: LiveNotebook): Part[] {

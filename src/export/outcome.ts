@@ -1,5 +1,5 @@
 /** A result as the lines that all export formats share. */
-import { errorTitle } from '../present/error.ts';
+import { errorTitle, wholeWrapperLines } from '../present/error.ts';
 import { layOut } from '../present/layout.ts';
 import { type Line, plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
@@ -64,6 +64,7 @@ export function piecesOf({ outcome, output, tests, place }: ResultView, isMarked
     ...textLines(errorTitle(error), 'Error'),
     ...(error.data ? linesOf(error.data) : []),
     ...(place ? textLines(`at ${place}`, 'Note') : []),
+    ...wholeWrapperLines(error, linesOf),
   ];
   return { output: printed, report: { mark: '✗', failed: true, lines } };
 }

@@ -34,6 +34,10 @@ const inert = (value: string): string =>
     .map((line) => harmless(line))
     .join('\n');
 
+/** Backticks can fail to pair up, as beside others or in a table. So code that would then be markup is escaped text. */
+const inlineCode = (value: string): PhrasingContent =>
+  /^$|[<`\n]|\]\(/.test(value) ? text(value) : { type: 'inlineCode', value };
+
 export class RichMarkdown {
   constructor(
     private readonly pictures: Pictures,
@@ -71,7 +75,7 @@ export class RichMarkdown {
       case 'group':
         return [
           ...block.entries.flatMap(({ key, block }) => [
-            ...(key === undefined ? [] : [paragraph({ type: 'inlineCode', value: harmless(key) })]),
+            ...(key === undefined ? [] : [paragraph(inlineCode(harmless(key)))]),
             ...this.nodes(block),
           ]),
           ...(block.more ? [remark('... more')] : []),
@@ -89,7 +93,8 @@ export class RichMarkdown {
   private inline(block: Block): PhrasingContent[] {
     if (block.kind === 'figure') return this.image(block);
     if (block.kind === 'markup') return this.line(block, block.nodes);
-    return [text(plainText(lineOf(block, MAX_CELL)))];
+    const value = plainText(lineOf(block, MAX_CELL));
+    return [block.kind === 'code' ? inlineCode(value) : text(value)];
   }
 
   /** Any nodes as one line, since a cell of a table can hold no paragraph or list. */
@@ -110,8 +115,7 @@ export class RichMarkdown {
       const leadsNowhere = isUnsafe || (node.type === 'link' && node.url === '');
       return leadsNowhere ? children : [{ ...node, children } as PhrasingContent];
     }
-    if (node.type === 'inlineCode' || node.type === 'code')
-      return [{ type: 'inlineCode', value: inert(node.value) }];
+    if (node.type === 'inlineCode' || node.type === 'code') return [inlineCode(inert(node.value))];
     if ('value' in node) return [text(inert(node.value))];
     return isUnsafe || node.type === 'thematicBreak' || node.type === 'definition'
       ? []

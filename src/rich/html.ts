@@ -99,7 +99,9 @@ export function readHtml(text: string, nested: readonly Block[], readImage: (src
   if (embedded[0] && only?.type === 'element' && only.tagName === 'img' && others.length === 0)
     return embedded[0];
 
-  const markdown = toMdast(html);
+  // Inside an element, loose text is gathered into paragraphs.
+  const children = html.children as ElementContent[];
+  const markdown = toMdast({ type: 'element', tagName: 'div', properties: {}, children });
   const nodes = markdown.type === 'root' ? markdown.children : [markdown];
   return { kind: 'markup', html, embedded, nodes: nodes.length === 0 && only ? [ONLY_STYLES] : nodes };
 }

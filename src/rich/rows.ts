@@ -138,15 +138,16 @@ function tableRows(table: TableBlock, width: number, most: number): Row[] {
   );
   const rest = tableRest(table, shown.length, columns);
 
-  // A cell has one line, so its figures come under the table.
-  const figures = shown.flatMap((row, index) =>
+  // A cell has one line, so the figures and tables in it come under the table.
+  const large = shown.flatMap((row, index) =>
     row.flatMap((cell, column) => {
       const header = table.head?.[column];
       const place = `row ${index + 1}, ${header ? plainText(lineOf(header, MAX_INLINE)) : `column ${column + 1}`}`;
-      return figuresIn(cell).flatMap((figure) => [note(place), ...rowsOf(figure, width, most)]);
+      const blocks = cell.kind === 'table' ? [cell] : figuresIn(cell);
+      return blocks.flatMap((block) => [[], note(place), ...rowsOf(block, width, most)]);
     }),
   );
-  return [...lines, ...(rest ? [note(rest)] : []), ...figures];
+  return [...lines, ...(rest ? [note(rest)] : []), ...large];
 }
 
 function groupRows({ entries, more }: Group, width: number, most: number): Row[] {

@@ -52,6 +52,7 @@ const CASES = [
   ['(kind/table [["\\u001b[2J"] [(kind/html "&#27;[H")]])', '2 rows × 1 column', ['^[[2J', '^[[H']],
   [clerk('table', '{:head ["n"] :rows [[1]]}'), '1 row × 1 column', ['n', '─', '1']],
   [clerk('col', `[${clerk('html', '[:b 1]')} 2]`), 'fragment', ['1', '2']],
+  ['{:nextjournal.clerk/fragment [1 2]}', 'fragment', ['1', '2']],
   ['^{:nextjournal.clerk/viewer :table} (def rows [[1 2]])', '1 row × 2 columns', ['1  2']],
   [
     "{:nextjournal/viewer {:render-fn 'f} :nextjournal/value 1}",

@@ -15,7 +15,7 @@ import { nameOf, rowsOf, wholeLine } from '../../rich/rows.ts';
 
 /** A marked value asks to be seen. So each of its parts, and the whole, get these multiples of `max_lines`. */
 const PART = 2;
-const WHOLE = 6;
+const WHOLE = 10;
 const MAX_FIGURES = 12;
 /** Enough for every row that the REPL sends of a table. */
 const INSPECTED_LINES = 1000;
