@@ -5,7 +5,7 @@
   (let [m (meta x)]
     (or (fn? (:tag m))
         (some #(and (keyword? %) (#{"kind" "kindly"} (namespace %))) (keys m))
-        (and (map? x) (not (sorted? x)) (contains? x :nextjournal/value))
+        (and (map? x) (not (sorted? x)) (or (contains? x :nextjournal/value) (contains? x :nextjournal.clerk/fragment)))
         #?(:cljs false
            :default (and (some? x)
                          (#{"java.awt.image.BufferedImage" "tech.v3.dataset.impl.dataset.Dataset"} (.getName (class x))))))))
