@@ -1,3 +1,4 @@
+-- The highlight groups. They are derived from the colour scheme, and never replace the user's own.
 local M = {}
 
 local LINKS = {
@@ -79,6 +80,16 @@ end
 
 --- The terminal's grey, which shows on both a light and a dark background.
 local GREY = 8
+local BRIGHT_BLUE = 12
+
+--- The plain terminal colour for a bright one: it is quieter on black, and can be read on white.
+--- Plain blue cannot be read on black.
+---@param colour integer?
+---@return integer?
+local function calm(colour)
+  local is_bright = colour and colour > GREY and colour < 15 and colour ~= BRIGHT_BLUE
+  return is_bright and colour - 8 or colour
+end
 
 ---@return table<string, table>
 function M.groups()
@@ -98,7 +109,7 @@ function M.groups()
     Strike = { strikethrough = true },
     RichComment = { italic = true },
     Link = { fg = get('DiagnosticHint').fg, ctermfg = get('DiagnosticHint').ctermfg, underline = true },
-    Code = { fg = get('String').fg, ctermfg = get('String').ctermfg, bg = tint(fg, 0.09) },
+    Code = { fg = get('String').fg, ctermfg = calm(get('String').ctermfg), bg = tint(fg, 0.09) },
     CodeBlock = { bg = tint(fg, 0.06) },
     Stale = { fg = tint(fg, 0.45) or 0x808080, ctermfg = GREY, italic = true },
   }
@@ -110,8 +121,9 @@ function M.groups()
 
   for name, like in pairs(FADED) do
     local colour = get(like).fg or fg
-    groups[name] = { fg = tint(colour, dark and 0.75 or 0.85) or colour, ctermfg = get(like).ctermfg }
+    groups[name] = { fg = tint(colour, dark and 0.75 or 0.85) or colour, ctermfg = calm(get(like).ctermfg) }
   end
+  groups.Tag.ctermfg = groups.Tag.ctermfg or GREY
   for level, like in ipairs(HEADINGS) do
     local own = vim.api.nvim_get_hl(0, { name = ('@markup.heading.%d.markdown'):format(level) })
     local colour = own.fg or get(like).fg or fg

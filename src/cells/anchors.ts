@@ -26,7 +26,7 @@ export interface Cause {
   readonly typed: boolean;
 }
 
-/** A cell that is out of sight, and may come back. */
+/** The anchor of a cell that was deleted or swallowed by an open bracket, and the text to know it by again. */
 interface Absent {
   readonly anchor: Anchor;
   readonly text: string;

@@ -27,7 +27,7 @@ export class EditBurst {
     const replaces =
       isInOneLine(edit) && last?.buf === edit.buf && last.from === edit.from && last.lines[0]?.trim();
     if (!replaces) this.flush();
-    // One that moves rows cannot wait: a frame in the meantime would put marks on the old ones.
+    // An edit that moves rows cannot wait: a frame in the meantime would put marks on the old rows.
     if (!isInOneLine(edit)) this.apply(edit);
     else {
       if (!this.last) setTimeout(() => this.flush(), BURST_MS);

@@ -1,3 +1,7 @@
+/**
+ * Prints a form again for a given width: on one line (`flat`), on one line with parts left out (`abridge`),
+ * or whole on as many lines as it needs (`layOut`). Only spacing, commas and `...` are ever added.
+ */
 import { CUT, pairs } from '../syntax/data.ts';
 import { delimiters, type Form, head, isAtom, isCollection } from '../syntax/form.ts';
 import { atomStyle } from './code.ts';
@@ -79,6 +83,10 @@ export function abridge(form: Form, room: number): Line {
   return [...line, close];
 }
 
+/** Whether a record's name is so long that its entries would have no room beside it. */
+export const hasLongTag = (form: Form, width: number): boolean =>
+  form.kind === 'tagged' && (form.children[0]?.text.length ?? 0) > width / 3;
+
 const BINDING_HEADS = /^(let|loop|binding|for|doseq)\*?$/;
 
 /** Lays a form out over lines. Only an atom that is too long by itself runs past the width. */
@@ -122,7 +130,9 @@ class Printer {
 
   private writeBroken(form: Form, closers: number, paired: boolean): void {
     const [open, parts, close] = anatomy(form);
+    const start = this.column;
     this.add([open]);
+    if (hasLongTag(form, this.width)) this.newline(start + 1);
     const indent = this.column;
     const after = (part: Form) => (part === parts.at(-1) ? closers + close[0].length : 0);
     const call = head(form);

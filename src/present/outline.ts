@@ -4,7 +4,7 @@
  */
 import { CUT } from '../syntax/data.ts';
 import { type Form, isAtom } from '../syntax/form.ts';
-import { abridge, anatomy, flat, isOpaque } from './layout.ts';
+import { abridge, anatomy, flat, hasLongTag, isOpaque } from './layout.ts';
 import { type Line, lineWidth } from './line.ts';
 
 /** In less room, more lines would show no more than one does. */
@@ -65,6 +65,8 @@ function share(form: Form, entries: readonly Form[][], width: number, most: numb
 export function outline(form: Form, width: number, most: number): Line[] {
   if (most <= 1 || width < MIN_WIDTH || isOpaque(form) || flat(form, width)) return [abridge(form, width)];
   const [open, parts, close] = anatomy(form);
+  if (parts[0] && hasLongTag(form, width))
+    return [[open], ...hung([[' ']], outline(parts[0], width - 1, most - 1))];
   const inner = width - lineWidth([open, close]);
   if (inner < MIN_WIDTH) return [abridge(form, width)];
 

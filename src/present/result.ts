@@ -1,3 +1,7 @@
+/**
+ * Turns a result into what is drawn: a headline at the end of its cell's last line, and lines under that.
+ * A headline that has no room after the code becomes the first of those lines.
+ */
 import { count } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
 import type { TestReport } from '../repl/runtime/test-report.ts';

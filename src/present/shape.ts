@@ -1,7 +1,7 @@
 import type { PrintedValue } from '../repl/evaluation.ts';
-import { CUT, entries, mend, numberOf, parseNumber, textOf } from '../syntax/data.ts';
+import { CUT, entries, numberOf, parseNumber, textOf } from '../syntax/data.ts';
 import type { Form } from '../syntax/form.ts';
-import { readPrinted, skim } from '../syntax/printed.ts';
+import { readPrinted, withShortItems } from '../syntax/printed.ts';
 import { withoutAddresses } from './objects.ts';
 
 export interface Table {
@@ -40,7 +40,8 @@ function tableOf(items: readonly Form[]): Table | undefined {
   let filled = 0;
   for (const item of items) {
     const found = entries(item);
-    if (found.length === 0) return undefined;
+    // A map that was cut would seem to lack its last keys.
+    if (found.length === 0 || found.at(-1)?.[0].text === CUT) return undefined;
     for (const [key] of found) columns.set(key.text, { key, count: (columns.get(key.text)?.count ?? 0) + 1 });
     maps.push(new Map(found.map(([key, value]) => [key.text, value])));
     filled += found.length;
@@ -60,22 +61,6 @@ function allNumbers({ text, cut }: PrintedValue): number[] | undefined {
   return numbers.every((number) => number !== undefined) ? numbers : undefined;
 }
 
-/** How much of one item is read when the whole value is too long. */
-const ITEM_PREVIEW = 2000;
-
-/** The text with its long items cut short, so that one of them cannot hide those after it. */
-function withShortItems(text: string): string {
-  const skimmed = skim(text);
-  if (!skimmed) return text;
-  const { open, items, close } = skimmed;
-  const shorten = (item: string, index: number) => {
-    const isCutAlready = close === '' && index === items.length - 1;
-    if (item.length <= ITEM_PREVIEW || isCutAlready) return item;
-    return mend(item.slice(0, ITEM_PREVIEW)) + (item.endsWith(',') ? ',' : '');
-  };
-  return open + items.map(shorten).join(' ') + close;
-}
-
 /** The shape of a value that has been read. With `partial`, its last item may have been cut through. */
 export function shapeOfForm(form: Form, partial: boolean): Shape {
   const text = form.kind === 'string' ? textOf(form) : undefined;
@@ -86,9 +71,12 @@ export function shapeOfForm(form: Form, partial: boolean): Shape {
   return table ? { kind: 'table', form, table, partial } : { kind: 'data', form, partial };
 }
 
+/** How much of one item is read when the whole value is too long. */
+const ITEM_PREVIEW = 2000;
+
 function classify(value: PrintedValue, most: number, tidy: (form: Form) => Form): Shape {
   const isLong = value.text.length > most;
-  const source = isLong ? withShortItems(value.text) : value.text;
+  const source = isLong ? withShortItems(value.text, ITEM_PREVIEW) : value.text;
   const partial = value.cut || source.length > most;
   const printed = readPrinted(source.slice(0, most), partial);
   if (!printed) return { kind: 'raw', partial: value.cut || isLong };

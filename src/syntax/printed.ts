@@ -46,7 +46,7 @@ export interface Skimmed {
 
 /** Finds the top level of a collection without parsing it, which is quick for any size. */
 export function skim(text: string): Skimmed | undefined {
-  const open = /^(#[^\s"([{]*)?[([{]/.exec(text)?.[0];
+  const open = /^(#[^\s"([{]* ?)?[([{]/.exec(text)?.[0];
   if (!open) return undefined;
   const items: string[] = [];
   let from = open.length;
@@ -67,4 +67,38 @@ export function skim(text: string): Skimmed | undefined {
     }
   }
   return { open, items: [...items, text.slice(from)], close: '' };
+}
+
+/** In fewer characters, the start of an item is not worth having. */
+const MIN_ITEM = 30;
+
+/** The item in about `most` characters. Each collection that loses some of its own items ends in `...`. */
+function shorten(item: string, most: number): string {
+  if (item.length <= most) return item;
+  if (item.endsWith(',')) return `${shorten(item.slice(0, -1), most)},`;
+  if (item.startsWith('"')) return mend(item.slice(0, Math.min(most, item.length - 1)));
+  const skimmed = most >= MIN_ITEM ? skim(item) : undefined;
+  if (!skimmed?.close) return CUT;
+
+  const stride = /^(?!#\{).*\{$/.test(skimmed.open) ? 2 : 1;
+  const kept: string[] = [];
+  let used = 0;
+  for (const each of skimmed.items) {
+    const isFull = used > most && kept.length % stride === 0;
+    kept.push(isFull ? CUT : shorten(each, most >> 1));
+    if (isFull) break;
+    used += (kept.at(-1)?.length ?? 0) + 1;
+  }
+  return skimmed.open + kept.join(' ') + skimmed.close;
+}
+
+/** A printed collection with each long item shortened, so that it cannot hide those after it. */
+export function withShortItems(text: string, most: number): string {
+  const skimmed = skim(text);
+  if (!skimmed) return text;
+  const { open, items, close } = skimmed;
+  const isCutAlready = (index: number) => close === '' && index === items.length - 1;
+  return (
+    open + items.map((item, index) => (isCutAlready(index) ? item : shorten(item, most))).join(' ') + close
+  );
 }

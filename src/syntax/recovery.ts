@@ -1,3 +1,7 @@
+/**
+ * Keeps an unbalanced form from swallowing the rest of the file. A form whose brackets never close is taken
+ * to end at the next form in column 0, so the cells after it still work.
+ */
 import { type Brackets, CLOSER, isBalanced, MAX_DEPTH, scan } from './brackets.ts';
 import { parses } from './parser.ts';
 import type { Stanza } from './stanza.ts';

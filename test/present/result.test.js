@@ -89,6 +89,31 @@ test('a preview has all the keys of a map before the depth of the first', () => 
   expect(shown(done(rows))).toMatchObject({ 0: '=> 9,000 maps', 5: '│ ... 8,998 more rows' });
 });
 
+test('a long item that was only read in part never seems to end there', () => {
+  const keys = Array.from({ length: 400 }, (_, index) => `:k${index} 1`).join(', ');
+  const lines = shown(
+    done(
+      `[${Array(30)
+        .fill(`{:xs [${range(900)}], ${keys}}`)
+        .join(' ')}]`,
+    ),
+    24,
+    40,
+  );
+  expect(lines.slice(0, 2)).toEqual([
+    '=> 30 maps',
+    expect.stringMatching(/^│ \[\{:xs \[0 1 .*\.\.\.\], \.\.\.\}$/),
+  ]);
+});
+
+test("a record's entries go under a long name", () => {
+  expect(shown(done('#weavejester.dependency.Graph{:a [1 2 3 4 5 6], :b 2}'), 24, 40)).toEqual([
+    '=> #Graph',
+    '│ #weavejester.dependency.Graph',
+    '│  {:a [1 2 3 4 5 6], :b 2}',
+  ]);
+});
+
 test('with no lines to spend, as much as fits is beside the code', () => {
   const { inline, below } = display(done(`(${range(100)})`), { room: 20, width: 40, lines: 0, slow: 500 });
   expect([plainText(inline), below]).toEqual(['=> (0 1 2 3 4 5 ...)', []]);

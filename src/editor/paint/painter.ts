@@ -105,7 +105,7 @@ export class Painter {
     }, SETTLE_MS);
   }
 
-  /** Also puts off a frame that is due, so that a quick cell is painted once and never shows as running. */
+  /** A cell is about to run. Frames wait a moment for its result, so that a quick cell is painted once and never shows as running. */
   expectResult(): void {
     clearTimeout(this.delay);
     this.delay = undefined;

@@ -43,7 +43,7 @@ const SEPARATOR = '  ';
 /** Texts at the end of a line are drawn from the lowest priority on. The result goes before a linter's. */
 const PRIORITY = 10;
 
-/** Results, at the ends of their cells and under them. */
+/** Draws results: one extmark for each row, with the text for its end and the lines under it. */
 export class ResultLayer implements Layer {
   readonly lasting = true;
 
