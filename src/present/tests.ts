@@ -55,8 +55,7 @@ function explanation(failure: TestFailure, inSource: boolean, space: Space): Lin
   }
   if (error) {
     const { summary, body } = viewError(error, thrownAt(failure), width, space);
-    const repeats = body[0] && errorTitle(error).startsWith(plainText(body[0]));
-    return [...form('in '), ...(repeats ? [] : [summary]), ...body];
+    return [...form('in '), summary, ...body];
   }
   if (expected?.startsWith('(thrown') && actual?.text === 'nil')
     return [...form('in '), [['Nothing was thrown.', 'Error']]];

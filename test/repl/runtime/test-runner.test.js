@@ -162,10 +162,10 @@ describe.each(repls)('on %s', (name, repl) => {
       '(deftest many (dotimes [i 150000] (is (< i 149998))))',
       '(deftest deep (is (= {:a [[1 2 3]]} {:a [[1 2 4]]})))',
     );
-    await value('(do (set! *print-length* 1) #?(:clj (set! *print-level* 1)) :before)');
+    await value('(do (set! *print-length* 1) #?(:bb nil :clj (set! *print-level* 1)) :before)');
     const { reports } = await run(repl, ns);
     expect(await value('*1')).toBe(':before');
-    await value('(do (set! *print-length* nil) #?(:clj (set! *print-level* nil)))');
+    await value('(do (set! *print-length* nil) #?(:bb nil :clj (set! *print-level* nil)))');
     expect(reports.many).toMatchObject({
       passed: 149_998,
       failed: 2,

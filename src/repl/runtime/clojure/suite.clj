@@ -38,12 +38,19 @@
       (f))
     (str text)))
 
+(defn- printable
+  "Babashka's own reports obey no print setting, so an endless value would hang them."
+  [{:keys [type actual] :as event}]
+  #?(:bb (let [text (when (= :fail type) (failures/text-of actual 10000))]
+           (if (> (count text) 10000) (assoc event :actual (symbol text)) event))
+     :clj event))
+
 (defn- pass-on!
   "Hands an event to the real `report`, and notes it if that counts it against the test."
   [{:keys [report counters log current] :as run} event]
   (let [troubles #(let [{:keys [fail error]} @counters] (+ fail error))
         before (troubles)
-        printed (printed-by run #(report event))
+        printed (printed-by run #(report (printable event)))
         standard? (#{:fail :error :begin-test-ns} (:type event))]
     (cond (> (troubles) before)
           (failures/add! log event {:test @current
