@@ -11,7 +11,10 @@ import type { Paragraph } from 'mdast';
 import { count, Problem } from '../problem.ts';
 import { type Block, embeddedAddress, embeddedAt, HIDDEN, type Markup } from './block.ts';
 
+/** Parsing holds up the plugin, so it is bounded. An SVG is only parsed, and may have more tags than the text. */
 const MAX_TAGS = 50_000;
+const MAX_TEXT_TAGS = 5000;
+const MAX_MEGABYTES = 5;
 const NEEDS_BROWSER = new Set(['script', 'iframe', 'video', 'audio', 'canvas', 'object', 'embed']);
 /** CSS that may load something. A backslash could spell any of it. */
 const LOADS = /url\s*\((?!\s*['"]?#)|image-set|src\s*\(|@import|expression\s*\(|\\/i;
@@ -76,6 +79,8 @@ export function readHtml(text: string, nested: readonly Block[], readImage: (src
   if ((text.match(/<[a-z]/gi)?.length ?? 0) > MAX_TAGS)
     throw new Problem(`it has over ${count(MAX_TAGS, 'tag')}`);
 
+  if (text.length > MAX_MEGABYTES * 2 ** 20) throw new Problem(`it is over ${MAX_MEGABYTES} MB`);
+
   const given: Markup = { kind: 'markup', nodes: [], embedded: nested };
   const blockFor = (node: Element): Block | undefined => {
     const { src } = node.properties;
@@ -84,8 +89,10 @@ export function readHtml(text: string, nested: readonly Block[], readImage: (src
     return NEEDS_BROWSER.has(node.tagName) ? browserNotice(node) : undefined;
   };
   const embedded: Block[] = [];
+  let tags = 0;
   const extract = (node: ElementContent): ElementContent => {
     if (node.type !== 'element') return node;
+    if (++tags > MAX_TEXT_TAGS) throw new Problem(`it has over ${count(MAX_TEXT_TAGS, 'tag')} outside SVG`);
     const block = blockFor(node);
     if (!block)
       return { ...node, properties: withSafeStyle(node.properties), children: node.children.map(extract) };

@@ -11,6 +11,8 @@ export type ReadMarkdown = (text: string) => RootContent[];
 const COLLECTIONS: Readonly<Record<string, string>> = { '{': 'map', '#{': 'set', '[': 'vector' };
 /** How much of some markup is shown as its data, when it cannot be drawn. */
 const MAX_DATA = 10_000;
+/** Longer Markdown takes too long to parse, and is shown as it is written. */
+const MAX_MARKDOWN = 50_000;
 
 let loadedReadHtml: typeof readHtml | undefined;
 
@@ -36,6 +38,7 @@ class Reader {
       case 'text':
         return { kind: 'text', text: value.text };
       case 'md':
+        if (value.text.length > MAX_MARKDOWN) return { kind: 'text', text: value.text };
         return { kind: 'markup', nodes: this.readMarkdown(value.text), embedded: [] };
       case 'html':
         return this.html(value.text, []);

@@ -25,7 +25,7 @@ import { codeLines, splitLines } from './text.ts';
 const MAX_LINE = 2000;
 const MAX_TEXT = 200_000;
 /** The most lines of a document, and the widest value that stays inside one of its sentences. */
-const MAX_DOCUMENT = 2000;
+export const MAX_DOCUMENT = 2000;
 const MAX_INLINE = 40;
 
 const note = (text: string): Line => [[harmless(text), 'Note']];

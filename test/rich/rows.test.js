@@ -36,7 +36,7 @@ test.each([
 test('HTML that is too large or too deep is refused, with its start', async () => {
   const [reason, data] = await drawn(html('<br>'.repeat(50_001)), 80);
   expect([reason, data.slice(0, 8)]).toEqual(['HTML is not drawn: it has over 50,000 tags.', '<br><br>']);
-  expect((await drawn(html('<span>'.repeat(5000)), 80))[0]).toBe(
+  expect((await drawn(html('<span>'.repeat(4900)), 80))[0]).toBe(
     'HTML is not drawn: it is nested too deeply.',
   );
 });

@@ -2,6 +2,7 @@
 import { cut, ELLIPSIS, harmless, type Line, lineWidth, plainText } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
 import { GUTTER, inGutter, type Space } from '../../present/space.ts';
+import { hiddenCount } from '../../present/value.ts';
 import { count } from '../../problem.ts';
 import { readMarkdown } from '../../prose/markdown.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
@@ -11,7 +12,7 @@ import type { DrawFigure, Figure } from '../../rich/charts/figure.ts';
 import { describeFigure } from '../../rich/charts/picture.ts';
 import { blockOf, loadBlock } from '../../rich/read.ts';
 import { isLine, type Row } from '../../rich/row.ts';
-import { nameOf, rowsOf, wholeLine } from '../../rich/rows.ts';
+import { MAX_DOCUMENT, nameOf, rowsOf, wholeLine } from '../../rich/rows.ts';
 
 /** A marked value asks to be seen. So each of its parts, and the whole, get these multiples of `max_lines`. */
 const PART = 2;
@@ -31,7 +32,7 @@ function firstRows(rows: readonly Row[], most: number): readonly Row[] {
   const rest = rows.slice(end);
   const restLines = rest.filter(isLine).length;
   const counts = [
-    restLines > 0 && count(restLines, 'more line'),
+    hiddenCount(restLines, 'line', rows.length >= MAX_DOCUMENT),
     restLines < rest.length && count(rest.length - restLines, 'more figure'),
   ];
   return [...rows.slice(0, end), [[`${ELLIPSIS} ${counts.filter(Boolean).join(', ')}`, 'Note']]];
