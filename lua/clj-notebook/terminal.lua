@@ -9,17 +9,20 @@ if has_ffi then
 end
 
 local ANSWER_MS = 1000
+local UI_CHANNEL = 1
 
 --- The sequence that deletes each image that the terminal holds, by id.
 ---@type table<integer, string>
 local deletions = {}
-local focused, missed = true, false
+--- Until a focus event has come, the window may be hidden.
+local focused, missed = false, false
+local suspended = false
 
 --- The terminal's device, if Neovim's only UI is the terminal that it was started in.
 ---@return string?
 local function device()
   local uis = vim.api.nvim_list_uis()
-  if not has_ffi or #uis ~= 1 or not uis[1].stdout_tty or uis[1].chan ~= 1 then
+  if not has_ffi or #uis ~= 1 or not uis[1].stdout_tty or uis[1].chan ~= UI_CHANNEL then
     return nil
   end
   local found, name = pcall(function()
@@ -45,7 +48,12 @@ local function write(data)
   if vim.api.nvim_ui_send then
     return vim.api.nvim_ui_send(data)
   end
-  local name = device()
+  local name = not suspended and device()
+  if name then
+    -- The UI is another process, which may be halfway through an escape sequence. It answers any
+    -- request with an error, but only once it has drawn all that it was sent.
+    pcall(vim.rpcrequest, UI_CHANNEL, 'clj_notebook_drawn')
+  end
   local fd = name and vim.uv.fs_open(name, vim.uv.constants.O_WRONLY, 0)
   while fd and #data > 0 do
     data = data:sub((vim.uv.fs_write(fd, data) or #data) + 1)
@@ -85,6 +93,12 @@ function M.set_focus(has_focus)
   return was_missed
 end
 
+--- While Neovim is suspended, the terminal is the shell's.
+---@param is_suspended boolean
+function M.set_suspended(is_suspended)
+  suspended = is_suspended
+end
+
 --- The size of a cell in pixels, if the terminal has told the system.
 ---@return { width: integer, height: integer }?
 function M.cell_size()
@@ -106,7 +120,8 @@ end
 --- tmux knows which terminal is attached now. The environment only tells which one started it.
 ---@param callback fun(identity: CljNotebook.Identity)
 local function ask_tmux(callback)
-  local format = '#{allow-passthrough}|#{client_termfeatures}|#{client_pid}|#{client_termtype}'
+  local format =
+    '#{allow-passthrough}|#{client_termname},#{client_termfeatures}|#{client_pid}|#{client_termtype}'
   local command = { 'tmux', 'display-message', '-p', '-t', vim.env.TMUX_PANE or '', format }
   local answered = vim.schedule_wrap(function(result)
     local passthrough, features, client, version = (result.stdout or ''):match('^(.-)|(.-)|(.-)|([^\n]*)')

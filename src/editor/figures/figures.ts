@@ -113,11 +113,9 @@ export class Figures {
     });
     if (isPicture && !pixels) return { key: 'description', make: describe };
 
-    if (!pixels) {
-      const job = { as: 'text', theme, columns: Math.min(width, MAX_TEXT_COLUMNS) } as const;
-      const make = async (): Promise<Drawing> => ({ text: await chartProcess.draw({ ...job, figure }) });
-      return { key: JSON.stringify(job), make };
-    }
+    const textJob = { as: 'text', theme, columns: Math.min(width, MAX_TEXT_COLUMNS) } as const;
+    const asText = async (): Promise<Drawing> => ({ text: await chartProcess.draw({ ...textJob, figure }) });
+    if (!pixels) return { key: JSON.stringify(textJob), make: asText };
 
     const job = {
       as: 'pixels',
@@ -127,11 +125,13 @@ export class Figures {
       cell: display.cell ?? USUAL_CELL,
       opacity: 1,
     } as const;
-    const make = async (): Promise<Drawing> =>
-      figure.kind === 'image' && !canDecode(readImage(figure.bytes))
-        ? describe()
-        : { pixels: await chartProcess.draw({ ...job, figure }) };
-    return { key: JSON.stringify(job), make };
+    const make = async (): Promise<Drawing> => {
+      if (figure.kind === 'image' && !canDecode(readImage(figure.bytes))) return describe();
+      const drawn = await chartProcess.draw({ ...job, figure });
+      // As text, the characters that our font lacks are drawn in the terminal's fonts.
+      return drawn ? { pixels: drawn } : asText();
+    };
+    return { key: JSON.stringify([job, theme]), make };
   }
 
   private async remember(drawn: Drawn, key: string, make: () => Promise<Drawing>): Promise<void> {
@@ -179,11 +179,11 @@ export class Figures {
 }
 
 /** If that fails, the label beside the code still says that it is stale. */
-function fade(pixels: Pixels, theme: Theme): Promise<Pixels> {
+async function fade(pixels: Pixels, theme: Theme): Promise<Pixels> {
   const { png, columns, rows } = pixels;
   const { width, height } = readImage(png);
   const cell = { width: width / columns, height: height / rows };
   const figure = { kind: 'image', bytes: png } as const;
   const job: PixelJob = { as: 'pixels', figure, theme, columns, rows, cell, opacity: STALE_OPACITY };
-  return chartProcess.draw(job).catch(() => pixels);
+  return (await chartProcess.draw(job).catch(() => undefined)) ?? pixels;
 }

@@ -7,7 +7,7 @@ import type { Lua } from '../lua.ts';
 import { groupOf } from '../paint/marks.ts';
 
 /** How much of its colour a stale figure keeps. */
-export const STALE_OPACITY = 0.4;
+export const STALE_OPACITY = 0.5;
 
 /** Neovim allows 20,000 groups in all and never frees one. Past this many of ours, colours are rounded. */
 const MAX_EXACT = 3000;

@@ -10,6 +10,7 @@ export interface Display {
   readonly writable: boolean;
   /** The terminal's answer when asked for its version, such as `kitty(0.41.1)`. Inside tmux, the outer one's. */
   readonly version?: string;
+  /** `features` lists the outer terminal's name in terminfo, and what else tmux knows that it can do. */
   readonly tmux?: { readonly passthrough: string; readonly features: string };
   readonly cell?: Size;
   readonly rows: number;
@@ -46,10 +47,11 @@ export function choosePixels(option: Config['images'], display: Display): Verdic
   if (!version) return text('the terminal is not known to be kitty or Ghostty');
   if (!hasPlaceholders(version))
     return text(`the terminal is ${version}, not kitty 0.28 or later, or Ghostty`);
-  if (tmux && !['on', 'all'].includes(tmux.passthrough))
+  // tmux 3.3 writes "on" as 1.
+  if (tmux && !['1', 'on', 'all'].includes(tmux.passthrough))
     return text('tmux lets no image through. Put "set -g allow-passthrough all" in tmux.conf');
-  // An image's id travels as a colour, which tmux would round.
-  if (tmux && termguicolors && !tmux.features.includes('RGB'))
+  // An image's id travels as a colour, which tmux would round. Both terminals' own terminfo has true colour.
+  if (tmux && termguicolors && !/RGB|kitty|ghostty/.test(tmux.features))
     return text(`tmux has no true colour. Put "set -as terminal-features ',*:RGB'" in tmux.conf`);
   return { pixels: true, reason: `the terminal is ${version}${tmux ? ', through tmux' : ''}` };
 }

@@ -55,7 +55,8 @@ export interface Pixels {
 export interface Drawings {
   file: Picture;
   text: Run[][];
-  pixels: Pixels;
+  /** Nothing for a chart with characters that the font lacks. */
+  pixels: Pixels | undefined;
 }
 
 export type Answer = { readonly drawing: Drawings[Job['as']] } | { readonly refusal: string };

@@ -114,11 +114,21 @@ test.each([
 });
 
 test('a huge canvas is scaled down, and a huge image refused', async () => {
-  const { bytes } = await pictureOf({ kind: 'svg', text: '<svg width="1000000" height="1000"/>' }, 'png');
+  const { bytes } = await pictureOf(
+    { kind: 'svg', text: '<svg width="1000000" height="1000"><circle r="900"/></svg>' },
+    'png',
+  );
   expect(readPng(bytes).width).toBe(4000);
   const huge = png(1, 1, () => 0);
   huge.writeUInt32BE(60_000_000, 16);
   await expect(asPixels({ kind: 'image', bytes: huge })).rejects.toThrow('over 50,000,000 pixels');
+});
+
+test('there are no pixels for a damaged image, nor for labels that the font lacks', async () => {
+  const damaged = png(9, 9, () => 0).subarray(0, 40);
+  await expect(asPixels({ kind: 'image', bytes: damaged })).rejects.toThrow('This picture is damaged');
+  expect(await asPixels(vegaLite({ ...RAIN, title: '雨' }))).toBeUndefined();
+  expect(await asPixels(vegaLite({ ...RAIN, title: 'Größe − µ… дождь' }))).toHaveProperty('png');
 });
 
 test('a figure reads no file and no URL, and says so', async () => {

@@ -23,6 +23,12 @@ class Face {
     return sum;
   }
 
+  /** Whether it has a glyph for every character that shows. */
+  covers(text: string): boolean {
+    const unusual = new Set(text.match(/[^\s\p{ASCII}\p{Cf}]/gu));
+    return [...unusual].every((char) => this.glyph(char.codePointAt(0) ?? 0) !== 0);
+  }
+
   private word(at: number): number {
     return this.bytes.readUInt16BE(at);
   }

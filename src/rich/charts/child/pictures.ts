@@ -5,7 +5,7 @@ import { type Figure, type Picture, Refusal } from '../figure.ts';
 import { canDecode, readImage } from '../image.ts';
 import type { FileJob, PixelJob, Pixels, Size } from '../job.ts';
 import { asObject } from '../json.ts';
-import { FAMILY, measureInFont } from './font.ts';
+import { FAMILY, faces, measureInFont } from './font.ts';
 import { rasterise, sizeOfSvg } from './raster.ts';
 import { colourOf, marksIn, type Paint } from './scene.ts';
 import { vegaSpec } from './spec.ts';
@@ -122,7 +122,14 @@ export async function drawFile({ figure, format }: FileJob): Promise<Picture> {
   return { mime: 'image/png', bytes: await rasterise(text, zoom), width, height };
 }
 
-export async function drawPixels({ figure, theme, columns, rows, cell, opacity }: PixelJob): Promise<Pixels> {
+export async function drawPixels({
+  figure,
+  theme,
+  columns,
+  rows,
+  cell,
+  opacity,
+}: PixelJob): Promise<Pixels | undefined> {
   const usual = cell.height / USUAL_CELL_HEIGHT;
   const zoomFor = ({ width, height }: Size, wanted: number, maxRows: number) =>
     Math.min(wanted, (columns * cell.width) / width, (maxRows * cell.height) / height);
@@ -138,6 +145,7 @@ export async function drawPixels({ figure, theme, columns, rows, cell, opacity }
     svg = imageSvg(await rasterise(own.text, zoomFor(own, usual, rows), 'white'));
   } else {
     svg = await chartSvg(figure, theme, (columns * cell.width) / usual);
+    if (!faces()[0].covers(svg.text)) return undefined;
     zoom = zoomFor(svg, usual, MAX_CHART_ROWS);
   }
 

@@ -40,7 +40,9 @@ export const sizeOfSvg = (svg: string): Promise<Size> =>
 export const rasterise = (svg: string, zoom = 1, background?: string): Promise<Uint8Array> =>
   withSvg(svg, zoom, background, (parsed) => {
     const image = parsed.render();
-    const png = image.asPng();
+    const [png, isBlank] = [image.asPng(), image.pixels.every((byte) => byte === 0)];
     image.free();
+    // resvg leaves out an image that it cannot decode, and says nothing.
+    if (isBlank) throw new Refusal('This picture is damaged, or wholly transparent.');
     return png;
   });

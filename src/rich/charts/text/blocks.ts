@@ -49,7 +49,8 @@ function difference(one: number, other: number): number {
 
 export function bestBlock(patch: Int32Array): Run | undefined {
   const [first = EMPTY, second] = commonest(patch);
-  const whole = first === EMPTY ? undefined : { text: '█', fg: first };
+  // The background closes the seams that some fonts leave between rows.
+  const whole = first === EMPTY ? undefined : { text: '█', fg: first, bg: first };
   if (second === undefined) return whole;
 
   const errorOf = (covers: Block[1], ink: number, paper: number) =>
