@@ -194,7 +194,7 @@ function contentRows(block: Block, width: number, most: number): Row[] {
     case 'notice':
       return [
         ...wrap(note(noticeText(block)), width, most),
-        ...rowsOf(block.data, width, Math.max(2, most >> 1)),
+        ...rowsOf(block.data, width, Math.max(2, most >> 2)),
       ];
     case 'figure': {
       let data: Line[] | undefined;
