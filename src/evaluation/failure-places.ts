@@ -20,14 +20,12 @@ export interface PlacedFailure {
   readonly inSource: boolean;
 }
 
-/** From one form to another, by their indices among the `descendants` of the code that was sent. */
+/** From one form to another, in the code that was sent. */
 interface Site {
-  readonly first: number;
-  readonly last: number;
+  readonly first: Form;
+  readonly last: Form;
   readonly inSource: boolean;
 }
-
-const WHOLE: Site = { first: 0, last: 0, inSource: false };
 
 const nameOf = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
 
@@ -58,7 +56,7 @@ class SentCode {
   }
 
   private site(first: Form | undefined, inSource: boolean, last = first): Site | undefined {
-    return first && last && { first: this.forms.indexOf(first), last: this.forms.indexOf(last), inSource };
+    return first && last && { first, last, inSource };
   }
 
   private calls(name: string, line: number | undefined): Form[] {
@@ -128,27 +126,34 @@ class SentCode {
     return error?.frames?.find(isOwn)?.line;
   }
 
-  find(failure: TestFailure): Site {
-    return this.assertion(failure) ?? this.tableRow(failure) ?? this.call(failure) ?? WHOLE;
+  find(failure: TestFailure): Site | undefined {
+    return this.assertion(failure) ?? this.tableRow(failure) ?? this.call(failure);
   }
 }
 
-/** Where each form that was sent is now. One that an edit has touched is nowhere. */
-function follow(sent: readonly Form[], now: readonly Form[]): (index: number) => Form | undefined {
-  const isSame = (a: Form | undefined, b: Form | undefined) =>
-    a?.kind === b?.kind && (a?.children.length || b?.children.length ? true : a?.text === b?.text);
-  const most = Math.min(sent.length, now.length);
-  let before = 0;
-  while (before < most && isSame(sent[before], now[before])) before++;
-  let after = 0;
-  while (after < most - before && isSame(sent.at(-1 - after), now.at(-1 - after))) after++;
+/** What has become of one of a form's children. If forms came or went just there, it must be unchanged to be known. */
+function counterpart(before: readonly Form[], after: readonly Form[], index: number): Form | undefined {
+  if (before.length === after.length && before[index]?.text === after[index]?.text) return after[index];
+  const [was, is] = [before.map(canonical), after.map(canonical)];
+  const most = Math.min(was.length, is.length);
+  let start = 0;
+  while (start < most && was[start] === is[start]) start++;
+  let end = 0;
+  while (end < most - start && was.at(-1 - end) === is.at(-1 - end)) end++;
 
-  return (index) => {
-    if (index < before) return now[index];
-    if (index >= sent.length - after) return now[index + now.length - sent.length];
-    const alike = now.filter(({ text }) => text === sent[index]?.text);
-    return alike.length === 1 ? alike[0] : undefined;
-  };
+  if (index < start) return after[index];
+  if (index >= was.length - end) return after[index + is.length - was.length];
+  const moved = after.slice(start, is.length - end).filter((_, at) => is[start + at] === was[index]);
+  if (moved.length === 1) return moved[0];
+  return was.length === is.length ? after[index] : undefined;
+}
+
+/** Where a form of the code that was sent is in the code as it is now. */
+function follow(form: Form, sent: Form, now: Form | undefined): Form | undefined {
+  if (form === sent || !now) return now;
+  const index = sent.children.findIndex(({ start, end }) => start <= form.start && form.end <= end);
+  const child = sent.children[index];
+  return child && follow(form, child, counterpart(sent.children, now.children, index));
 }
 
 type Offsets = readonly [start: number, end: number, inSource: boolean];
@@ -160,12 +165,12 @@ function offsetsIn(cell: Cell, source: EvalRequest, failures: readonly TestFailu
   const kept = known.get(failures);
   if (kept?.code === cell.code) return kept.offsets;
   const sent = new SentCode(source);
-  const root = cell.read();
-  const formNow = follow(sent.forms, root ? descendants(root) : []);
+  const [root] = sent.forms;
+  const now = cell.read();
   const offsets = failures.map((failure): Offsets => {
-    const { first, last, inSource } = sent.find(failure);
-    const [start, end] = [formNow(first)?.start, formNow(last)?.end];
-    return start === undefined || end === undefined ? [0, cell.code.length, false] : [start, end, inSource];
+    const site = sent.find(failure);
+    const [first, last] = site && root ? [site.first, site.last].map((form) => follow(form, root, now)) : [];
+    return site && first && last ? [first.start, last.end, site.inSource] : [0, cell.code.length, false];
   });
   known.set(failures, { code: cell.code, offsets });
   return offsets;

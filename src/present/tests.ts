@@ -87,12 +87,26 @@ function linesWithin(failure: TestFailure, inSource: boolean, space: Space): Lin
   );
 }
 
+/** One for the window and one for the diagnostic, with room for a window that has just changed. */
+const MAX_CACHED = 4;
+const cache = new WeakMap<TestFailure, Map<string, Line[]>>();
+
+/** Each frame asks again, and laying out a large value takes time. */
+function cachedLines(failure: TestFailure, inSource: boolean, space: Space): Line[] {
+  const key = `${inSource} ${space.width} ${space.lines}`;
+  const known = cache.get(failure) ?? new Map<string, Line[]>();
+  const lines = known.get(key) ?? linesWithin(failure, inSource, space);
+  if (known.size > MAX_CACHED) known.clear();
+  cache.set(failure, known.set(key, lines));
+  return lines;
+}
+
 /** A failure where there is no window to fit. */
 export const failureLines = (failure: TestFailure): Line[] => linesWithin(failure, false, ROOMY);
 
 /** A failure as the text of a diagnostic. */
 export const failureText = (failure: TestFailure, inSource: boolean): string =>
-  linesWithin(failure, inSource, ROOMY).map(plainText).join('\n');
+  cachedLines(failure, inSource, ROOMY).map(plainText).join('\n');
 
 const firstLine = (text: string): string => harmless(text.trim().slice(0, 300).split('\n')[0] ?? '');
 
@@ -107,17 +121,6 @@ export function failureTitle(failure: TestFailure): string {
   const { message, times } = failure;
   const repeated = times > 1 ? ` (${number(times)} times)` : '';
   return [firstLine(message), gist(failure)].filter(Boolean).join(': ') + repeated;
-}
-
-const cache = new WeakMap<TestFailure, { key: string; lines: Line[] }>();
-
-/** Each frame asks again, and laying out a large value takes time. */
-function cachedLines(failure: TestFailure, inSource: boolean, space: Space): Line[] {
-  const key = `${inSource} ${space.width} ${space.lines}`;
-  const known = cache.get(failure);
-  const lines = known?.key === key ? known.lines : linesWithin(failure, inSource, space);
-  cache.set(failure, { key, lines });
-  return lines;
 }
 
 /** The lines under a form at which assertions failed. */

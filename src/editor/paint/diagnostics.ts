@@ -19,13 +19,16 @@ export function diagnosticsOf(book: LiveNotebook): object[] {
     source: 'clj-notebook',
     message: message.slice(0, MAX_MESSAGE).replaceAll('\0', '^@'),
   });
-  return [...book.results].flatMap(([anchor, result]) => {
+  const diagnostics: object[] = [];
+  for (const [anchor, result] of book.results) {
+    // This runs for every frame, and most results are fine.
+    if (!result.troubled || !result.run) continue;
     const { cell } = anchor;
-    if (!cell || !result.run || !result.troubled || book.isStale(anchor)) return [];
+    if (!cell || book.isStale(anchor)) continue;
     if (result.outcome.state === 'failed')
-      return at(errorRow(book, result) ?? cell.range.start.row, errorTitle(result.outcome.error));
-    return placeFailures(cell, result).map(({ failure, range, inSource }) =>
-      at(range.start.row, failureText(failure, inSource)),
-    );
-  });
+      diagnostics.push(at(errorRow(book, result) ?? cell.range.start.row, errorTitle(result.outcome.error)));
+    for (const { failure, range, inSource } of placeFailures(cell, result))
+      diagnostics.push(at(range.start.row, failureText(failure, inSource)));
+  }
+  return diagnostics;
 }
