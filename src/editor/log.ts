@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import type { Result } from '../evaluation/result.ts';
-import { errorTitle } from '../present/error.ts';
+import { errorTitle, wrappersOf } from '../present/error.ts';
 import { cut, harmless, type Line } from '../present/line.ts';
 import { Output } from '../present/output.ts';
 import type { Style } from '../present/style.ts';
-import { testSummary } from '../present/tests.ts';
+import { testMark, testSummary } from '../present/tests.ts';
 import { firstLines, textLines } from '../present/value.ts';
-import type { EvalRequest, Stream } from '../repl/evaluation.ts';
+import type { Cause, EvalRequest, Stream } from '../repl/evaluation.ts';
 import type { Lua } from './lua.ts';
 import { Page } from './page.ts';
 
@@ -52,10 +52,13 @@ export class Log {
   }
 
   finished({ outcome, tests }: Result): void {
-    if (tests) this.add(`=> ${testSummary(tests)}`, tests.failures.length > 0 ? 'Error' : 'Passed');
-    else if (outcome.state === 'done') this.add(`=> ${outcome.value?.text ?? 'no value'}`, 'Value');
-    else if (outcome.state !== 'failed') this.add('✗ interrupted', 'Error');
-    else this.add(`✗ ${errorTitle(outcome.error)} ${outcome.error.data?.text ?? ''}`.trimEnd(), 'Error');
+    if (outcome.state === 'failed') {
+      const told = (cause: Cause) => `${errorTitle(cause)} ${cause.data?.text ?? ''}`.trimEnd();
+      this.add(`✗ ${told(outcome.error)}`, 'Error');
+      for (const wrapper of wrappersOf(outcome.error)) this.add(`  wrapped in ${told(wrapper)}`, 'Error');
+    } else if (outcome.state !== 'done') this.add('✗ interrupted', 'Error');
+    else if (tests) this.add(`=> ${testSummary(tests)}`, testMark(tests)[1]);
+    else this.add(`=> ${outcome.value?.text ?? 'no value'}`, 'Value');
   }
 
   private add(text: string, style: Style): void {

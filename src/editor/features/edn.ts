@@ -4,7 +4,7 @@ import { Result } from '../../evaluation/result.ts';
 import { Output } from '../../present/output.ts';
 import type { Outcome } from '../../repl/evaluation.ts';
 import { dataKey, entries } from '../../syntax/data.ts';
-import { canonical, descendants, type Form, isValue, read } from '../../syntax/form.ts';
+import { canonical, delimiters, descendants, type Form, isAtom, isValue, read } from '../../syntax/form.ts';
 import { toByteRange } from '../../syntax/position.ts';
 import type { NotebookBuffer } from '../buffer.ts';
 import type { Context } from '../command.ts';
@@ -28,13 +28,24 @@ function faultOf(form: Form): string | undefined {
   return undefined;
 }
 
+/** The form as `pr` would print its value: on one line, without comments and metadata. */
+function print(form: Form): string {
+  if (form.kind === 'string') return form.text.replaceAll('\n', '\\n').replaceAll('\r', '\\r');
+  if (isAtom(form)) return form.text;
+  const [open, close] = form.kind === 'tagged' ? ['#', ''] : delimiters(form);
+  const gap = (index: number) => (form.kind === 'map' && index % 2 === 0 ? ', ' : ' ');
+  return (
+    open + form.children.map((child, index) => (index > 0 ? gap(index) : '') + print(child)).join('') + close
+  );
+}
+
 function outcomeOf({ code, complaint }: Cell): Outcome {
   const form = complaint ? undefined : read(code).find(isValue);
   const message = form
     ? descendants(form).map(faultOf).find(Boolean)
     : (complaint ?? 'This cell holds no value.');
   if (!form || message) return { state: 'failed', error: { message: message ?? '' } };
-  return { state: 'done', value: { text: canonical(form), cut: false } };
+  return { state: 'done', value: { text: print(form), cut: false } };
 }
 
 /** Gives each cell its own data as its result. */

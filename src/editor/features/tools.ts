@@ -8,8 +8,8 @@ import { harmless } from '../../present/line.ts';
 import { textLines } from '../../present/value.ts';
 import { Problem } from '../../problem.ts';
 import { type Evaluator, type Lookups, toolingEval, type VarInfo } from '../../repl/evaluator.ts';
-import { readData } from '../../syntax/data.ts';
 import { toBytes } from '../../syntax/position.ts';
+import { readPrinted } from '../../syntax/printed.ts';
 import type { Call, Context, Feature } from '../command.ts';
 import { Page } from '../page.ts';
 import { bufferName, jarOrigin, namespaceSources, sourceNotebook } from '../sources.ts';
@@ -121,7 +121,7 @@ async function expand(call: Call): Promise<void> {
   );
   const page = new Page(editor.lua, 'expand');
   const width = await page.open(buffer.id);
-  const form = readData(value.text, value.cut);
+  const form = readPrinted(value.text, value.cut);
   await page.write(0, form ? layOut(form, width) : textLines(value.text, 'Value'));
 }
 

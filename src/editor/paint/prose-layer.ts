@@ -106,7 +106,7 @@ export class ProseLayer implements Layer {
       case 'rigid':
         return [];
       case 'omit':
-        return 'conceals_lines' in view && view.conceals_lines ? at({ conceal_lines: '' }) : [];
+        return view.conceals_lines ? at({ conceal_lines: '' }) : [];
       case 'fill':
         return at({ line_hl_group: groupOf(decoration.style) });
       case 'rule':
