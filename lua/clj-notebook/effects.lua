@@ -36,6 +36,16 @@ local function reindent(indent, cursor)
   assert(ok, problem)
 end
 
+--- Fills the unnamed register, and those from which 'clipboard' makes `p` read in its place.
+---@param lines string[]
+---@param kind string
+local function yank(lines, kind)
+  for _, value in ipairs(vim.split(vim.o.clipboard, ',', { trimempty = true })) do
+    vim.fn.setreg(value == 'unnamedplus' and '+' or '*', lines, kind)
+  end
+  vim.fn.setreg('"', lines, kind)
+end
+
 --- Shows a file in the current window. Its name goes through no Ex command.
 ---@param path string|integer A buffer will do too.
 function M.open(path)
@@ -63,7 +73,7 @@ function M.apply(effect)
     vim.bo.undolevels = vim.bo.undolevels
   end
   if effect.yank then
-    vim.fn.setreg('"', effect.yank.lines, effect.yank.linewise and 'l' or 'c')
+    yank(effect.yank.lines, effect.yank.linewise and 'l' or 'c')
   end
   if effect.edit then
     vim.api.nvim_buf_set_text(0, range[1], range[2], range[3], range[4], effect.edit.lines)

@@ -82,6 +82,21 @@ function M.doc(lines, arglists)
   end
 end
 
+--- A name for a file that Neovim removes when it exits.
+---@return string
+function M.temporary_name()
+  return vim.fn.tempname()
+end
+
+--- Opens a file or a web address with the system's own program for it.
+---@param path string
+function M.open_outside(path)
+  local _, problem = vim.ui.open(path)
+  if problem then
+    require('clj-notebook.message').warn(problem)
+  end
+end
+
 --- Fills a buffer whose name is that of an entry in a jar.
 ---@param buf integer
 function M.read_jar(buf)

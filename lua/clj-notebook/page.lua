@@ -2,6 +2,7 @@
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace('clj-notebook.page')
+local notes = vim.api.nvim_create_namespace('clj-notebook.page.note')
 ---@type table<string, integer>
 local pages = {}
 
@@ -16,6 +17,7 @@ local function set_window_options(win)
   local options = vim.wo[win][0]
   options.number, options.relativenumber, options.signcolumn = false, false, 'no'
   options.foldenable, options.foldcolumn, options.spell, options.list = false, '0', false, false
+  options.breakindent = true
 end
 
 --- Gives a page its name. A restored session leaves an empty buffer of that name, whose windows it takes over.
@@ -121,49 +123,97 @@ function M.open(name, origin, keys)
   return vim.api.nvim_win_get_width(win)
 end
 
---- Replaces the lines from `at` on, then drops the first `drop`. Returns false if the page is closed.
+--- For each window, the view that it gets once enough lines have come.
+---@type table<integer, table>
+local wanted = {}
+
+---@class CljNotebook.Spot
+---@field cursor? integer[] Row and byte, 0-based.
+---@field top? integer The row to scroll to the top.
+---@field shift? integer Without `cursor`: keeps the view, moved by rows that came in under the first.
+
+---@param win integer
+---@param spot CljNotebook.Spot
+---@return table
+local function view_for(win, spot)
+  if spot.cursor then
+    return {
+      lnum = spot.cursor[1] + 1,
+      col = spot.cursor[2],
+      curswant = spot.cursor[2],
+      topline = spot.top + 1,
+    }
+  end
+  local view = vim.api.nvim_win_call(win, vim.fn.winsaveview)
+  view.lnum = view.lnum > 2 and view.lnum + spot.shift or view.lnum
+  view.topline = view.topline > 1 and view.topline + spot.shift or 1
+  return view
+end
+
+---@class CljNotebook.Chunk
+---@field at integer The row from which the page's lines are replaced.
+---@field lines string[]
+---@field marks { [1]: integer, [2]: integer, [3]: integer, [4]: string }[] Row, first and end byte, group.
+---@field drop integer How many lines then go from the top.
+---@field spot? CljNotebook.Spot
+---@field last boolean
+
+--- Returns false if the page is closed.
 ---@param name string
----@param at integer
----@param lines string[]
----@param marks { [1]: integer, [2]: integer, [3]: integer, [4]: string }[] Row, first and end byte, group.
----@param drop integer
+---@param chunk CljNotebook.Chunk
 ---@return boolean
-function M.write(name, at, lines, marks, drop)
+function M.write(name, chunk)
   local buf = find(name)
   if not buf then
     return false
   end
-  local following = vim.tbl_filter(function(win)
-    return name == 'log' and vim.api.nvim_win_get_cursor(win)[1] == vim.api.nvim_buf_line_count(buf)
-  end, vim.fn.win_findbuf(buf))
-  vim.bo[buf].modifiable = true
-  vim.api.nvim_buf_clear_namespace(buf, namespace, at, -1)
-  vim.api.nvim_buf_set_lines(buf, at, -1, false, lines)
-  for _, mark in ipairs(marks) do
-    vim.api.nvim_buf_set_extmark(
-      buf,
-      namespace,
-      at + mark[1],
-      mark[2],
-      { end_col = mark[3], hl_group = mark[4] }
-    )
+  local windows = vim.fn.win_findbuf(buf)
+  for _, win in ipairs(windows) do
+    if chunk.spot then
+      wanted[win] = view_for(win, chunk.spot)
+    elseif name == 'log' and vim.api.nvim_win_get_cursor(win)[1] == vim.api.nvim_buf_line_count(buf) then
+      wanted[win] = { follows = true }
+    end
   end
-  if drop > 0 then
-    vim.api.nvim_buf_clear_namespace(buf, namespace, 0, drop)
-    vim.api.nvim_buf_set_lines(buf, 0, drop, false, {})
+
+  vim.bo[buf].modifiable = true
+  vim.api.nvim_buf_clear_namespace(buf, namespace, chunk.at, -1)
+  vim.api.nvim_buf_set_lines(buf, chunk.at, -1, false, chunk.lines)
+  for _, mark in ipairs(chunk.marks) do
+    local options = { end_col = mark[3], hl_group = mark[4] }
+    vim.api.nvim_buf_set_extmark(buf, namespace, chunk.at + mark[1], mark[2], options)
+  end
+  if chunk.drop > 0 then
+    vim.api.nvim_buf_clear_namespace(buf, namespace, 0, chunk.drop)
+    vim.api.nvim_buf_set_lines(buf, 0, chunk.drop, false, {})
   end
   vim.bo[buf].modifiable = false
-  for _, win in ipairs(following) do
-    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), 0 })
+
+  local height = vim.api.nvim_buf_line_count(buf)
+  for _, win in ipairs(windows) do
+    local view = wanted[win]
+    if view and view.follows then
+      wanted[win] = nil
+      vim.api.nvim_win_set_cursor(win, { height, 0 })
+    elseif view and (chunk.last or view.lnum <= height) then
+      wanted[win] = nil
+      vim.api.nvim_win_call(win, function()
+        vim.fn.winrestview(view)
+      end)
+    end
   end
   return true
 end
 
 ---@param name string
----@param cursor integer[] Row and byte, 0-based.
-function M.move(name, cursor)
-  for _, win in ipairs(vim.fn.win_findbuf(find(name) or -1)) do
-    vim.api.nvim_win_set_cursor(win, { math.min(cursor[1] + 1, vim.fn.line('$', win)), cursor[2] })
+---@param text string Shown at the end of the cursor's line, until the next note.
+function M.note(name, text)
+  local buf = find(name)
+  local win = buf and vim.fn.win_findbuf(buf)[1]
+  if win then
+    vim.api.nvim_buf_clear_namespace(buf, notes, 0, -1)
+    local row = vim.api.nvim_win_get_cursor(win)[1] - 1
+    vim.api.nvim_buf_set_extmark(buf, notes, row, 0, { virt_text = { { text, 'CljNotebookPending' } } })
   end
 end
 

@@ -48,10 +48,7 @@ function M.follow()
     vim.cmd("normal! m'")
     return require('clj-notebook.effects').apply(link)
   end
-  local _, problem = vim.ui.open(link and link.url or vim.fn.expand('<cfile>'))
-  if problem then
-    require('clj-notebook.message').warn(problem)
-  end
+  require('clj-notebook.navigate').open_outside(link and link.url or vim.fn.expand('<cfile>'))
 end
 
 ---@param buf integer

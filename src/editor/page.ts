@@ -8,22 +8,26 @@ import { groupOf } from './paint/marks.ts';
 const CHUNK_LINES = 500;
 const CHUNK_SPANS = 2000;
 
-/** The state of a page's window when a key is pressed in it. */
-export interface PageEvent {
+export interface Spot {
   readonly cursor: BytePosition;
   /** The first row on the screen. */
   readonly top: number;
+}
+
+/** The state of a page's window when a key is pressed in it. */
+export interface PageEvent extends Spot {
   /** The count before the key, or 0. */
   readonly count: number;
   readonly width: number;
 }
 
-interface Writing {
+export interface Writing {
   /** The first lines are dropped, down to this many. */
   readonly most?: number;
   /** Only this many of the new lines get highlights. */
   readonly coloured?: number;
-  readonly cursor?: BytePosition;
+  /** Where the user is put, or by how many new rows their place has moved down. */
+  readonly spot?: Spot | { readonly shift: number } | undefined;
 }
 
 /** A scratch window. Writes to it go out in order. */
@@ -43,11 +47,16 @@ export class Page {
     return width;
   }
 
+  /** Shows a passing note at the end of the cursor's line. An empty one removes it. */
+  note(text: string): void {
+    this.lua.post('page', 'note', this.name, text);
+  }
+
   /** Replaces its lines from `at` on. Resolves to false if the page is closed. */
   write(
     at: number,
     lines: readonly Line[],
-    { most = Number.POSITIVE_INFINITY, coloured = 3000, cursor }: Writing = {},
+    { most = Number.POSITIVE_INFINITY, coloured = 3000, spot }: Writing = {},
   ): Promise<boolean> {
     const generation = at === 0 ? ++this.generation : this.generation;
     const send = async () => {
@@ -61,10 +70,13 @@ export class Page {
         const chunk = lines.slice(from, to);
         const drop = Math.max(0, top + chunk.length - most);
         const marks = from < coloured ? chunk.flatMap(marksOf) : [];
-        if (!(await this.lua.call('page', 'write', this.name, top, chunk.map(plainText), marks, drop)))
-          return false;
-        if (cursor && top <= cursor[0] && cursor[0] < top + chunk.length)
-          this.lua.post('page', 'move', this.name, cursor);
+        const place = { at: top, drop, last: to === lines.length, ...(from === 0 && spot && { spot }) };
+        const isOpen = await this.lua.call('page', 'write', this.name, {
+          ...place,
+          lines: chunk.map(plainText),
+          marks,
+        });
+        if (!isOpen) return false;
         top += chunk.length - drop;
         from = to;
       } while (from < lines.length && generation === this.generation);

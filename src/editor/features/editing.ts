@@ -4,7 +4,8 @@ import { deleteCell, moveCell } from '../../editing/move-cell.ts';
 import { recordResult } from '../../editing/record-result.ts';
 import { linesAfter, type Rewrite } from '../../editing/rewrite.ts';
 import { toByteRange, toBytes } from '../../syntax/position.ts';
-import { type Call, choose, type Effect, type Feature } from '../command.ts';
+import { type Call, type Command, choose, type Effect, type Feature } from '../command.ts';
+import { yankResult } from './inspect.ts';
 import { showOutline } from './reading.ts';
 
 function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {
@@ -23,7 +24,7 @@ function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {
   };
 }
 
-const ACTIONS: Record<string, (call: Call) => Effect | undefined> = {
+const ACTIONS: Record<string, Command['run']> = {
   new: (call) => effectOf(call, addCell(call.buffer.book.notebook, call.cursor, '')),
   prose: (call) => effectOf(call, addCell(call.buffer.book.notebook, call.cursor, ';; ')),
   delete(call) {
@@ -36,6 +37,7 @@ const ACTIONS: Record<string, (call: Call) => Effect | undefined> = {
   up: (call) => effectOf(call, moveCell(call.buffer.book.notebook, call.cursor, -1)),
   down: (call) => effectOf(call, moveCell(call.buffer.book.notebook, call.cursor, 1)),
   result: (call) => effectOf(call, recordResult(call.buffer.book, call.cursor)),
+  yank: yankResult,
   outline: showOutline,
 };
 

@@ -1,17 +1,31 @@
-import { cellAround } from '../../cells/cursor.ts';
+import { cellAround, symbolAt } from '../../cells/cursor.ts';
 import type { Result } from '../../evaluation/result.ts';
-import { breadcrumb, resultSections, type Section, valueSections } from '../../present/inspection.ts';
-import { plainText } from '../../present/line.ts';
 import type { ResultView } from '../../present/result.ts';
 import { Problem } from '../../problem.ts';
-import { type BytePosition, fromBytes } from '../../syntax/position.ts';
-import type { Context, Feature } from '../command.ts';
+import type { PrintedValue } from '../../repl/evaluation.ts';
+import { bindVar } from '../../repl/runtime/live-value.ts';
+import type { Context, Effect, Feature } from '../command.ts';
+import type { Editor } from '../editor.ts';
+import { partFor, printedResult, resultContents } from '../inspector/contents.ts';
+import { Inspector } from '../inspector/inspector.ts';
+import { tapContents } from '../inspector/taps.ts';
+import { openInViewer } from '../inspector/viewer.ts';
+import { yank } from '../inspector/yank.ts';
 import { Page, type PageEvent } from '../page.ts';
 
+const MAX_STAND_IN = 100_000;
+
 const KEYS = {
-  '<CR>': { action: 'enter', desc: 'Go into the value' },
+  '<CR>': { action: 'enter', desc: 'Go into the value, or call the getter' },
   '<BS>': { action: 'leave', desc: 'Go back' },
   '-': { action: 'leave', desc: 'Go back' },
+  ']]': { action: 'next', desc: 'Next page' },
+  '[[': { action: 'previous', desc: 'Previous page' },
+  r: { action: 'refresh', desc: 'Show the value as it is now' },
+  d: { action: 'bind', desc: 'Bind the value to a var' },
+  gy: { action: 'yank', desc: 'Yank the whole value' },
+  o: { action: 'view', desc: "Open the image or chart in the system's viewer" },
+  'g?': { action: 'help', desc: 'List these keys' },
 };
 
 /** The result at the cursor: that of `:CljEval` on its line, or else its cell's. */
@@ -24,75 +38,107 @@ export function resultAt({ buffer, cursor }: Context): { result: Result; shown: 
   return cell && result && { result, shown: book.show(result, book.anchors.find(cell)) };
 }
 
-interface Level {
-  readonly steps: readonly string[];
-  readonly sections: readonly Section[];
-  cursor: BytePosition;
+function shownAt(context: Context): ResultView {
+  const found = resultAt(context);
+  if (!found) throw new Problem('No result here. Evaluate the cell first.');
+  return found.shown;
 }
 
-/** Shows what was printed of a result. It has no REPL, so it can run nothing again. */
-class Inspector {
-  private readonly levels: Level[] = [];
+const valueIn = ({ outcome }: ResultView): PrintedValue | undefined =>
+  outcome.state === 'done' ? outcome.value : undefined;
 
-  constructor(
-    private readonly page: Page,
-    private readonly width: number,
-    private readonly stale: boolean,
-  ) {}
-
-  private lines({ steps, sections }: Level) {
-    return [breadcrumb(steps, this.stale, this.width), ...sections.flatMap(({ lines }) => lines)];
-  }
-
-  private async show(level: Level): Promise<void> {
-    await this.page.write(0, this.lines(level), { cursor: level.cursor });
-  }
-
-  push(steps: readonly string[], sections: readonly Section[]): Promise<void> {
-    const level: Level = { steps, sections, cursor: [1, 0] };
-    this.levels.push(level);
-    return this.show(level);
-  }
-
-  async act(action: string, cursor: BytePosition): Promise<void> {
-    const level = this.levels.at(-1) as Level;
-    if (action === 'leave') {
-      if (this.levels.length === 1) throw new Problem('This is the whole result. q closes it.');
-      this.levels.pop();
-      return this.show(this.levels.at(-1) as Level);
-    }
-    level.cursor = cursor;
-    let row = cursor[0] - 1;
-    for (const { lines, partAt } of level.sections) {
-      const line = lines[row];
-      const part = line && partAt?.({ row, col: fromBytes([plainText(line)], [0, cursor[1]]).col });
-      if (part) return this.push([...level.steps, ...part.steps], valueSections(part.value, this.width));
-      row -= lines.length;
-    }
-    throw new Problem('No nested value at the cursor.');
-  }
+export function yankResult(context: Context): Effect | Promise<void> {
+  const shown = shownAt(context);
+  const value = valueIn(shown);
+  if (!value) throw new Problem('This result has no value to yank.');
+  return yank(context.editor.lua, partFor(value, []), shown.stale);
 }
 
-let inspector: Inspector | undefined;
-
-/** A key in the inspector's window, or its closing. */
-export function inspectorAction(action: string, { cursor }: PageEvent): Promise<void> | undefined {
-  if (action === 'resize') return undefined;
-  if (action === 'close') inspector = undefined;
-  return inspector?.act(action, cursor);
+/** The inspector that is open, and what it was opened on. */
+interface Opened {
+  readonly inspector: Inspector;
+  readonly editor: Editor;
+  /** Where `d` makes its vars. */
+  readonly ns: string;
+  readonly value: PrintedValue | undefined;
 }
 
-export const inspection: Feature = {
-  commands: {
-    CljInspect: {
-      async run(call) {
-        const found = resultAt(call);
-        if (!found) throw new Problem('No result here. Evaluate the cell first.');
-        const page = new Page(call.editor.lua, 'inspect');
-        const width = await page.open(call.buffer.id, KEYS);
-        inspector = new Inspector(page, width, found.shown.stale === true);
-        await inspector.push([], resultSections(found.shown, width));
-      },
-    },
+let opened: Opened | undefined;
+let page: Page | undefined;
+let lastName = 'it';
+
+async function open({ editor, buffer, cursor }: Context, value?: PrintedValue): Promise<Inspector> {
+  const ns = buffer.book.namespaceAt(cursor.row);
+  page ??= new Page(editor.lua, 'inspect');
+  const inspector = new Inspector(editor, page, await page.open(buffer.id, KEYS));
+  opened?.inspector.close();
+  opened = { inspector, editor, ns, value };
+  return inspector;
+}
+
+async function bind({ inspector, editor, ns }: Opened, event: PageEvent): Promise<void> {
+  const { live } = inspector.valueAt(event);
+  if (!live?.runtime.lifetime.alive) throw new Problem('No REPL holds this value, so it cannot be bound.');
+  const name = (await editor.lua.input('Bind to the var: ', lastName))?.trim();
+  if (!name) return;
+  const isName = symbolAt(name, 0).text === name && !/^[-+]?\d|^[:#']|[./:]|^(nil|true|false)$/.test(name);
+  if (!isName) throw new Problem(`"${name}" is not a name for a var.`);
+  editor.lua.say(`Bound ${await bindVar(live, ns, name)}.`);
+  lastName = name;
+}
+
+const ACTIONS: Record<string, (opened: Opened, event: PageEvent) => unknown> = {
+  enter: ({ inspector }, event) => inspector.enter(event),
+  leave: ({ inspector }) => inspector.leave(),
+  next: ({ inspector }, { count }) => inspector.turn(count || 1),
+  previous: ({ inspector }, { count }) => inspector.turn(-(count || 1)),
+  refresh: ({ inspector }) => inspector.refresh(),
+  bind,
+  async yank({ inspector, editor }, event) {
+    const effect = await yank(editor.lua, inspector.valueAt(event));
+    if (effect) editor.lua.post('effects', 'apply', effect);
+  },
+  view: ({ editor, value }) => openInViewer(editor.lua, value),
+  help({ editor }) {
+    const keys = { ...KEYS, q: { desc: 'Close' } };
+    editor.lua.say(
+      Object.entries(keys)
+        .map(([key, { desc }]) => key.padEnd(6) + desc)
+        .join('\n'),
+    );
+  },
+  resize: ({ inspector }, { width }) => inspector.resize(width),
+  close({ inspector }) {
+    inspector.close();
+    opened = undefined;
   },
 };
+
+/** A key in the inspector's window, or a change to that window. */
+export async function inspectorAction(action: string, event: PageEvent): Promise<void> {
+  if (opened) await ACTIONS[action]?.(opened, event);
+}
+
+async function inspect(context: Context): Promise<void> {
+  const shown = shownAt(context);
+  const inspector = await open(context, valueIn(shown));
+  // Laying out a large text would take longer than the answer does.
+  const isLarge = (valueIn(shown)?.text.length ?? 0) > MAX_STAND_IN;
+  const meanwhile = () => printedResult(shown, 'The REPL has not answered yet.');
+  await inspector.start(
+    shown.stale ? 'Stale result' : 'Result',
+    resultContents(shown),
+    isLarge ? undefined : meanwhile,
+  );
+}
+
+async function listTaps(context: Context): Promise<void> {
+  const { repl, target } = context.buffer;
+  const evaluator = repl.current(target);
+  if (!evaluator) throw new Problem('No REPL is connected. Evaluate a cell first.');
+  if (!evaluator.runtime) throw new Problem(`This REPL (${evaluator.name}) cannot report taps.`);
+  const inspector = await open(context);
+  await inspector.start('Taps', Promise.resolve(tapContents(evaluator.runtime)));
+}
+
+export const inspection: Feature = { commands: { CljInspect: { run: inspect }, CljTaps: { run: listTaps } } };
