@@ -10,7 +10,7 @@ const MAX_YANK = 10_000_000;
 
 /** Whether a text has `...` or `#` where `*print-length*`, `*print-level*` or a page left something out. */
 function isElided(text: string): boolean {
-  const code = text.replace(/\\.|"(?:[^"\\]+|\\.)*"/gs, '""');
+  const code = text.replace(/\\.|"[^"\\]*(?:\\.[^"\\]*)*"/gs, '""');
   return /(?:^|[\s([{])(?:\.\.\.|#)(?=$|[\s,)\]}])/.test(code);
 }
 
