@@ -98,15 +98,18 @@ function M.watch()
   on('VimResized', report)
   on('VimLeavePre', terminal.delete_images)
   on('VimSuspend', function()
-    terminal.set_suspended(true)
+    terminal.suspended = true
   end)
   on('VimResume', function()
-    terminal.set_suspended(false)
+    terminal.suspended = false
     epoch = epoch + 1
     report()
   end)
   on({ 'UIEnter', 'UILeave' }, function()
-    vim.schedule_wrap(identify)(true)
+    -- A suspended UI leaves and enters again, in the same terminal.
+    if not terminal.suspended then
+      vim.schedule_wrap(identify)(true)
+    end
   end)
   on({ 'FocusGained', 'FocusLost' }, function(event)
     local was_missed = terminal.set_focus(event.event == 'FocusGained')

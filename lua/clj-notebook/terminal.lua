@@ -16,7 +16,9 @@ local UI_CHANNEL = 1
 local deletions = {}
 --- Until a focus event has come, the window may be hidden.
 local focused, missed = false, false
-local suspended = false
+
+--- While Neovim is suspended, the terminal is the shell's.
+M.suspended = false
 
 --- The terminal's device, if Neovim's only UI is the terminal that it was started in.
 ---@return string?
@@ -48,7 +50,7 @@ local function write(data)
   if vim.api.nvim_ui_send then
     return vim.api.nvim_ui_send(data)
   end
-  local name = not suspended and device()
+  local name = not M.suspended and device()
   if name then
     -- The UI is another process, which may be halfway through an escape sequence. It answers any
     -- request with an error, but only once it has drawn all that it was sent.
@@ -91,12 +93,6 @@ function M.set_focus(has_focus)
   local was_missed = missed
   focused, missed = has_focus, false
   return was_missed
-end
-
---- While Neovim is suspended, the terminal is the shell's.
----@param is_suspended boolean
-function M.set_suspended(is_suspended)
-  suspended = is_suspended
 end
 
 --- The size of a cell in pixels, if the terminal has told the system.

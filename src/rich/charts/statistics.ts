@@ -13,3 +13,12 @@ export function quantile(sorted: readonly number[], share: number): number {
   const [below = 0, above = 0] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]];
   return below + (above - below) * (at % 1);
 }
+
+/** The least distance between two different places, which is the room that a bar or a box has. */
+export function leastGap(places: readonly number[]): number {
+  const sorted = [...new Set(places)].sort((a, b) => a - b);
+  const gap = sorted
+    .slice(1)
+    .reduce((least, place, at) => Math.min(least, place - (sorted[at] ?? 0)), Infinity);
+  return Number.isFinite(gap) ? gap : 1;
+}

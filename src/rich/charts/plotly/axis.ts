@@ -174,13 +174,4 @@ export function coordinates(given: Json, name: 'x' | 'y', length: number): unkno
 export const valueAt = (setting: unknown, at: number): unknown =>
   Array.isArray(setting) ? setting[at] : setting;
 
-/** The least distance between two different places, which is the room that a bar or a box has. */
-export function leastGap(places: readonly number[]): number {
-  const sorted = [...new Set(places)].sort((a, b) => a - b);
-  const gap = sorted
-    .slice(1)
-    .reduce((least, place, at) => Math.min(least, place - (sorted[at] ?? 0)), Infinity);
-  return Number.isFinite(gap) ? gap : 1;
-}
-
 export const markerOf = (given: Json): Json => asObject(given.marker);

@@ -1,6 +1,7 @@
 // Plotly's bars, side by side or stacked. They are placed together, and become one layer of rectangles.
 import { asArray, type Json } from '../json.ts';
-import { cannotDraw, coordinates, leastGap, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
+import { leastGap } from '../statistics.ts';
+import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { paintChannels, pointPaint } from './paint.ts';
 import { errorLayers, type Point } from './scatter.ts';
 

@@ -1,7 +1,7 @@
 // Plotly's box plots. The quartiles are computed here, as Vega-Lite's own box plot defines them otherwise.
 import { asArray, type Json } from '../json.ts';
-import { quantile } from '../statistics.ts';
-import { cannotDraw, leastGap, plainLabel, type Trace } from './axis.ts';
+import { leastGap, quantile } from '../statistics.ts';
+import { cannotDraw, plainLabel, type Trace } from './axis.ts';
 import { sidesOf } from './bar.ts';
 import { BY_SERIES } from './paint.ts';
 

@@ -1,8 +1,8 @@
 // Plotly's histograms: values are counted into bins, which are then bars.
 
 import { asArray, asObject, type Json } from '../json.ts';
-import { deviation, max, min, sum } from '../statistics.ts';
-import { cannotDraw, leastGap, type Trace, toNumber } from './axis.ts';
+import { deviation, leastGap, max, min, sum } from '../statistics.ts';
+import { cannotDraw, type Trace, toNumber } from './axis.ts';
 import { type BarTrace, sidesOf } from './bar.ts';
 
 interface Bins {

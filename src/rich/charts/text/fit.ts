@@ -1,7 +1,7 @@
 // Resizes a chart for the grid of cells.
 import { type Item, marksIn } from '../child/scene.ts';
 import type { Chart } from '../child/view.ts';
-import { max, min } from '../statistics.ts';
+import { leastGap, max, min } from '../statistics.ts';
 import { isUpright, tickPositions } from './axes.ts';
 import { type Canvas, CELL_HEIGHT, CELL_WIDTH } from './canvas.ts';
 import { arrangement } from './marks.ts';
@@ -29,8 +29,8 @@ function tickSpacing(axis: Item | undefined): number | undefined {
 /** By how much the height must grow for each horizontal bar to have a row. */
 function growthForBars(chart: Chart): number {
   const bars = chart.dataMarks.filter((mark) => mark.marktype === 'rect' && arrangement(mark) === 'lying');
-  const thickness = min(bars.map(({ items }) => Math.abs(items[0]?.height ?? 0)).filter((each) => each > 3));
-  return (0.8 * CELL_HEIGHT) / thickness;
+  const tops = bars.map(({ items }) => items.map(({ y = 0 }) => Math.round(y)));
+  return CELL_HEIGHT / min(tops.filter((each) => new Set(each).size > 1).map(leastGap));
 }
 
 /** The factor for heights that puts each tick on a row of its own, at even distances. */
@@ -44,7 +44,7 @@ function heightFactor(chart: Chart, height: number): number {
   const rows = Math.max(
     1,
     Math.round((spacing * wanted) / CELL_HEIGHT),
-    Math.ceil((spacing * least) / CELL_HEIGHT - 0.05),
+    Math.ceil((spacing * least) / CELL_HEIGHT - 0.2),
   );
   const factor = (rows * CELL_HEIGHT) / spacing;
   return hasSteps || height * factor <= MAX_HEIGHT * 1.05 ? factor : wanted;
