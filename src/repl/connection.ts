@@ -66,10 +66,8 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
       { user: channel(user), tooling: channel(tools) },
       context,
     );
-    const forwards = ops['forward-system-output'] !== undefined;
     farewell = runtime.farewell;
-    await runtime.open(!forwards);
-    if (forwards) await user.forwardSystemOutput((stream, text) => runtime.user.output(null, stream, text));
+    await runtime.open();
     return servedBy(runtime);
   };
   const plain = (error: unknown) => {

@@ -1,4 +1,5 @@
-import { printed } from '../evaluation.ts';
+/** Babashka's nREPL server. `evaluate` is for a version too old to load the runtime namespace. */
+import { type Limits, type PrintedValue, printed, type ReplError } from '../evaluation.ts';
 import { simpleName } from '../runtime/throwable.ts';
 import { textIn } from '../transport/wire.ts';
 import { type Dialect, hasFailed, refusal } from './dialect.ts';
@@ -9,37 +10,50 @@ const BOUNDED_PRINTING = {
   'nrepl.middleware.print/options': { length: 1000, level: 20, 'right-margin': 1_000_000 },
 };
 
-/** It opens its account of an exception with the class, if it knows one, and a colon. */
-const REPORT = /^((?:[a-z]\w*\.)+[A-Z][\w$]*)?: /;
+/** Its account of an exception is `<class>[: <cause>] <ns> [<file>:<line>:<col>]`. The class may be empty. */
+const OPENING = /^((?:[a-z]\w*\.)+[A-Z][\w$]*)(?:: |(?= ))|^: /;
+const ENDING = / [^\s/\\]+ (?:((?:[/\\]|[A-Z]:\\)[^\n]*|\S+):(\d+):(\d+))?\n?$/;
+
+/** The first `...` that the printer put for the rest of a collection, outside any string or character. */
+const ELISION = /"(?:[^"\\]|\\.)*"|\\.|(?<= )\.\.\.(?=[)\]}])/gs;
+
+function readValue(text: string, limits: Limits): PrintedValue {
+  const elision = [...text.slice(0, limits.quota).matchAll(ELISION)].find(([found]) => found === '...');
+  return elision ? printed(text.slice(0, elision.index), limits, true) : printed(text, limits);
+}
+
+function readError(report: string): ReplError {
+  const [, file, line, column] = ENDING.exec(report) ?? [];
+  return {
+    type: simpleName(OPENING.exec(report)?.[1]),
+    message: report.replace(ENDING, ' ').replace(OPENING, '').trim(),
+    place: line
+      ? { file: file === 'REPL' ? undefined : file, line: Number(line), column: Number(column) }
+      : undefined,
+  };
+}
 
 export const babashka: Dialect = {
   name: 'Babashka',
   language: 'clj',
   platform: 'bb',
   features: [':bb', ':clj'],
-  stalls: true,
   toolingCode: {},
+  stalls: true,
   socketPerSession: true,
   async evaluate(session, { code, ns, file, line = 1, column = 1 }, listener) {
     // It ignores `line` and `column`.
     const placed = '\n'.repeat(line - 1) + ' '.repeat(column - 1) + code;
-    const { merged, report } = await session.eval(
-      { code: placed, ns, file, ...BOUNDED_PRINTING },
-      listener,
-      (text) => REPORT.test(text),
-    );
+    const request = { code: placed, ns, file, ...BOUNDED_PRINTING };
+    const { merged, report } = await session.eval(request, listener, (text) => OPENING.test(text));
     if (!hasFailed(merged)) {
       if (report) listener.output('err', report);
       const text = textIn(merged, 'value');
-      return { state: 'done', value: text === undefined ? undefined : printed(text, session.limits) };
+      return { state: 'done', value: text === undefined ? undefined : readValue(text, session.limits) };
     }
-    const type = simpleName(REPORT.exec(report)?.[1] ?? textIn(merged, 'root-ex'));
-    const message = report.replace(REPORT, '').trim() || refusal(merged);
-    if (message.startsWith(`No namespace: ${ns} found`)) return { state: 'no-namespace' };
-    const [, row, col] = /:(\d+):(\d+)$/.exec(message) ?? [];
-    return {
-      state: 'failed',
-      error: { type, message, place: row ? { line: Number(row), column: Number(col) } : undefined },
-    };
+    const error = report ? readError(report) : { message: refusal(merged) };
+    return error.message.startsWith(`No namespace: ${ns} found`)
+      ? { state: 'no-namespace' }
+      : { state: 'failed', error };
   },
 };

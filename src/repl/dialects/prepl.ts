@@ -13,6 +13,9 @@ import { jvmToolingCode } from './jvm.ts';
 
 /** The runtime namespace writes far shorter lines. A longer one is a tap, or the echo of our code. */
 const LONGEST_LINE = 128 * 1024;
+/** A prepl prints each tap, which must not be endless. */
+const UPGRADE =
+  '(clojure.core.server/io-prepl :valf #(clojure.core/binding [clojure.core/*print-length* 20 clojure.core/*print-level* 4] (clojure.core/pr-str %)))';
 const FOREIGN = 'is not that of Clojure 1.10 or newer on the JVM';
 
 /** One socket that speaks prepl: forms go in, and one map comes out per line. */
@@ -52,7 +55,7 @@ async function openChannel(protocol: Protocol, socket: Socket, context: Connecti
       }),
     );
   // A socket REPL mixes values, output and prompts, so it is turned into a prepl.
-  const upgrade = protocol === 'socket REPL' ? '(clojure.core.server/io-prepl)\n' : '';
+  const upgrade = protocol === 'socket REPL' ? `${UPGRADE}\n` : '';
   const { complaint } = await send(
     `${upgrade}(clojure.core/some? clojure.lang.Compiler/LOADER)`,
     SILENT,
@@ -79,7 +82,7 @@ export async function openPrepl(
   const tooling = await openChannel(protocol, await dial(), context);
   return async () => {
     client = new RuntimeClient('jvm', { user, tooling }, context);
-    await client.open(true);
+    await client.open();
     const about = {
       name: protocol,
       language: 'clj',

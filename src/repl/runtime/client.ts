@@ -25,6 +25,7 @@ import {
   sourcesOf,
   toEdn,
 } from './modules.ts';
+import { reportRunaway } from './runaway.ts';
 import { RuntimeSession } from './session.ts';
 import { type Described, readDescribed } from './throwable.ts';
 
@@ -57,15 +58,15 @@ export class RuntimeClient implements Runtime {
     this.tooling = new RuntimeSession('tooling', channels.tooling, context.stray, notice);
   }
 
-  /** Rejects with a `Problem` if the server cannot load it. `streams` has it copy System/out and System/err. */
-  open(streams: boolean): Promise<void> {
+  /** Rejects with a `Problem` if the server cannot load it. */
+  open(): Promise<void> {
     const load = async () => {
       const { complaint } = await this.user.channel.send(bootstrap(this.platform), SILENT, false);
       if (complaint !== undefined) throw new Problem(complaint);
       for (const [name] of this.missing('core')) this.modules.add(name);
       const withBatch = new Set([...this.modules, ...this.missing('batch').map(([name]) => name)]);
       const kinds = sourcesOf('kinds', this.platform, withBatch);
-      returned(await this.request(this.user, 'batch/open', { streams, kinds }));
+      returned(await this.request(this.user, 'batch/open', { kinds }));
     };
     const patience = this.context.limits.timeout + LOADING_TIME;
     return deadline(load(), patience, `it did not answer in ${seconds(patience)}`);
@@ -113,7 +114,7 @@ export class RuntimeClient implements Runtime {
       release,
       sources,
     });
-    const { interrupted, complaint } = await session.send(code, (frame) => {
+    const { interrupted, complaint, output } = await session.send(code, (frame) => {
       const [kind, about, data] = frame;
       if (about !== target) onFrame?.(frame);
       else if (kind === 'event') {
@@ -124,7 +125,10 @@ export class RuntimeClient implements Runtime {
     });
 
     if (outcome?.state === 'done') for (const [name] of sources) this.modules.add(name);
-    if (interrupted) return { state: 'interrupted' };
+    if (interrupted) {
+      if (session === this.user) void reportRunaway(this, target, output);
+      return { state: 'interrupted' };
+    }
     const message = complaint ?? "The REPL's answer was cut short or malformed.";
     return outcome ?? { state: 'failed', error: { message } };
   }

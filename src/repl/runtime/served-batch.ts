@@ -13,7 +13,7 @@ import type { RuntimeFrame } from './frames.ts';
 import type { RuntimeSession } from './session.ts';
 
 const SLICE_MS = 100;
-/** A request holds twice as many forms as the last one got through, and at least this many. */
+/** A request holds half as many forms again as the last one got through, and at least this many. */
 const FEWEST_FORMS = 64;
 const MOST_CODE = 256 * 1024;
 /** How long an interrupt waits for the server to begin a slice, in ms. */
@@ -107,6 +107,12 @@ export class ServedBatch implements RunningBatch {
       session.begin(target, this.listener.started(index));
     };
 
+    const end = (ended: Ended) => {
+      const index = running;
+      [running, held, session.running] = [undefined, undefined, undefined];
+      if (index !== undefined) this.finish(index, this.answerOf(ended), ended);
+    };
+
     let begun = () => {};
     const begunAt = new Promise<number>((resolve) => {
       begun = () => resolve(performance.now());
@@ -116,15 +122,12 @@ export class ServedBatch implements RunningBatch {
       if (index === undefined || target === null) return;
       begun();
       session.channel.expectMore?.();
+      if (kind === 'start' && held) end(held);
       if (kind === 'start') start(target, index);
       if (kind !== 'end' || index !== running) return;
       // What an interrupt did to the form, only the end of the request tells.
       if (this.interrupting) held = data as Ended;
-      else {
-        running = undefined;
-        session.running = undefined;
-        this.finish(index, this.answerOf(data as Ended), data as Ended);
-      }
+      else end(data as Ended);
     };
 
     const [first] = indexOf;
@@ -146,7 +149,7 @@ export class ServedBatch implements RunningBatch {
       this.lastFormStarted = undefined;
     });
 
-    this.size = Math.max(FEWEST_FORMS, 2 * started);
+    this.size = Math.max(FEWEST_FORMS, Math.ceil(1.5 * started));
     if (outcome.state !== 'done') this.stop();
     if (running === undefined) return;
     const lost: Answer =

@@ -64,10 +64,12 @@ export class RuntimeSession {
     input: () => (this.running ?? SILENT).input(),
   };
 
-  async send(code: string, onFrame: (frame: RuntimeFrame) => void): Promise<Sent> {
+  /** `output` reaches whatever was running when the request ended. */
+  async send(code: string, onFrame: (frame: RuntimeFrame) => void): Promise<Sent & { output: OutputSink }> {
     this.onFrame = onFrame;
     try {
-      return await this.channel.send(code, this.listener, true);
+      const sent = await this.channel.send(code, this.listener, true);
+      return { ...sent, output: this.running?.output ?? this.stray };
     } finally {
       if (this.onFrame === onFrame) {
         this.onFrame = undefined;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../problem.ts';
 import { deadline, seconds } from '../deadline.ts';
 import type { Limits, Listener } from '../evaluation.ts';
-import { forwardOutput, type NreplClient, type OutputSink } from './nrepl.ts';
+import { forwardOutput, type NreplClient } from './nrepl.ts';
 import { hasStatus, type Message, textIn } from './wire.ts';
 
 /** What came back for one `eval`, before a dialect makes sense of it. */
@@ -45,12 +45,6 @@ export class NreplSession {
     const { timeout } = this.limits;
     const complaint = `The REPL on ${this.client.context.where} did not answer "${request.op}" in ${seconds(timeout)}.`;
     return deadline(this.client.ask({ ...request, session: this.session }), timeout, complaint);
-  }
-
-  /** Has nREPL copy System/out and System/err to us, which it can from 1.5 on. */
-  forwardSystemOutput(sink: OutputSink): Promise<unknown> {
-    this.client.systemSink = sink;
-    return this.ask({ op: 'forward-system-output' });
   }
 
   /** Frees the session's thread on the server. */

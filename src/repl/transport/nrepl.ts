@@ -38,8 +38,6 @@ export class NreplClient {
   beforeClose: (() => void) | undefined;
   /** By session: takes the output of a request that is too old to be remembered. */
   readonly sessionSinks = new Map<string, OutputSink>();
-  /** Takes the server's own standard streams, once it has been asked to forward them. */
-  systemSink: OutputSink | undefined;
   private begun = false;
   private nudgesLeft = 0;
   private lastId = 0;
@@ -86,8 +84,7 @@ export class NreplClient {
   private route(reply: Message): void {
     const id = textIn(reply, 'id') ?? '';
     const handler = this.pending.get(id);
-    if (reply.source === 'system' && this.systemSink) forwardOutput(reply, this.systemSink);
-    else if (handler) handler(reply);
+    if (handler) handler(reply);
     else {
       const sink = this.finished.get(id) ?? this.sessionSinks.get(textIn(reply, 'session') ?? '');
       forwardOutput(reply, sink ?? this.context.stray);

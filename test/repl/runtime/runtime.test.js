@@ -305,6 +305,16 @@ describe.each(repls)('on %s', (name, repl) => {
     expect([await repl.texts(['2']), existsSync(`${repl.root}/ran`)]).toEqual([['2'], false]);
   });
 
+  test('a busy loop that the JVM cannot stop is said to run on', async () => {
+    const version = (text) => `(System/setProperty "java.specification.version" ${text})`;
+    await repl.run([`(def real ${version('"21"')})`, '(def spin (atom true))']);
+    onTestFinished(() => repl.run([version('real'), '(reset! spin false)']));
+    const { heard } = repl.start(['(do (println "in") (while @spin))']);
+    await expect.poll(() => heard[0]?.out).toBe('in\n');
+    await repl.evaluator.user.interrupt();
+    await expect.poll(() => heard[0].err).toMatch(/still running.*allowAttachSelf/);
+  });
+
   test('class loaders do not pile up, and classes still resolve', async () => {
     const depth = '(count (take-while some? (iterate #(.getParent %) (clojure.lang.RT/baseLoader))))';
     const depths = async () => [

@@ -11,15 +11,28 @@
 
 (defn open
   "Readies a connection. `kinds` has the sources of the module that describes marked values."
-  [{:keys [streams kinds]}]
+  [{:keys [kinds]}]
   (let [{:keys [client] :as context} (host/context)]
     (swap! (core/state) assoc ::kinds kinds)
     (loading/install! client)
-    (capture/install! (select-keys context [:client :quota]) streams)
+    (capture/install! (select-keys context [:client :quota]))
     nil))
 
 (defn close [_]
-  (hooks/close! (:client (host/context))))
+  (hooks/close! (:client (host/context)))
+  #?(:cljs (when (empty? @core/clients) (host/restore-printing!))))
+
+(defn runaway
+  "Whether a request of the user's runs on after its interrupt, and if so whether nREPL can stop it."
+  [target]
+  (when (contains? @(get-in (host/context) [:client :sessions "user" :running]) target)
+    {:stoppable
+     #?(:cljs false
+        :bb false
+        ;; From Java 20 on, only an agent can stop a thread. nREPL has one from 1.2.
+        :clj (or (< (Double/parseDouble (System/getProperty "java.specification.version")) 20)
+                 (and (contains? #{"" "true"} (System/getProperty "jdk.attach.allowAttachSelf"))
+                      (some? (.getResource (clojure.lang.RT/baseLoader) "nrepl/util/jvmti.clj")))))}))
 
 (defn- defines-one-var?
   "Whether a form can define no test but the var that it returns, so that we need not search for any."
@@ -115,11 +128,13 @@
                                 (= "done" (:state report))
                                 (< (host/now) until)
                                 (not-any? (set watched) (map (comp str :ns) loaded)))
-                     files (for [{:keys [ns path since]} loaded] {:ns ns :path path :age (- (host/now) since)})]
-                 (host/send! session (cond-> []
-                                       loaded (conj ["loaded" nil files])
-                                       true (conj ["end" target report])
-                                       more? (conj ["start" (:target next-form)])))
+                     files (for [{:keys [ns path since]} loaded] {:ns ns :path path :age (- (host/now) since)})
+                     ;; A message costs as much as a defn, which neither takes long nor ends the process.
+                     send! (if (and more? (re-find #"^\(defn-?\s" (:code next-form))) host/send-soon! host/send!)]
+                 (send! session (cond-> []
+                                  loaded (conj ["loaded" nil (vec files)])
+                                  true (conj ["end" target report])
+                                  more? (conj ["start" (:target next-form)])))
                  more?))]
     (loading/complete! (map symbol complete))
     (loading/look-around! client)

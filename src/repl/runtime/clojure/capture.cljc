@@ -1,6 +1,9 @@
 (ns clj-notebook.runtime.capture
   "Copies to the editor what does not pass through a form's own streams: taps and, on the JVM,
-  System/out, System/err and the exceptions of threads. Nothing is diverted."
+  System/out, System/err and the exceptions of threads. Nothing is diverted.
+
+  nREPL's forward-system-output op would not do. It sends from other threads, so a line can arrive
+  under the wrong form, and its streams stay in place after a disconnect."
   (:require [clj-notebook.runtime.hooks :as hooks]
             [clj-notebook.runtime.host :as host]
             [clj-notebook.runtime.values :as values]))
@@ -11,7 +14,7 @@
   "A frame with no target belongs to whatever is running."
   [client frame]
   (when (hooks/open? client)
-    (or (host/send! (get-in client [:sessions "user"]) (if frame [frame] []))
+    (or (host/send! (get-in client [:sessions "user"]) [frame])
         (hooks/close! client))))
 
 (defn- install-tap! [{:keys [client] :as context}]
@@ -37,40 +40,47 @@
        (or (not (.isEmpty ^java.util.Collection @#'clojure.core/tapq))
            (some-> ^Thread @tap-thread .getState (not= Thread$State/WAITING))))
 
-     (defn- copying-stream
-       "A PrintStream that also sends its lines to the editor."
-       [client stream ^java.io.PrintStream original]
-       (let [session (get-in client [:sessions "user"])
-             line (java.io.ByteArrayOutputStream.)
+     (def ^:private ^:dynamic *copying*
+       "The clients that have a copy of what is being written. One stream may well write to another."
+       #{})
+
+     (defn- copy!
+       "Calls (write), and (copy) unless the client has this text already."
+       [client write copy]
+       (if (or (*copying* (:id client)) (Thread/holdsLock (get-in client [:sessions "user"])))
+         (write)
+         (binding [*copying* (conj *copying* (:id client))]
+           (write)
+           (copy))))
+
+     (defn- copying-stream [client stream ^java.io.PrintStream original]
+       (let [line (java.io.ByteArrayOutputStream.)
              pass-on (fn []
                        (let [text (locking line (let [text (.toString line)] (.reset line) text))]
-                         ;; What the server prints while we send would come back here.
-                         (when-not (or (= "" text) (Thread/holdsLock session))
-                           (tell! client [stream nil text]))))
+                         (when-not (= "" text) (tell! client [stream nil text]))))
              write (fn [^bytes bytes from n]
-                     (.write original bytes (int from) (int n))
-                     (.write line bytes (int from) (int n)))]
+                     (copy! client #(.write original bytes (int from) (int n)) #(.write line bytes (int from) (int n))))]
          (java.io.PrintStream.
           ^java.io.OutputStream
           (proxy [java.io.OutputStream] []
             (write
               ([x] (let [bytes (if (integer? x) (byte-array [(unchecked-byte x)]) x)] (write bytes 0 (count bytes))))
               ([bytes from n] (write bytes from n)))
-            (flush [] (.flush original) (pass-on)))
+            (flush [] (copy! client #(.flush original) pass-on)))
           true)))
+
+     (defn- copying-writer [client stream ^java.io.Writer original]
+       (-> (host/writer-to (fn [^String text]
+                             (copy! client #(doto original (.write text) .flush) #(tell! client [stream nil text]))))
+           (java.io.BufferedWriter.)
+           (java.io.PrintWriter. true)))
 
      (defn- install-streams! [client]
        (doseq [[stream root get-it set-it] [["out" #'*out* (fn [] System/out) #(System/setOut %)]
                                             ["err" #'*err* (fn [] System/err) #(System/setErr %)]]]
          (hooks/replace! client get-it set-it #(copying-stream client stream %))
          ;; A plain thread prints to the root of *out*, which holds on to the stream that the JVM started with.
-         (hooks/replace-root! client root
-                              (fn [^java.io.Writer original]
-                                (-> (host/writer-to (fn [^String text]
-                                                      (doto original (.write text) .flush)
-                                                      (tell! client [stream nil text])))
-                                    (java.io.BufferedWriter.)
-                                    (java.io.PrintWriter. true))))))
+         (hooks/replace-root! client root #(copying-writer client stream %))))
 
      (defn- install-handler!
        "With no handler, the JVM prints an uncaught exception on System/err, which is copied already."
@@ -93,11 +103,21 @@
               (java.util.concurrent.locks.LockSupport/parkNanos 200000))
             (reset! taps-stuck? (taps-pending?)))))
 
-(defn install!
-  "`streams?` is false where nREPL copies the system's streams itself."
-  [context streams?]
+#?(:cljs nil
+   :default
+   (defn- watch-connection!
+     "An editor that is killed says no goodbye. We find out when a write to it fails."
+     [client]
+     (doto (Thread. ^Runnable (fn []
+                                (while (hooks/open? client)
+                                  (Thread/sleep 5000)
+                                  (tell! client ["alive" nil])))
+                    "clj-notebook-connection")
+       (.setDaemon true)
+       (.start))))
+
+(defn install! [{:keys [client] :as context}]
   (install-tap! context)
   #?(:cljs nil
-     :bb nil
-     :clj (do (when streams? (install-streams! (:client context)))
-              (install-handler! (:client context)))))
+     :bb (watch-connection! client)
+     :clj (doto client install-streams! install-handler! watch-connection!)))

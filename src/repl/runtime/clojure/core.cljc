@@ -1,7 +1,7 @@
 (ns clj-notebook.runtime.core
   "Serves the editor's requests. A request names a function of a module and gives it one argument.
   All that goes back, the answer included, is a frame: a line of JSON on the session's output.
-  runtime.ts is the other end."
+  client.ts is the other end."
   (:require [clj-notebook.runtime.errors :as errors]
             [clj-notebook.runtime.host :as host]
             [clj-notebook.runtime.values :as values]
@@ -12,7 +12,8 @@
 (defonce ^{:doc "The modules that have been loaded, apart from those that come with this one."} modules (atom #{}))
 
 (defn- new-session []
-  {:channel (atom nil) :request (atom nil) :history (atom {}) :files (atom {}) :print-length (atom nil)})
+  {:channel (atom nil) :request (atom nil) :running (atom #{}) :held-back (atom [])
+   :history (atom {}) :files (atom {}) :print-length (atom nil)})
 
 (defn- client-of [id]
   (or (@clients id)
@@ -60,6 +61,7 @@
         context {:client client :session session :target target :request target
                  :quota (:quota request) :stdin (:stdin request)}
         answer (fn [kind data]
+                 (swap! (:running session) disj target)
                  (host/flush-output)
                  (host/send! session [[kind target data]])
                  nil)
@@ -69,6 +71,7 @@
                                   fail))]
     (reset! (:channel session) (host/channel))
     (reset! (:request session) target)
+    (swap! (:running session) conj target)
     (host/with-context context
       (fn []
         (host/in-request

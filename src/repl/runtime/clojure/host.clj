@@ -71,10 +71,11 @@
 (defn send!
   "Writes frames to a session's channel. Returns whether the editor is still there."
   [session frames]
-  (let [^String text (apply str (map #(str "\u001e" (json/write %) "\n") frames))
-        ^Writer out @(:channel session)
-        size (count text)]
-    (locking session
+  (locking session
+    (let [frames (into (first (reset-vals! (:held-back session) [])) frames)
+          ^String text (apply str (map #(str "\u001e" (json/write %) "\n") frames))
+          ^Writer out @(:channel session)
+          size (count text)]
       (try
         ;; A prepl sends all that was written as one line when it is flushed.
         (doseq [from (range 0 size 16384)]
@@ -82,6 +83,14 @@
           (.flush out))
         (not (and (instance? PrintWriter out) (.checkError ^PrintWriter out)))
         (catch java.io.IOException _ false)))))
+
+(defn send-soon!
+  "Holds frames back until the next `send!`, or for 20 ms, so that many go in one message."
+  [session frames]
+  (when (empty? (first (swap-vals! (:held-back session) into frames)))
+    (doto (Thread. ^Runnable (fn [] (Thread/sleep 20) (send! session [])))
+      (.setDaemon true)
+      (.start))))
 
 (defn flush-output []
   (when-let [{:keys [^Writer out ^Writer err]} *context*]

@@ -49,27 +49,42 @@
       {:text (.slice (.join parts "") 1 -1) :cut false})))
 
 (defn send! [session frames]
-  (let [text (apply str (map #(str "\u001e" (json/write %) "\n") frames))]
-    (doseq [from (range 0 (count text) 65536)]
-      (@(:channel session) (.slice text from (+ from 65536))))
+  (let [frames (into (first (reset-vals! (:held-back session) [])) frames)
+        text (apply str (map #(str "\u001e" (json/write %) "\n") frames))]
+    (loop [from 0]
+      (when (< from (count text))
+        (@(:channel session) (.slice text from (+ from 65536)))
+        (recur (+ from 65536))))
     true))
+
+(defn send-soon!
+  "No timer fires between forms, so this goes by count."
+  [session frames]
+  (when (> (count (swap! (:held-back session) into frames)) 20)
+    (send! session [])))
 
 (defonce ^:private printing (atom nil))
 
-(defn channel
-  "Also has all printing that stems from a request of ours go to that request's target."
-  []
-  (when-not (identical? *print-fn* (:ours @printing))
-    (let [theirs *print-fn*
-          to (fn [stream otherwise]
-               (fn [text]
+(defn- route-printing!
+  "Has what stems from a request of ours go to that request's target. Older servers set the var anew for each request."
+  [v stream]
+  (when-not (identical? @v (get-in @printing [v :ours]))
+    (let [theirs @v
+          ours (fn [text]
                  (if-let [{:keys [session target]} (context)]
                    (send! session [[stream target text]])
-                   (otherwise text))))]
-      (reset! printing {:theirs theirs :ours (to "out" theirs)})
-      (alter-var-root #'*print-fn* (constantly (:ours @printing)))
-      (alter-var-root #'*print-err-fn* #(to "err" %))))
-  (.bind AsyncResource (:theirs @printing)))
+                   (theirs text)))]
+      (swap! printing assoc v {:theirs theirs :ours ours})
+      (alter-var-root v (constantly ours)))))
+
+(defn restore-printing! []
+  (doseq [[v {:keys [ours theirs]}] @printing]
+    (alter-var-root v #(if (identical? % ours) theirs %))))
+
+(defn channel []
+  (route-printing! #'*print-fn* "out")
+  (route-printing! #'*print-err-fn* "err")
+  (.bind AsyncResource (get-in @printing [#'*print-fn* :theirs])))
 
 (defn flush-output [])
 

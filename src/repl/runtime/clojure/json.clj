@@ -3,25 +3,21 @@
   (:require [clojure.string :as str]))
 
 (defn- escape [char]
-  (let [hex #?(:cljs (.toString (.charCodeAt char 0) 16)
-               :default (Integer/toHexString (int (first char))))]
+  (let [hex (Integer/toHexString (int char))]
     (str (subs "\\u0000" 0 (- 6 (count hex))) hex)))
 
 (defn- quoted [^String text]
-  (str/replace #?(:cljs (js/JSON.stringify text)
-                  :default (str \" (-> text (.replace "\\" "\\\\") (.replace "\"" "\\\"") (.replace "\n" "\\n")) \"))
-               #"[^ -~]"
-               ;; On the JVM a match can be both halves of a surrogate pair.
-               (fn [match] (apply str (map (comp escape str) match)))))
+  (str/replace (str \" (-> text (.replace "\\" "\\\\") (.replace "\"" "\\\"") (.replace "\n" "\\n")) \")
+               #"[^ -~]+"
+               #(apply str (map escape %))))
 
 (defn- text-of [x]
   (if (keyword? x) (subs (str x) 1) (str x)))
 
 (defn- number-text [n]
-  #?(:cljs (js/JSON.stringify n)
-     :default (cond (integer? n) (str n)
-                    (Double/isFinite (double n)) (str (double n))
-                    :else "null")))
+  (cond (integer? n) (str n)
+        (Double/isFinite (double n)) (str (double n))
+        :else "null"))
 
 (defn write
   "Keywords, symbols and all that JSON lacks become strings."
