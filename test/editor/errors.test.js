@@ -31,10 +31,33 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     await nvim.type(':cclose<CR>:CljClear!<CR>');
     await diagnostics(nvim).toEqual([]);
   });
+
+  test('the exceptions around the root cause follow it, and a tap shows under its cell', async () => {
+    const nvim = await open(
+      '(tap> {:seen 1})\n(throw (ex-info "Could not import row" {:row 17} (ex-info "No price" {:sku 4})))',
+    );
+    await nvim.evaluates('\\eb', 2);
+    await nvim.sees(/\(tap> \{:seen 1\}\).*\n *│ tap> \{:seen 1\}\n/);
+    await nvim.sees(
+      /│ \{:sku 4\}\n *│ at line 2\n *│ wrapped in ExceptionInfo: Could not import row\n *│ \{:row 17\}/,
+    );
+    expect(nvim.done.at(-1).error).toBe('ExceptionInfo: No price');
+  });
 });
 
 describe('on the JVM only', () => {
   const [[, open, jvm]] = repls;
+
+  test("the system's output shows under its cell, and a wrapper does not repeat its cause", async () => {
+    const nvim = await open(
+      '(do (.println System/out "hi") (tap> [(java.io.File. "x") "0x1"]))\n@(future (/ 1 0))',
+    );
+    await nvim.evaluates('\\eb', 2);
+    await nvim.sees(/│ hi\n *│ tap> \[#File "x" "0x1"\]\n/);
+    await nvim.sees(
+      /✗ ArithmeticException: Divide by zero.*\n.*at line 2\n *│ wrapped in ExecutionException\n/,
+    );
+  });
 
   test('a trace leads to other buffers, and to files on the class path', async () => {
     writeFileSync(join(jvm.cwd, 'on_disk.clj'), '(ns on-disk)\n\n(defn fail [] (/ 1 0))\n');

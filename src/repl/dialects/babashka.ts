@@ -12,7 +12,8 @@ const BOUNDED_PRINTING = {
 
 /** Its account of an exception is `<class>[: <cause>] <ns> [<file>:<line>:<col>]`. The class may be empty. */
 const OPENING = /^((?:[a-z]\w*\.)+[A-Z][\w$]*)(?:: |(?= ))|^: /;
-const ENDING = / [^\s/\\]+ (?:((?:[/\\]|[A-Z]:\\)[^\n]*|\S+):(\d+):(\d+))?\n?$/;
+/** A path may have spaces, so the namespace is the last word that fits. */
+const ENDING = /^(.*) [^\s/\\]+ (?:((?:[/\\]|[A-Z]:\\)[^\n]*|\S+):(\d+):(\d+))?\n?$/s;
 
 /** The first `...` that the printer put for the rest of a collection, outside any string or character. */
 const ELISION = /"(?:[^"\\]|\\.)*"|\\.|(?<= )\.\.\.(?=[)\]}])/gs;
@@ -23,10 +24,10 @@ function readValue(text: string, limits: Limits): PrintedValue {
 }
 
 function readError(report: string): ReplError {
-  const [, file, line, column] = ENDING.exec(report) ?? [];
+  const [, text = report, file, line, column] = ENDING.exec(report) ?? [];
   return {
     type: simpleName(OPENING.exec(report)?.[1]),
-    message: report.replace(ENDING, ' ').replace(OPENING, '').trim(),
+    message: `${text} `.replace(OPENING, '').trim(),
     place: line
       ? { file: file === 'REPL' ? undefined : file, line: Number(line), column: Number(column) }
       : undefined,

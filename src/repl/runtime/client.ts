@@ -27,11 +27,10 @@ import {
 } from './modules.ts';
 import { reportRunaway } from './runaway.ts';
 import { RuntimeSession } from './session.ts';
+import { tapLine } from './tap-line.ts';
 import { type Described, readDescribed } from './throwable.ts';
 
 const MAX_TAPS = 1000;
-/** How much of a tapped value is written among the output. */
-const TAP_PREVIEW = 500;
 /** The time that compiling modules may take, beyond the usual limit, in ms. */
 const LOADING_TIME = 30_000;
 
@@ -202,8 +201,7 @@ export class RuntimeClient implements Runtime {
   private tapped(target: number | null, value: PrintedValue): void {
     const tap = { value, time: Date.now() };
     if (this.taps.push(tap) > MAX_TAPS) this.taps.shift()?.value.release?.();
-    const isCut = value.cut || value.text.length > TAP_PREVIEW;
-    this.user.output(target, 'out', `tap> ${value.text.slice(0, TAP_PREVIEW)}${isCut ? '…' : ''}\n`);
+    this.user.output(target, 'out', tapLine(value));
     for (const listener of this.tapListeners) listener(tap);
   }
 }
