@@ -1,6 +1,6 @@
 /**
  * A batch is several forms that run in order on one session, and stop at the first that does not
- * succeed. A server that has the runtime namespace takes a whole batch in one request. Any other
+ * succeed. A server that has the runtime namespace takes many forms in one request. Any other
  * gets its forms one by one.
  */
 import type { Answer, EvalRequest, Listener, Session } from './evaluation.ts';

@@ -1,3 +1,7 @@
+/**
+ * Connecting takes three steps: find out which protocol a port speaks, open a user session and a
+ * tooling session, and load the runtime namespace. An nREPL that cannot load it evaluates plainly.
+ */
 import type { Socket } from 'node:net';
 import { messageOf, Problem } from '../problem.ts';
 import { deadline, seconds } from './deadline.ts';
@@ -49,7 +53,7 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
   };
   let farewell: string | undefined;
   client.beforeClose = () => {
-    // It goes to no session of ours, since closing one interrupts what it runs.
+    // The runtime's clean-up is sent without a session, since closing a session interrupts what it runs.
     if (farewell) client.post({ op: 'eval', code: farewell });
     for (const session of sessions) session.close();
   };

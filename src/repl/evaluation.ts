@@ -1,3 +1,4 @@
+/** The terms of one evaluation, whatever the server: what is asked, what can come back, and who hears it. */
 import type { Lifetime } from './lifetime.ts';
 import type { RichValue } from './runtime/rich-value.ts';
 
@@ -9,7 +10,7 @@ export interface EvalRequest {
   readonly file?: string | undefined;
   readonly line?: number;
   readonly column?: number;
-  /** Whether it is housekeeping of ours, which must leave `*1` and `*e` alone. */
+  /** Set for code that the plugin runs on its own account, which must leave `*1` and `*e` alone. */
   readonly quiet?: boolean;
 }
 
@@ -17,7 +18,7 @@ export interface PrintedValue {
   readonly text: string;
   /** Whether the print quota cut it short. */
   readonly cut: boolean;
-  /** What `runtime` keeps the value under, where it keeps it. */
+  /** The id under which `runtime` keeps the live value. Both are left out if the server keeps none. */
   readonly id?: number | undefined;
   readonly runtime?: Runtime | undefined;
   /** How to show it, if it is marked with a kind. */
@@ -81,7 +82,7 @@ export const SILENT: Listener = { output() {}, input: async () => undefined };
 export interface Session {
   /** Rejects with a `Problem` when the connection drops. */
   evaluate(source: EvalRequest, listener: Listener): Promise<Answer>;
-  /** Left out where the server cannot. */
+  /** Left out where the server cannot be interrupted. */
   readonly interrupt?: (() => Promise<void>) | undefined;
 }
 

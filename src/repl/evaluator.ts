@@ -31,7 +31,7 @@ export interface Lookups {
   complete(prefix: string, ns: string): Promise<Completion[]>;
 }
 
-/** The code that one kind of evaluator needs for our own errands. What it cannot do is left out. */
+/** Makes code for `toolingEval` that differs between servers. What a server cannot do is left out. */
 export interface ToolingCode {
   /** Makes a later `require` of a namespace load its file, though its `ns` form has run. */
   forgetLoaded?(ns: string): string;
@@ -56,7 +56,7 @@ export interface Evaluator {
   readonly toolingCode: ToolingCode;
   /** The reader-conditional features of its code, such as `:clj`, if they are more than its language. */
   readonly features?: readonly string[] | undefined;
-  /** Runs a batch on the user's session in one request. Left out where the runtime namespace cannot load. */
+  /** Runs a batch on the user's session, many forms to a request. Left out where the runtime namespace cannot load. */
   readonly runBatch?: BatchRunner | undefined;
   /** Left out where the runtime namespace cannot load. */
   readonly runtime?: Runtime | undefined;
@@ -65,7 +65,7 @@ export interface Evaluator {
 
 const lastToolingEval = new WeakMap<Session, Promise<unknown>>();
 
-/** Evaluates code of ours on the tooling session, after any that is still there. */
+/** Evaluates the plugin's own code on the tooling session, one piece at a time and within the time limit. */
 export function toolingEval(
   evaluator: Pick<Evaluator, 'tooling' | 'limits'>,
   code: string,

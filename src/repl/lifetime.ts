@@ -10,6 +10,7 @@ export class Lifetime {
     return this.reason === undefined;
   }
 
+  /** Calls the listener when it ends, or at once if it has. Returns the way to stop listening. */
   onEnd(listener: (reason: string) => void): () => void {
     if (this.reason === undefined) this.listeners.add(listener);
     else listener(this.reason);

@@ -23,7 +23,7 @@ export interface Dialect {
 export const hasFailed = (merged: Message): boolean =>
   merged.ex !== undefined || hasStatus(merged, 'eval-error') || hasStatus(merged, 'error');
 
-/** For a failure that came with no text. */
+/** A message for a failure that came with no text, made from the reply's statuses. */
 export const refusal = (merged: Message): string =>
   `The server answered: ${[merged.ex ?? merged.status ?? []]
     .flat()

@@ -1,3 +1,4 @@
+/** nREPL on the JVM. Evaluation goes through the runtime namespace; this is the plain way, for when that does not load. */
 import { quote, quoteSymbol } from '../../syntax/data.ts';
 import { type Answer, type EvalRequest, type Listener, printed, type ReplError } from '../evaluation.ts';
 import type { ToolingCode } from '../evaluator.ts';

@@ -1,3 +1,7 @@
+/**
+ * A socket REPL or a prepl. Neither has sessions, namespaces or positions in its protocol, so all
+ * evaluation goes through the runtime namespace, and a socket only carries its calls and its output.
+ */
 import type { Socket } from 'node:net';
 import { Problem } from '../../problem.ts';
 import { field, readData, textOf } from '../../syntax/data.ts';

@@ -1,3 +1,4 @@
+/** Turns what a server says of an exception into a `ReplError`, with frames named as in Clojure source. */
 import { CUT, field, numberOf, readData, textOf } from '../../syntax/data.ts';
 import { descendants, type Form } from '../../syntax/form.ts';
 import type { Cause, Frame, Place, PrintedValue, ReplError } from '../evaluation.ts';

@@ -7,7 +7,7 @@ import { Decoder, encode, hasStatus, type Message, textIn } from './wire.ts';
 
 /** How many finished requests can still be sent output by threads that they started. */
 const MAX_FINISHED = 1000;
-/** How much of a string is kept, at least: room for one big `println`. */
+/** The decoder cuts very long strings, but never below this size, so that one big `println` survives. */
 const MIN_KEEP = 4 * 1024 * 1024;
 
 /** After this many replies to one request, it is a stream, which flows better in large packets. */
@@ -32,9 +32,9 @@ export interface ConnectionContext {
 
 /** Sends requests on one socket, and routes the replies to them by id. */
 export class NreplClient {
-  /** See `nudge`. */
+  /** Whether this server's replies stall unless they are acknowledged: see `nudge`. */
   nudges = false;
-  /** A last chance to send, when we are the ones who close. */
+  /** Called just before we close the socket, while requests can still be sent. */
   beforeClose: (() => void) | undefined;
   /** By session: takes the output of a request that is too old to be remembered. */
   readonly sessionSinks = new Map<string, OutputSink>();

@@ -6,7 +6,7 @@ import { encode } from './wire.ts';
 
 export type Protocol = 'nREPL' | 'socket REPL' | 'prepl';
 
-/** A `describe` to nREPL. To a Clojure reader, a line that it answers with an error and does not run. */
+/** nREPL takes these bytes for a `describe`. A socket REPL or a prepl takes them for a line that it cannot read, and runs nothing. */
 const PROBE = encode({ id: 'probe', op: 'describe', '~': '\n' });
 
 function recognise(greeting: string): Protocol | undefined {

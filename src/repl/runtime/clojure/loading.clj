@@ -67,12 +67,13 @@
       value)))
 
 (defn- loading-whole-file?
-  "nREPL's load-file op calls neither function, and from 1.3 on evaluates form by form."
+  "nREPL's load-file op calls neither function, and from 1.5 on is an eval that stops at an error."
   []
   (or (some #(and (= "clojure.lang.Compiler" (.getClassName ^StackTraceElement %))
                   (= "load" (.getMethodName ^StackTraceElement %)))
             (.getStackTrace (Throwable.)))
-      (:file-path (some-> (find-ns 'nrepl.middleware.interruptible-eval) (ns-resolve '*msg*) deref))))
+      (:nrepl.middleware.interruptible-eval/stop-on-error
+       (some-> (find-ns 'nrepl.middleware.interruptible-eval) (ns-resolve '*msg*) deref))))
 
 (defn- declared! [client]
   (cond (= :ignore *declared*) nil
