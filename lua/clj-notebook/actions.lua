@@ -12,7 +12,8 @@
 ---@field desc string
 ---@field command? string
 ---@field takes? table As for `nvim_create_user_command`; `complete = true` asks the plugin.
----@field waits? true|string Whether Neovim waits for it, as the next key of a macro depends on it. A string is the one argument that waits.
+--- Whether Neovim waits for it, as the next key of a macro depends on it. A string is the one argument that waits.
+---@field waits? true|string
 ---@field keys? string What its maps stand for, if it has no command.
 ---@field maps? CljNotebook.Map[]
 
