@@ -47,7 +47,12 @@
                       ('#{defn defn- defmacro defmethod defmulti defonce deftest deftest-} name)))))))
 
 (defn- tests-in [ns]
-  (into {} (keep (fn [[_ v]] (when-let [test (:test (meta v))] [v test]))) (ns-interns ns)))
+  (reduce-kv (fn [tests _ v]
+               (let [test (:test (meta v))]
+                 (if (and test (= (str ns) (str (:ns (meta v))))) (assoc tests v test) tests)))
+             {}
+             ;; On the JVM, ns-interns would first copy the map.
+             #?(:bb (ns-interns ns) :clj (ns-map ns) :cljs (ns-interns ns))))
 
 (defn- noting-tests
   "Evaluates a form by (run), and adds the vars with a :test that it defined to `tests`."
@@ -129,8 +134,11 @@
                                 (< (host/now) until)
                                 (not-any? (set watched) (map (comp str :ns) loaded)))
                      files (for [{:keys [ns path since]} loaded] {:ns ns :path path :age (- (host/now) since)})
-                     ;; A message costs as much as a defn, which neither takes long nor ends the process.
-                     send! (if (and more? (re-find #"^\(defn-?\s" (:code next-form))) host/send-soon! host/send!)]
+                     ;; A message costs as much as a defn. So the last report goes with the request's answer, and
+                     ;; others wait while defns follow, which neither take long nor end the process.
+                     send! (cond (not more?) #(swap! (:held-back %1) into %2)
+                                 (re-find #"^\(defn-?\s" (:code next-form)) host/send-soon!
+                                 :else host/send!)]
                  (send! session (cond-> []
                                   loaded (conj ["loaded" nil (vec files)])
                                   true (conj ["end" target report])

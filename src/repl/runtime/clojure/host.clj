@@ -84,13 +84,21 @@
         (not (and (instance? PrintWriter out) (.checkError ^PrintWriter out)))
         (catch java.io.IOException _ false)))))
 
+#?(:bb nil
+   :clj (defonce ^:private ^java.util.concurrent.ScheduledThreadPoolExecutor timer
+          (doto (java.util.concurrent.ScheduledThreadPoolExecutor.
+                 1
+                 (reify java.util.concurrent.ThreadFactory
+                   (newThread [_ task] (doto (Thread. task "clj-notebook-reports") (.setDaemon true)))))
+            (.setKeepAliveTime 5 java.util.concurrent.TimeUnit/SECONDS)
+            (.allowCoreThreadTimeOut true))))
+
 (defn send-soon!
-  "Holds frames back until the next `send!`, or for 20 ms, so that many go in one message."
+  "Holds frames back until the next `send!`, or for 30 ms, so that many go in one message."
   [session frames]
-  (when (empty? (first (swap-vals! (:held-back session) into frames)))
-    (doto (Thread. ^Runnable (fn [] (Thread/sleep 20) (send! session [])))
-      (.setDaemon true)
-      (.start))))
+  #?(:bb (send! session frames)
+     :clj (when (empty? (first (swap-vals! (:held-back session) into frames)))
+            (.schedule timer ^Runnable #(send! session []) 30 java.util.concurrent.TimeUnit/MILLISECONDS))))
 
 (defn flush-output []
   (when-let [{:keys [^Writer out ^Writer err]} *context*]
@@ -117,7 +125,8 @@
                      (do (.getChars text 0 (int taken) ^chars buffer (int from))
                          (vreset! line (subs text taken))
                          taken))))
-               (close []))))))
+               (close [])))
+     #?@(:bb [] :clj [256]))))
 
 (defn with-context
   "Calls f with streams that belong to the context's target. Futures inherit them."
@@ -161,7 +170,7 @@
 (defn- reader-at [code line column]
   (let [indented (str (apply str (repeat (dec (long column)) " ")) code)]
     #?(:bb (LineNumberingPushbackReader. (StringReader. (str (apply str (repeat (dec line) "\n")) indented)))
-       :clj (doto (LineNumberingPushbackReader. (StringReader. indented)) (.setLineNumber (int line))))))
+       :clj (doto (LineNumberingPushbackReader. (StringReader. indented) 256) (.setLineNumber (int line))))))
 
 (defn evaluate
   "Reads and evaluates a request's code in a namespace. `around` is called with each form and a
