@@ -34,6 +34,15 @@ function M.trace(title, items)
   vim.cmd('botright copen')
 end
 
+--- Puts the failures of a test run in the quickfix list, in place of the last run's. It opens no window.
+---@param items table[]
+function M.failures(items)
+  local is_ours = vim.fn.getqflist({ title = 0 }).title == 'CljTest'
+  if is_ours or #items > 0 then
+    vim.fn.setqflist({}, is_ours and 'r' or ' ', { title = 'CljTest', items = items })
+  end
+end
+
 --- Goes to a definition, so that CTRL-T comes back.
 ---@param from integer The buffer that asked.
 ---@param name string
