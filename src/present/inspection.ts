@@ -1,6 +1,7 @@
 /** The inspector's first page: all of a result, be that a value, an error or a test's report. */
+import { basename } from 'node:path';
 import { count } from '../problem.ts';
-import type { PrintedValue, ReplError } from '../repl/evaluation.ts';
+import type { Frame, PrintedValue, ReplError } from '../repl/evaluation.ts';
 import type { TestFailure } from '../repl/runtime/test-report.ts';
 import { isInternal } from '../repl/runtime/throwable.ts';
 import { errorTitle } from './error.ts';
@@ -16,6 +17,20 @@ export interface Slot {
   readonly name?: string;
 }
 
+/** The frames down to the user's outermost one. Those that called it are the same for every error. */
+function traceLines(frames: readonly Frame[], width: number): Line[] {
+  const shown = frames.findLastIndex((frame) => !isInternal(frame)) + 1 || frames.length;
+  const lines = frames.slice(0, shown).map(
+    (frame): Line => [
+      [harmless(frame.name), isInternal(frame) ? 'Note' : 'Value'],
+      [harmless(`  ${basename(frame.file ?? 'REPL')}:${frame.line ?? '?'}`), 'Note'],
+    ],
+  );
+  if (shown === frames.length) return lines;
+  const rest = `${ELLIPSIS} ${count(frames.length - shown, 'frame')} of Clojure and the REPL`;
+  return [...lines, cut([[rest, 'Note']], width)];
+}
+
 function errorParts(error: ReplError, place: string | undefined, width: number): (Section | Slot)[] {
   const chain = [...(error.wrappers ?? []), error];
   const links = chain.flatMap((link, index) => [
@@ -24,12 +39,7 @@ function errorParts(error: ReplError, place: string | undefined, width: number):
     ...(link === error && place ? [paragraph(`at ${place}`, 'Note', width)] : []),
     ...(link.data ? [{ value: link.data, name: 'ex-data' }] : []),
   ]);
-  const frames = (error.frames ?? []).map(
-    (frame): Line => [
-      [harmless(frame.name), isInternal(frame) ? 'Note' : 'Value'],
-      [harmless(`  ${frame.file ?? 'REPL'}:${frame.line ?? '?'}`), 'Note'],
-    ],
-  );
+  const frames = traceLines(error.frames ?? [], width);
   return [...links, ...(frames.length > 0 ? [heading('Trace'), { lines: frames }] : [])];
 }
 

@@ -43,6 +43,23 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     );
     expect(nvim.done.at(-1).error).toBe('ExceptionInfo: No price');
   });
+
+  test('neither its data nor what was printed before it hides an error', async () => {
+    const nvim = await open(
+      `(let [a (atom nil)] (reset! a a))
+(do (binding [*out* *err* #?@(:cljs [*print-fn* *print-err-fn*])] (println "Syntax error in row 3"))
+    (throw (ex-info "payment failed" {:rows (map #(throw (ex-info "lazy" {:n %})) [0])})))`,
+      { height: 40, width: 120 },
+    );
+    await nvim.evaluates('\\eb', 2);
+    await nvim.sees(/could not be printed: it holds itself/);
+    await nvim.sees(/payment failed.*\n *│ Syntax error in row 3\n *│ .*could not be printed: lazy/);
+
+    await nvim.type('G:CljInspect<CR>');
+    await nvim.sees(/ex-data\nPrinting it threw: lazy\./);
+    // The frames of the plugin and the REPL do not push the output off the screen.
+    await nvim.sees(/\nTrace\n(.*\n){1,3}\nOutput\nSyntax error in row 3/);
+  });
 });
 
 describe('on the JVM only', () => {
@@ -57,6 +74,23 @@ describe('on the JVM only', () => {
     await nvim.sees(
       /✗ ArithmeticException: Divide by zero.*\n.*at line 2\n *│ wrapped in ExecutionException\n/,
     );
+  });
+
+  test("a thread's output and exception show under the running cell, or else in the log", async () => {
+    const nvim = await open(
+      `(defn on-thread [f] (doto (Thread. f) .start))
+(.join (on-thread #(do (println "plain") (.println System/err "system") (/ 1 0))))
+(.warning (java.util.logging.Logger/getLogger "app") "logged")
+(on-thread #(do (while (not (.exists (java.io.File. "go"))) (Thread/sleep 20)) (println "late" 1)))`,
+      { height: 40, width: 120 },
+    );
+    await nvim.evaluates('\\eb', 4);
+    await nvim.sees(/\(\.join .*\n *│ plain\n *│ system\n *│ Exception in thread .*Divide by zero/);
+    await nvim.sees(/\(\.warning .*\n.*\n *│ WARNING: logged\n/);
+    writeFileSync(join(jvm.cwd, 'go'), '');
+    await nvim.type(':CljLog<CR>');
+    await nvim.sees(/^late 1$/m);
+    await nvim.lacks('│ late');
   });
 
   test('a trace leads to other buffers, and to files on the class path', async () => {

@@ -42,7 +42,7 @@ export interface Contents {
   release?(): void;
 }
 
-/** The length of a value's text, if that is all of it. So much may be realised again without harm. */
+/** The length of a value's printed text, or 0 if that was cut. What was printed whole can be shown on one page. */
 function wholeSize(shown: Part['shown']): number {
   const isCut = 'cut' in shown ? shown.cut : descendants(shown).some(({ text }) => text === CUT);
   return isCut ? 0 : shown.text.length;
@@ -56,6 +56,18 @@ export const partFor = (value: PrintedValue, steps: readonly string[]): Part => 
 
 const fallbackNote = (reason: string | undefined, width: number): Section[] =>
   reason ? [{ ...paragraph(`As it was printed. ${reason}`, 'Note', width), isCaption: true }] : [];
+
+/** What `unprintable` in clojure/values.cljc writes for a value whose printing threw. */
+const UNPRINTABLE = /^#object\[\S+ "could not be printed: (.*)"\]$/s;
+
+/** A lazy sequence that has thrown once looks from then on as if it ended there, so the live value may mislead. */
+function unprintableNote({ text }: PrintedValue, width: number): Section[] {
+  const reason = UNPRINTABLE.exec(text)?.[1];
+  if (reason === undefined || reason.startsWith('it holds itself')) return [];
+  return [
+    paragraph(`Printing it threw: ${reason}. A lazy sequence in it may now end early.`, 'Error', width),
+  ];
+}
 
 function viewContents(
   view: LiveView,
@@ -114,7 +126,7 @@ async function resultSections(
   return filled.flat();
 }
 
-/** A result with the views that there are of its values. `reason` says why there are no more. */
+/** A result whose values are shown as printed, except those that have a live view. `reason` says why. */
 export function printedResult(
   shown: ResultView,
   reason?: string,
@@ -135,7 +147,7 @@ export function printedResult(
     return [
       heading(name, whole),
       ...(view
-        ? liveSections(view, width, whole)
+        ? [...unprintableNote(value, width), ...liveSections(view, width, whole)]
         : [...fallbackNote(reason, width), ...printedSections(value, width, { steps: [name] })]),
     ];
   };
@@ -146,6 +158,7 @@ export function printedResult(
   };
 }
 
+/** A result with live views of its values: its own, or else those of its errors and failed assertions. */
 export async function resultContents(shown: ResultView): Promise<Contents> {
   const views = new Map<PrintedValue, LiveView>();
   for (const { value, name } of resultParts(shown, 80).filter(isSlot).slice(0, MAX_VIEWS)) {

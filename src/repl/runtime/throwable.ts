@@ -3,6 +3,7 @@ import { CUT, field, numberOf, readData, textOf } from '../../syntax/data.ts';
 import { descendants, type Form } from '../../syntax/form.ts';
 import type { Cause, Frame, Place, PrintedValue, ReplError } from '../evaluation.ts';
 
+/** How the compiler spells the characters that a class name cannot have. */
 const MUNGED: Readonly<Record<string, string>> = {
   COLON: ':',
   PLUS: '+',
@@ -25,7 +26,7 @@ const MUNGED: Readonly<Record<string, string>> = {
 };
 const MUNGED_PATTERN = new RegExp(`_(${Object.keys(MUNGED).join('|')})_|_`, 'g');
 
-/** More than this of a printed exception is endless ex-data, not trace. */
+/** How much of a printed exception is read. Only one with huge or endless ex-data is longer. */
 const MAX_READ = 200_000;
 
 const demunge = (name: string): string =>
@@ -60,7 +61,9 @@ function readFrames(rows: readonly TraceRow[]): Frame[] {
   // A function is on the stack twice: as `invokeStatic`, and as the `invoke` that calls it.
   const isBridge = (row: TraceRow, above: TraceRow | undefined) =>
     above?.[1] === 'invokeStatic' && above[0] === row[0];
-  return rows.filter((row, index) => !isBridge(row, rows[index - 1])).map(readFrame);
+  // The plugin's own code, which called the user's, is on every stack and never the cause.
+  const isOurs = ([type]: TraceRow) => type.startsWith('clj_notebook.runtime');
+  return rows.filter((row, index) => !isBridge(row, rows[index - 1]) && !isOurs(row)).map(readFrame);
 }
 
 const printedTrace = (trace: Form | undefined): TraceRow[] =>
@@ -110,13 +113,13 @@ export function readThrowable({ text, cut }: PrintedValue): ReplError | undefine
   };
 }
 
-/** What `errors/describe` gives. */
+/** An exception as `describe` in clojure/errors.cljc gives it. */
 export interface Described {
   /** Outermost first. */
   readonly chain: readonly { type: string | null; message: string; data: unknown }[];
   readonly place: { file?: string | null; line: number; column?: number | null } | null;
   readonly trace: readonly TraceRow[] | null;
-  /** The frames of an interpreter. */
+  /** On nbb and Babashka, the frames of their interpreter, SCI, in place of `trace`. */
   readonly calls: readonly [ns: string, name: string | null, file: string | null, line: number | null][];
 }
 

@@ -7,7 +7,8 @@
     [opener & nodes]   a collection, with a last nil if it has more than is shown
     {:text :cut}       anything else, as printed; the tree does not go into it
     {:symbol text}     a symbol"
-  (:require [clj-notebook.runtime.values :as values]
+  (:require [clj-notebook.runtime.host :as host]
+            [clj-notebook.runtime.values :as values]
             [clojure.string :as str]))
 
 (defn scalar? [x]
@@ -47,7 +48,8 @@
 (defn- printed [x most]
   (try (values/print-within x most)
        (catch #?(:clj Throwable :cljs :default) error
-         {:text (str "#<could not be printed: " (message error) ">") :cut false})))
+         {:text (str "#<could not be printed: " (if (host/overflow? error) "nested without end" (message error)) ">")
+          :cut false})))
 
 (defn limits
   "How much of a value a tree may show: `chars` in all, of which `leaf` for one
