@@ -1,6 +1,7 @@
--- Lists, jumps and pop-ups.
+-- Takes the user to what the Node process has found: quickfix lists, definitions, documentation and jars.
 local M = {}
 
+--- Opens the location list with a buffer's headings and definitions.
 ---@param buf integer
 ---@param items table[]
 function M.outline(buf, items)
@@ -27,6 +28,7 @@ function M.outline(buf, items)
   vim.cmd.lopen()
 end
 
+--- Opens the quickfix list with the frames of an error.
 ---@param title string
 ---@param items table[]
 function M.trace(title, items)
@@ -68,7 +70,7 @@ local last_doc
 
 --- Shows documentation at the cursor. Asked for the same again, it moves into the window, as hover does.
 ---@param lines string[] The name, its argument lists, then the text.
----@param arglists integer How many lines those take.
+---@param arglists integer How many lines the argument lists take.
 function M.doc(lines, arglists)
   local has_border = vim.fn.exists('+winborder') == 1 and vim.o.winborder ~= ''
   local buf, win = vim.lsp.util.open_floating_preview(lines, '', {

@@ -3,6 +3,7 @@ local M = {}
 
 local namespace = vim.api.nvim_create_namespace('clj-notebook.page')
 local notes = vim.api.nvim_create_namespace('clj-notebook.page.note')
+--- The buffer of each page, by its name.
 ---@type table<string, integer>
 local pages = {}
 
@@ -123,14 +124,14 @@ function M.open(name, origin, keys)
   return vim.api.nvim_win_get_width(win)
 end
 
---- For each window, the view that it gets once enough lines have come.
+--- A long page comes in chunks. This holds each window's cursor and scroll position until their lines are there.
 ---@type table<integer, table>
 local wanted = {}
 
 ---@class CljNotebook.Spot
 ---@field cursor? integer[] Row and byte, 0-based.
 ---@field top? integer The row to scroll to the top.
----@field shift? integer Without `cursor`: keeps the view, moved by rows that came in under the first.
+---@field shift? integer Without `cursor`: how many rows were added under the title. The view moves with its text.
 
 ---@param win integer
 ---@param spot CljNotebook.Spot
@@ -156,9 +157,9 @@ end
 ---@field marks { [1]: integer, [2]: integer, [3]: integer, [4]: string }[] Row, first and end byte, group.
 ---@field drop integer How many lines then go from the top.
 ---@field spot? CljNotebook.Spot
----@field last boolean
+---@field last boolean Whether it is the last chunk of its write.
 
---- Returns false if the page is closed.
+--- Replaces the lines of a page from a row on. Returns false if the page is closed.
 ---@param name string
 ---@param chunk CljNotebook.Chunk
 ---@return boolean

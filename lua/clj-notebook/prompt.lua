@@ -1,4 +1,5 @@
--- Questions from the Node process. Each is answered by id, so that the process never waits in a call.
+-- Asks the user a question for the Node process. The answer goes back as a message with the question's id,
+-- so that the process can go on working while a prompt is open.
 local host = require('clj-notebook.host')
 
 local M = {}
@@ -11,7 +12,7 @@ local function reply(id)
   end
 end
 
---- CTRL-C in a built-in prompt raises an error, and counts as no answer.
+--- Wraps a prompt so that it always sends an answer. CTRL-C, which raises an error, counts as none.
 ---@param ask fun(done: fun(value: any), ...)
 ---@return fun(id: integer, ...)
 local function question(ask)

@@ -11,18 +11,19 @@ import type { Lua } from './lua.ts';
 import { Page } from './page.ts';
 
 const MAX_LINES = 10_000;
-/** The inspector has the whole of a value; the log has this much. */
+/** The log keeps this many columns and lines of one form or value. The inspector has all of it. */
 const MAX_WIDTH = 1000;
 const MAX_ENTRY = 30;
+/** New lines are sent to the log's window in one write, this long after the first of them. */
 const FLUSH_MS = 30;
-/** The slower pace of flushes while output comes so fast that each flush replaces the whole log. */
+/** The wait while output comes so fast that each write replaces the whole log. */
 const FLOOD_MS = 500;
 
 /** The transcript of all that was sent and came back. It costs Neovim nothing while its window is closed. */
 export class Log {
   private readonly lines = new Output(MAX_LINES);
   private readonly page: Page;
-  /** How many lines there had been at the last flush, while the window is open. */
+  /** How many lines the log had when it last wrote to its window. Undefined while that is closed. */
   private shown: number | undefined;
   private flushing = false;
 

@@ -1,3 +1,4 @@
+/** The Node side of a scratch window, such as the log or the inspector. lua/clj-notebook/page.lua is the other. */
 import { type Line, plainText } from '../present/line.ts';
 import { Problem } from '../problem.ts';
 import type { BytePosition } from '../syntax/position.ts';
@@ -8,6 +9,7 @@ import { groupOf } from './paint/marks.ts';
 const CHUNK_LINES = 500;
 const CHUNK_SPANS = 2000;
 
+/** Where the user is in a page. */
 export interface Spot {
   readonly cursor: BytePosition;
   /** The first row on the screen. */
@@ -21,8 +23,9 @@ export interface PageEvent extends Spot {
   readonly width: number;
 }
 
+/** The options of `Page.write`. */
 export interface Writing {
-  /** The first lines are dropped, down to this many. */
+  /** The most lines that the page may have. Any more are dropped from its top. */
   readonly most?: number;
   /** Only this many of the new lines get highlights. */
   readonly coloured?: number;
@@ -33,6 +36,7 @@ export interface Writing {
 /** A scratch window. Writes to it go out in order. */
 export class Page {
   private writing: Promise<unknown> = Promise.resolve();
+  /** Counts the writes that replace the whole page. One of them ends any earlier write that is under way. */
   private generation = 0;
 
   constructor(
@@ -40,7 +44,7 @@ export class Page {
     private readonly name: string,
   ) {}
 
-  /** Opens the window or goes to it, and returns its width. */
+  /** Opens the window or goes to it, and returns its width. `origin` is the buffer whose REPL it uses. */
   async open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
     const width = await this.lua.call<number | string>('page', 'open', this.name, origin, keys);
     if (typeof width === 'string') throw new Problem(width);
@@ -88,6 +92,7 @@ export class Page {
   }
 }
 
+/** A line's highlights, each as its row, first byte, end byte and group. */
 function marksOf(line: Line, row: number): unknown[] {
   let byte = 0;
   return line.flatMap(([text, ...styles]) => {

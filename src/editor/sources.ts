@@ -1,3 +1,4 @@
+/** Finds the source of a file or a namespace that a REPL names: in a buffer, on the disk or in a jar. */
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';

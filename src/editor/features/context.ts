@@ -1,3 +1,4 @@
+/** The editor's side of `:CljEval!`. analysis/context.ts rewrites the form; this file asks for parameters. */
 import { inContext } from '../../analysis/context.ts';
 import { codeCellAt } from '../../cells/cursor.ts';
 import { codeTask } from '../../evaluation/task.ts';
@@ -9,7 +10,7 @@ import { dispatch } from '../dispatch.ts';
 
 export { localHint } from '../../analysis/context.ts';
 
-/** What the user last gave for a parameter: by its name alone, and by its definition and name. */
+/** What the user last gave for a parameter, under `ns/function name`, and under `name` for other functions. */
 const lastGiven = new Map<string, string>();
 
 function oneForm(text: string, parameter: string): string {
@@ -27,7 +28,7 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
   const offset = book.notebook.blockAt(cursor.row).offset(cursor) - cell.codeStart;
   const isInside = offset >= 0 && offset < cell.code.length;
   const { label, parameters, code } = inContext(cell.code, isInside ? offset : 0);
-  // The buffer may change while the user is asked.
+  // The task is made before the prompts, since the buffer may change while they are open.
   const task = codeTask(book, cell.code, cell.home.position(cell.codeStart));
 
   const definition = `${task.ns}/${cell.read()?.children[1]?.text}`;

@@ -1,3 +1,4 @@
+/** `:CljInspect`, `:CljTaps` and `:CljCell yank`, and the keys of the inspector's window. */
 import { cellAround, symbolAt } from '../../cells/cursor.ts';
 import type { Result } from '../../evaluation/result.ts';
 import type { ResultView } from '../../present/result.ts';
@@ -13,6 +14,7 @@ import { openInViewer } from '../inspector/viewer.ts';
 import { yank } from '../inspector/yank.ts';
 import { Page, type PageEvent } from '../page.ts';
 
+/** While the REPL is slow to answer, a value's printed text is shown, if it is no longer than this. */
 const MAX_STAND_IN = 100_000;
 
 const KEYS = {
@@ -58,13 +60,14 @@ export function yankResult(context: Context): Effect | Promise<void> {
 interface Opened {
   readonly inspector: Inspector;
   readonly editor: Editor;
-  /** Where `d` makes its vars. */
+  /** The namespace in which the key `d` binds a value to a var. */
   readonly ns: string;
   readonly value: PrintedValue | undefined;
 }
 
 let opened: Opened | undefined;
 let page: Page | undefined;
+/** The name that the key `d` offers. */
 let lastName = 'it';
 
 async function open({ editor, buffer, cursor }: Context, value?: PrintedValue): Promise<Inspector> {

@@ -1,3 +1,4 @@
+/** `:CljTrace`: puts the frames of an error in the quickfix list, each at its place in the source. */
 import { basename } from 'node:path';
 import type { Cell } from '../../cells/cell.ts';
 import { testErrorAt } from '../../evaluation/failure-places.ts';
@@ -60,7 +61,7 @@ async function trace(call: Call): Promise<void> {
       if (row !== undefined) return { bufnr: id, lnum: row + 1 };
     }
     const source = sources.get(frame.ns ?? '');
-    // A namespace may be spread over files, as clojure.core is.
+    // A namespace may be spread over the files of a folder, as clojure.core is over core_print.clj and others.
     const sibling =
       source && frame.file && basename(source) !== basename(frame.file)
         ? source.replace(/[^/]*$/, basename(frame.file))

@@ -40,7 +40,7 @@ export interface TestFailure {
   readonly lists?: readonly (readonly [line: number, column: number])[] | undefined;
   /** On a server with no stack, the names of the vars whose code may hold the assertion. */
   readonly holders?: readonly string[] | undefined;
-  /** There too: which run of the assertion failed first, from 1, and how many runs it had. */
+  /** Also on such a server: which run of the assertion failed first, from 1, and how many runs it had. */
   readonly turn?: number | undefined;
   readonly turns?: number | undefined;
   /** As clojure.test reports them: the asserted form, and what became of it. */

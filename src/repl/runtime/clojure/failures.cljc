@@ -13,8 +13,10 @@
   open the others, since they are kept."
   3)
 
+;; The message that clojure.test gives an exception outside any `is`.
 (def uncaught "Uncaught exception, not in assertion.")
 
+;; :failures has one entry for each assertion that failed, and :turns how often each has run.
 (def empty-log {:failures {} :turns {}})
 
 (defn- position [form]
@@ -59,7 +61,7 @@
       (:name (apply max-key :line above)))))
 
 (defn count-turn!
-  "Notes that an assertion has run, well or not."
+  "Counts a run of an assertion, passed or failed. Only servers with no stack need the count."
   [log {:keys [expected]}]
   (when-let [at (and interpreted? (position expected))]
     (swap! log update-in [:turns at] (fnil inc 0))))

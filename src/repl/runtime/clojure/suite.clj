@@ -19,11 +19,15 @@
 (defn- name-of [test-var]
   (:name (meta test-var)))
 
-(defn- send-report! [{:keys [counters log]}]
+(defn- send-report!
+  "Sends what has been counted since the last report, and starts to count anew."
+  [{:keys [counters log]}]
   (let [counts (dosync (let [counts @counters] (ref-set counters t/*initial-report-counters*) counts))]
     (core/emit! {:report (assoc (select-keys counts [:test :pass :fail :error]) :failures (failures/take-all! log))})))
 
-(defn- start! [{:keys [ns current] :as run} test-var]
+(defn- start!
+  "Makes a test the one that output and assertions belong to."
+  [{:keys [ns current] :as run} test-var]
   (when-not (= test-var @current)
     (when @current (send-report! run))
     (reset! current test-var)
@@ -61,7 +65,8 @@
           (not standard?) (print printed))))
 
 (defn- await-stop
-  "An interrupt may be the test's own doing. If it is the user's, the editor is about to say so."
+  "After an InterruptedException, waits up to two seconds for the editor to call tests/stop, which it
+  does if the user interrupted. Otherwise the test threw it, and it is an error like any other."
   [{:keys [stopped?]} thrown]
   (let [chain (take 50 (take-while some? (iterate ex-cause thrown)))]
     (when (some #(#{"java.lang.InterruptedException" "java.lang.ThreadDeath"} (.getName (class %))) chain)
@@ -70,7 +75,9 @@
           (try (Thread/sleep 20) (catch InterruptedException _ nil))
           (recur (+ waited 20)))))))
 
-(defn- hear! [{:keys [report counters log hooked stopped?] :as run} {:keys [type actual message] :as event}]
+(defn- hear!
+  "Stands in for clojure.test/report during a run."
+  [{:keys [report counters log hooked stopped?] :as run} {:keys [type actual message] :as event}]
   (when (and (= :error type) (instance? Throwable actual))
     (await-stop run actual))
   (cond
@@ -114,6 +121,7 @@
 (defn run
   "A test-ns-hook decides what runs only when all of its namespace's tests are asked for."
   [ns names stopped?]
+  ;; :hooked has the tests that a hook may call. We learn only from their events when one starts.
   (let [all (tests-of ns)
         tests (filter (comp names name-of) all)
         hook (when (= (count all) (count tests)) (hook-of ns))

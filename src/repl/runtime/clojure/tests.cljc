@@ -1,5 +1,5 @@
 (ns clj-notebook.runtime.tests
-  "Lists and runs tests for the editor. tests.ts is the other end."
+  "Lists and runs tests for the editor. test-runner.ts is the other end."
   (:require [clj-notebook.runtime.core :as core]
             [clj-notebook.runtime.host :as host]
             [clj-notebook.runtime.suite :as suite]))
