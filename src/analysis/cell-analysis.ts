@@ -1,53 +1,137 @@
-import { canonical, head, isValue, read } from '../syntax/form.ts';
-import { definitions, NAMESPACE_ITSELF } from './definitions.ts';
-import { usedSymbols } from './uses.ts';
+/** What the code of one cell says of itself: what it defines, what it names, and what running it does. */
+import { canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
+import { withoutConditionals } from './conditionals.ts';
+import { type Addition, type Definition, definitions, operator, wordOf } from './definitions.ts';
+import { type Imports, importsOf } from './imports.ts';
+import { symbolsIn } from './uses.ts';
 
-/** What the code of a cell says of itself. Names are qualified by their namespace. */
+/**
+ * - `function`: running it calls nothing, and running it again changes nothing. `defn`, `defmacro`,
+ *   `deftest`, `defmethod`, `extend-type`, and a `def` of a function or of literal data.
+ * - `type`: running it calls nothing, but each run makes a new one. Protocols, records and types.
+ * - `value`: running it calls what it names, and each run makes a new value. Any other definition.
+ * - `import`: an `ns` form, or a call such as `require`.
+ */
+export type CellKind = 'function' | 'type' | 'value' | 'import' | 'expression';
+
 export interface CellAnalysis {
-  /** The code without its spacing and comments. */
+  readonly kind: CellKind;
+  /** The code without its spacing, its comments and the branches for other platforms. */
   readonly fingerprint: string;
+  /** The fingerprint without docstrings, which no other cell can depend on. */
+  readonly body: string;
+  /** The vars and types that it defines, by their short names. */
   readonly defines: readonly string[];
-  /** What it adds to, as a method does to its multimethod. */
-  readonly adds: readonly string[];
+  readonly declares: readonly string[];
+  readonly additions: readonly (Addition & { readonly name: string })[];
+  /** The symbols and qualified keywords that it names, as written. */
   readonly uses: readonly string[];
-  /** Whether it only defines code for later, as `defn` does. */
-  readonly deferred: boolean;
-  /** The var of a `deftest`. */
-  readonly test: string | undefined;
+  /** Set for a macro: those of its uses that run when it expands, as they are in no template. */
+  readonly expandsWith: readonly string[] | undefined;
+  /** Whether code that names it takes a copy when it is compiled: a macro, a `^:const`, a protocol or a type. */
+  readonly compiledIn: boolean;
+  /** Whether its methods stand elsewhere: it is a multimethod or a protocol. */
+  readonly open: boolean;
+  /** Set if running it leaves an existing var alone. Says where each such word stands in the code. */
+  readonly once: { readonly by: 'defonce' | 'defmulti'; readonly words: readonly Span[] } | undefined;
+  readonly isTest: boolean;
+  readonly imports: Imports | undefined;
+  /** Whether its value tells nothing, as that of `defn` or `require` does. */
+  readonly silent: boolean;
 }
 
-const DEFERRED = /^(defn-?|defmacro|defmethod|defrecord|deftype|extend-type|extend-protocol)$/;
-
-const isQualified = (name: string): boolean => /.\/./.test(name);
-
-function qualify(name: string, ns: string): string {
-  if (name.startsWith('::') && !isQualified(name)) return `:${ns}/${name.slice(2)}`;
-  return isQualified(name) ? name : `${ns}/${name}`;
+interface Span {
+  readonly start: number;
+  readonly end: number;
 }
 
-/** A symbol may stand for a var, go through an alias, or name a class: `x`, `str/join`, `Point.`, `app.Point`. */
-function meanings(symbol: string, ns: string): string[] {
-  const prefix = symbol.replace(/^:*/, '').replace(/(?<=.)\/.*/, '');
-  if (symbol.startsWith(':') && !symbol.startsWith('::')) return [symbol];
-  const simple = prefix.replace(/\.$/, '').replace(/^.+\./, '');
-  return [qualify(symbol, ns), `${ns}/${prefix}`, `${ns}/${simple}`];
+const FUNCTIONS = /^(defn-?|defmacro|definline|deftest-?|defmethod|declare|extend-(type|protocol))$/;
+const TYPES = /^(defprotocol|defrecord|deftype|definterface)$/;
+/** Clojure's own. A library's `def...` may give a value that is worth seeing. */
+const SILENT =
+  /^(ns|in-ns|def|defn-?|defmacro|defonce|defmulti|defmethod|defprotocol|defrecord|deftype|definterface|definline|defstruct|declare|use-fixtures|extend(-type|-protocol)?|require(-macros)?|use|import|refer|alias)$/;
+
+const isFunctionLiteral = (form: Form): boolean => form.kind === 'fn' || /^fn\*?$/.test(head(form) ?? '');
+
+function isLiteral(form: Form): boolean {
+  if (form.kind === 'quote') return true;
+  const isCollection = form.kind === 'vector' || form.kind === 'map' || form.kind === 'set';
+  if (isCollection) return form.children.every(isLiteral);
+  return ['keyword', 'string', 'number', 'character', 'nil', 'boolean', 'regex'].includes(form.kind);
 }
 
-export function analyse(code: string, ns: string): CellAnalysis {
-  const form = read(code).find(isValue);
-  const found = form ? definitions(form) : [];
-  const names = (adds: boolean) => [
-    ...new Set(found.filter((each) => each.adds === adds).map(({ name }) => qualify(name, ns))),
-  ];
-  const by = (form && head(form)?.replace(/^.*\//, '')) ?? '';
-  const used = [...(form ? usedSymbols(form) : [])].flatMap((symbol) => meanings(symbol, ns));
-  const defines = names(false);
+function kindOf(form: Form, found: readonly Definition[]): CellKind {
+  const by = operator(form) ?? '';
+  if (found.length === 0) return by === 'in-ns' || importsOf(form) ? 'import' : 'expression';
+  if (FUNCTIONS.test(by)) return 'function';
+  if (TYPES.test(by)) return 'type';
+
+  const rest = form.children.slice(2);
+  const isInert = (part: Form) => isLiteral(part) || isFunctionLiteral(part);
+  if (['def', 'defonce', 'defmulti'].includes(head(form) ?? '') && rest.every(isInert)) return 'function';
+  if (by !== 'do') return 'value';
+  const parts = form.children.slice(1).map((part) => kindOf(part, definitions(part)));
+  if (parts.every((kind) => kind === 'function')) return 'function';
+  return parts.every((kind) => kind === 'function' || kind === 'type') ? 'type' : 'value';
+}
+
+/** The docstrings of a definition: after its name, or at the end of a protocol's method. */
+function docstrings({ by, form }: Definition): Form[] {
+  const [, , second, third] = form.children;
+  const ofMethods = by === 'defprotocol' ? form.children.flatMap(({ children }) => children.at(-1) ?? []) : [];
+  const hasOwn = /^(def|defn-?|defmacro|defmulti|defprotocol)$/.test(by) && second && third;
+  return [...(hasOwn ? [second] : []), ...ofMethods].filter(({ kind }) => kind === 'string');
+}
+
+function without(form: Form, dropped: ReadonlySet<Form>): Form {
+  const holdsOne = [...dropped].some(({ start }) => form.start <= start && start < form.end);
+  if (!holdsOne) return form;
+  const children = form.children.filter((child) => !dropped.has(child)).map((child) => without(child, dropped));
+  return { ...form, children };
+}
+
+function isCompiledIn({ by, form }: Definition): boolean {
+  if (by === 'defmacro' || by === 'definline' || TYPES.test(by)) return true;
+  const metadata = form.children[1]?.items.flatMap((item) => descendants(item)) ?? [];
+  const attributes = by.startsWith('defn') ? form.children.filter(({ kind }) => kind === 'map') : [];
+  return [...metadata, ...attributes.flatMap(({ children }) => children)].some(({ text }) =>
+    [':const', ':macro', ':inline'].includes(text),
+  );
+}
+
+function onceOf(found: readonly Definition[]): CellAnalysis['once'] {
+  const by = found.find((each) => each.by === 'defonce' || each.by === 'defmulti')?.by;
+  if (by !== 'defonce' && by !== 'defmulti') return undefined;
+  return { by, words: found.filter((each) => each.by === by).map(wordOf) };
+}
+
+const NOTHING: Form = { kind: 'nil', start: 0, end: 0, text: '', items: [], children: [] };
+
+/** `features` pick the branches of reader conditionals. */
+export function analyse(code: string, features: readonly string[]): CellAnalysis {
+  const written = read(code).find(isValue);
+  const form = (written && withoutConditionals(written, features)[0]) ?? NOTHING;
+  const found = definitions(form);
+  const vars = found.filter(({ addition }) => !addition);
+  const names = (some: readonly Definition[]) => [...new Set(some.map(({ name }) => name))];
+  const { all, outsideTemplates } = symbolsIn(form);
+  const fingerprint = canonical(form);
+  const docs = new Set(found.flatMap(docstrings));
+  const kind = kindOf(form, found);
   return {
-    fingerprint: form ? canonical(form) : code,
-    defines,
-    adds: names(true),
-    uses: by === 'ns' ? [] : [...new Set([qualify(NAMESPACE_ITSELF, ns), ...used])],
-    deferred: DEFERRED.test(by),
-    test: by === 'deftest' || by === 'deftest-' ? defines[0] : undefined,
+    kind,
+    fingerprint,
+    body: docs.size > 0 ? canonical(without(form, docs)) : fingerprint,
+    defines: names(vars.filter(({ by }) => by !== 'declare')),
+    declares: names(vars.filter(({ by }) => by === 'declare')),
+    additions: found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : [])),
+    uses: kind === 'import' ? [] : [...all],
+    expandsWith: found.some(({ by }) => by === 'defmacro') ? [...outsideTemplates] : undefined,
+    compiledIn: vars.some(isCompiledIn),
+    open: found.some(({ by }) => by === 'defmulti' || by === 'defprotocol'),
+    once: onceOf(found),
+    isTest: operator(form) === 'with-test' || found.some(({ by }) => /^(deftest-?|defspec)$/.test(by)),
+    imports: importsOf(form),
+    silent: SILENT.test(operator(form) ?? '') && (kind !== 'expression' || head(form) === operator(form)),
   };
 }

@@ -1,67 +1,109 @@
-import { descendants, type Form, head } from '../syntax/form.ts';
+import { bodyStart, canonical, type Form, head } from '../syntax/form.ts';
 
+/** Something that a form puts into the REPL. Names are as written, not yet resolved. */
 export interface Definition {
+  /** The var's name. For an addition, whatever tells it from the others: the multimethod, or the keyword. */
   readonly name: string;
   /** The macro that makes it, without its qualifier. */
   readonly by: string;
-  /** Whether it adds to what is there, as a method does, rather than replacing it. */
-  readonly adds: boolean;
+  /** The form that makes it. */
+  readonly form: Form;
+  /** Set if it adds to something that is there, as a method does, rather than define a var. */
+  readonly addition?: Addition;
 }
 
-/** The name that stands for the namespace's own aliases and refers, which every cell uses. */
-export const NAMESPACE_ITSELF = '';
+export interface Addition {
+  /** The names whose users get it: a multimethod, a protocol, a type, a keyword. */
+  readonly to: readonly string[];
+  /** With the name, it says which earlier addition this one replaces: a method's dispatch value. */
+  readonly key: string;
+  /** Code that takes it out of the REPL again, if there is such. */
+  readonly undo?: string;
+}
 
-const LOADERS = ['require', 'use', 'import', 'refer', 'alias', 'require-macros'];
-/** Core words that start with `def` and define nothing. */
+/** The name to which `use-fixtures` adds, and which every test of the namespace uses. No symbol can be it. */
+export const FIXTURES = '[fixtures]';
+
+/** Words that start with `def` and define nothing. */
 const NOT_DEFINERS = /^def(ault|er|lat|ine[ds]\b)/;
+/** What stands in these runs only when they are called. */
+const DEFERRING = /^(fn\*?|defn-?|defmacro|defmethod|deftest-?|quote|comment)$/;
+
+/** The word that a list starts with, without its qualifier. */
+export const operator = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
+
+export const isQualifiedKeyword = ({ kind, text }: Form): boolean => kind === 'keyword' && /^::|\//.test(text);
 
 const symbols = (forms: readonly Form[]): string[] =>
   forms.filter(({ kind }) => kind === 'symbol').map(({ text }) => text);
 const methodNames = (forms: readonly Form[]): string[] => forms.flatMap((form) => head(form) ?? []);
 
-function namesOf(by: string, [first, ...rest]: readonly Form[]): { defines?: string[]; adds?: string[] } {
-  if (!first) return {};
-  const name = first.text;
-  if (by === 'ns') return { defines: [NAMESPACE_ITSELF] };
-  if (by === 'in-ns') return { adds: [NAMESPACE_ITSELF] };
-  if (by === 'declare') return { adds: symbols([first, ...rest]) };
-  if (by === 'extend-type' || by === 'extend-protocol')
-    return { adds: [...methodNames(rest), ...symbols(by === 'extend-type' ? rest : [first])] };
-  if (by === 'extend')
-    return {
-      adds: rest
-        .flatMap((form) => (form.kind === 'map' ? form.children : [form]))
-        .filter(({ kind }) => kind === 'keyword' || kind === 'symbol')
-        .map(({ text }) => text.replace(/^:/, '')),
-    };
-  if (LOADERS.includes(by)) {
-    const parts = [first, ...rest].flatMap((form) => descendants(form));
-    const refersAll = by === 'use' || by === 'refer' || parts.some(({ text }) => text === ':all');
-    return {
-      adds: [
-        ...symbols(parts).flatMap((text) => [text, text.replace(/^.*\./, '')]),
-        ...(refersAll ? [NAMESPACE_ITSELF] : []),
-      ],
-    };
-  }
-  if (first.kind !== 'symbol' && !(first.kind === 'keyword' && by.startsWith('def'))) return {};
-  if (['defmethod', 'prefer-method', 'remove-method'].includes(by)) return { adds: [name] };
-  if (by === 'defprotocol') return { defines: [name, ...methodNames(rest)] };
-  if (by === 'defrecord') return { defines: [name, `->${name}`, `map->${name}`] };
-  if (by === 'deftype') return { defines: [name, `->${name}`] };
-  return by.startsWith('def') && !NOT_DEFINERS.test(by) ? { defines: [name] } : {};
+/** The vars that a `def...` form makes. */
+function varsOf(by: string, name: string, rest: readonly Form[]): string[] {
+  if (by === 'defprotocol') return [name, ...methodNames(rest)];
+  if (by === 'defrecord') return [name, `->${name}`, `map->${name}`];
+  if (by === 'deftype') return [name, `->${name}`];
+  return [name];
 }
 
-/** What a form defines, wherever in it that happens: also inside `do`, `let` or a reader conditional. */
-export function definitions(form: Form, found: Definition[] = []): Definition[] {
-  const by = head(form)?.replace(/^.*\/(?=.)/, '');
-  if (form.kind === 'quote' || form.kind === 'syntax-quote' || by === 'quote' || by === 'comment')
-    return found;
-  if (by !== undefined) {
-    const { defines = [], adds = [] } = namesOf(by, form.children.slice(1));
-    for (const name of defines) found.push({ name, by, adds: false });
-    for (const name of adds) found.push({ name, by, adds: true });
+/** A library's protocol is not known, so its methods are taken to be in the namespace that it is in. */
+function extension(by: string, parts: readonly Form[]): Addition {
+  const named = symbols(parts);
+  const protocols = by === 'extend-protocol' ? named.slice(0, 1) : named.slice(1);
+  const methods =
+    by === 'extend'
+      ? parts.flatMap(({ children }) => children.flatMap(({ text }) => /^:([^/]+)$/.exec(text)?.[1] ?? []))
+      : methodNames(parts);
+  const qualified = protocols.flatMap((protocol) => methods.map((name) => protocol.replace(/[^/]+$/, () => name)));
+  const key = parts.flatMap(({ kind, text }) => (kind === 'symbol' || kind === 'nil' ? text : [])).join(' ');
+  return { to: [...named, ...qualified], key };
+}
+
+function additionOf(by: string, form: Form): (Addition & { name: string }) | undefined {
+  const [word, first, second] = form.children as [Form, Form, Form | undefined];
+  const name = first.text;
+  if (/^extend(-type|-protocol)?$/.test(by)) return { name: '[extend]', ...extension(by, form.children.slice(1)) };
+  if (by === 'use-fixtures') return { name: FIXTURES, to: [FIXTURES], key: name, undo: `(${word.text} ${name})` };
+
+  if (by === 'defmethod' && second) {
+    // A library may call the method for whoever names its keyword or makes its type.
+    const dispatch = [second, ...(second.kind === 'vector' ? second.children : [])]
+      .filter((part) => part.kind === 'symbol' || isQualifiedKeyword(part))
+      .map(({ text }) => text);
+    const key = canonical(second);
+    return { name, to: [name, ...dispatch], key, undo: `(clojure.core/remove-method ${name} ${key})` };
   }
-  for (const child of form.children) definitions(child, found);
+  if (by === 'prefer-method' || by === 'remove-method')
+    return { name, to: [name], key: `${by} ${form.children.slice(2).map(canonical).join(' ')}` };
+  if (by.startsWith('def') && isQualifiedKeyword(first))
+    return { name, to: [name], key: by, ...(by === 'def' && { undo: `(${word.text} ${name} nil)` }) };
+  return undefined;
+}
+
+function ownDefinitions(by: string, form: Form): Definition[] {
+  const [, first, ...rest] = form.children;
+  if (!first) return [];
+  if (by === 'declare') return symbols([first, ...rest]).map((name) => ({ name, by, form }));
+  const addition = additionOf(by, form);
+  if (addition) return [{ name: addition.name, by, form, addition }];
+
+  const defines = first.kind === 'symbol' && by.startsWith('def') && !NOT_DEFINERS.test(by);
+  // `(set-test f ...)` and `(s/fdef f ...)` are not among these: a qualified name is someone else's var.
+  if (!defines || /.\/./.test(first.text)) return [];
+  return varsOf(by, first.text, rest).map((name) => ({ name, by, form }));
+}
+
+/** What running a form defines, wherever in it that happens: also inside `do`, `let` or a reader conditional. */
+export function definitions(form: Form, found: Definition[] = []): Definition[] {
+  const by = operator(form);
+  if (form.kind === 'quote' || form.kind === 'syntax-quote' || form.kind === 'fn') return found;
+  if (by !== undefined) found.push(...ownDefinitions(by, form));
+  if (by === undefined || !DEFERRING.test(by)) for (const child of form.children) definitions(child, found);
   return found;
+}
+
+/** Where the word that makes a definition stands in the text. */
+export function wordOf({ form }: Definition): { start: number; end: number } {
+  const word = form.children[0] ?? form;
+  return { start: bodyStart(word), end: word.end };
 }

@@ -1,7 +1,14 @@
 import { entries, pairs } from '../syntax/data.ts';
 import { type Form, head } from '../syntax/form.ts';
 
-type Scope = ReadonlySet<string>;
+/** The locals that are bound at some place. */
+type Locals = ReadonlySet<string>;
+
+interface Symbols {
+  readonly all: Set<string>;
+  /** Without those that stand only in a syntax quote, which is code for later. */
+  readonly outsideTemplates: Set<string>;
+}
 
 /** Their first argument is a vector of bindings. */
 const BINDERS = new Set(
@@ -21,24 +28,25 @@ const IMPLEMENTERS = new Set(
  */
 class Walker {
   private readonly found = new Set<string>();
+  private readonly inTemplates = new Set<string>();
   /** A list rather than recursion, since forms may nest deeper than the call stack. */
-  private readonly waiting: [Form, Scope][] = [];
+  private readonly waiting: [Form, Locals][] = [];
 
-  run(root: Form): Set<string> {
+  run(root: Form): Symbols {
     this.walk(root, new Set());
     for (const [form, scope] of this.waiting) this.visit(form, scope);
-    return this.found;
+    return { all: new Set([...this.found, ...this.inTemplates]), outsideTemplates: this.found };
   }
 
-  private all(forms: readonly Form[], scope: Scope): void {
+  private all(forms: readonly Form[], scope: Locals): void {
     for (const form of forms) this.walk(form, scope);
   }
 
-  private walk(form: Form | undefined, scope: Scope): void {
+  private walk(form: Form | undefined, scope: Locals): void {
     if (form) this.waiting.push([form, scope]);
   }
 
-  private visit(form: Form, scope: Scope): void {
+  private visit(form: Form, scope: Locals): void {
     for (const item of form.items) if (item.kind === 'meta') this.all(item.children, scope);
     if (form.kind === 'symbol' && !scope.has(form.text)) this.found.add(form.text);
     // A spec is defined and used by its keyword.
@@ -50,13 +58,13 @@ class Walker {
     else if (form.kind !== 'quote') this.all(form.children, scope);
   }
 
-  private template(form: Form, scope: Scope): void {
+  private template(form: Form, scope: Locals): void {
     if (form.kind === 'unquote') this.all(form.children, scope);
-    else if (form.kind === 'symbol') this.found.add(form.text);
+    else if (form.kind === 'symbol') this.inTemplates.add(form.text);
     else for (const child of form.children) this.template(child, scope);
   }
 
-  private call(form: Form, scope: Scope): void {
+  private call(form: Form, scope: Locals): void {
     const name = head(form);
     const [operator, first, ...rest] = form.children;
     if (name === undefined || scope.has(name) || !first) {
@@ -94,7 +102,7 @@ class Walker {
   }
 
   /** `[params] body`, or several of those in lists, after any docstring and attributes. */
-  private arities(forms: readonly Form[], scope: Scope): void {
+  private arities(forms: readonly Form[], scope: Locals): void {
     const at = forms.findIndex(({ kind }) => kind === 'vector');
     const params = forms[at];
     if (params) {
@@ -108,7 +116,7 @@ class Walker {
     }
   }
 
-  private methods(name: string, forms: readonly Form[], outer: Scope): void {
+  private methods(name: string, forms: readonly Form[], outer: Locals): void {
     const fields = name.startsWith('def') ? forms[1] : undefined;
     const scope = fields ? this.bind(fields, new Set(outer)) : outer;
     for (const form of fields ? forms.slice(2) : forms) {
@@ -118,7 +126,7 @@ class Walker {
     }
   }
 
-  private bindings(vector: Form, outer: Scope): Scope {
+  private bindings(vector: Form, outer: Locals): Locals {
     let scope = outer;
     for (const [target, value] of pairs(vector.children)) {
       if (target.text === ':let' && value) scope = this.bindings(value, scope);
@@ -131,7 +139,7 @@ class Walker {
   }
 
   /** Adds the names of a destructuring pattern to `scope`. */
-  private bind(pattern: Form, scope: Set<string>): Scope {
+  private bind(pattern: Form, scope: Set<string>): Locals {
     // What the pattern itself uses is looked at later, when `scope` has grown.
     const outer = pattern.items.length > 0 ? new Set(scope) : scope;
     for (const item of pattern.items) if (item.kind === 'meta') this.all(item.children, outer);
@@ -153,4 +161,7 @@ class Walker {
   }
 }
 
-export const usedSymbols = (form: Form): Set<string> => new Walker().run(form);
+export const symbolsIn = (form: Form): Symbols => new Walker().run(form);
+
+/** The symbols and qualified keywords that a form names and does not bind. */
+export const usedSymbols = (form: Form): Set<string> => symbolsIn(form).all;

@@ -1,28 +1,37 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { OutOfTime } from '../analysis/slices.ts';
 import { type Anchor, Anchors, type Cause } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import { type Change, MAX_BYTES, Notebook } from '../cells/notebook.ts';
 import type { ResultView } from '../present/result.ts';
 import { Problem } from '../problem.ts';
 import { isFile, readText, toLines } from '../project/files.ts';
-import { Ledger } from './ledger.ts';
-import { describePlace } from './places.ts';
-import type { Result } from './result.ts';
+import { describePlace, SentCells } from './places.ts';
+import { type Freshness, type Result, Results } from './result.ts';
+
+const FRESH: Freshness = { stale: false };
+/** A check for staleness that takes longer than this is owned up to on the screen. */
+const QUIET_CHECK_MS = 300;
 
 /** A notebook with its results. */
 export class LiveNotebook {
   readonly notebook: Notebook;
-  readonly results = new Map<Anchor, Result>();
+  readonly results = new Results<Anchor>();
   /** How many requests wait for each cell. Its last result stays until one is sent. */
   readonly queued = new Map<Anchor, number>();
-  readonly ledger = new Ledger((cell) => this.namespaceOf(cell));
+  readonly sent = new SentCells();
   readonly anchors = new Anchors((anchor) => {
     this.results.delete(anchor);
-    this.ledger.forget(anchor);
+    this.sent.forget(anchor);
   });
   /** The notebook of a fiddle's source. Its namespace is that of code here that has none. */
   source: (() => LiveNotebook | undefined) | undefined;
+  /** Called when its text, or the source that gives it its namespace, has changed. */
+  onChange: (() => void) | undefined;
+  /** The results whose check ran out of time, and since when. Whoever paints them is to finish it. */
+  readonly unchecked = new Map<Anchor, number>();
+  private readonly lastChecks = new WeakMap<Result, Freshness>();
 
   constructor(
     lines: readonly string[],
@@ -41,8 +50,19 @@ export class LiveNotebook {
     while (head + tail < most && old[to - 1 - tail] === lines.at(-1 - tail)) tail++;
     const change = this.notebook.edit(from + head, to - tail, lines.slice(head, lines.length - tail));
     this.anchors.follow(change, cause);
-    this.ledger.invalidate();
+    this.onChange?.();
     return change;
+  }
+
+  /** Takes over the results that its file got while no buffer had it. Each goes to the cell with the same text. */
+  takeResults(other: LiveNotebook): void {
+    if (other.results.size === 0) return;
+    const free = new Map<string, Cell[]>();
+    for (const cell of this.notebook.cells.toReversed()) free.set(cell.text, [...(free.get(cell.text) ?? []), cell]);
+    for (const old of other.notebook.cells) {
+      const [cell, result] = [free.get(old.text)?.pop(), other.resultOf(old)];
+      if (cell && result?.isFinished) this.results.set(this.anchors.tie(cell), result);
+    }
   }
 
   /** The `ns` or `in-ns` cell behind a namespace, and the notebook that has it. */
@@ -70,23 +90,50 @@ export class LiveNotebook {
     return anchor && this.results.get(anchor);
   }
 
-  isStale(anchor: Anchor): boolean {
+  /** May run out of time, if it is called within a slice. */
+  check(anchor: Anchor): Freshness {
+    const { cell } = anchor;
     const result = this.results.get(anchor);
-    if (!result || result.outcome.state === 'running') return false;
-    return result.run ? this.ledger.isStale(result.run) : anchor.cell?.code !== result.source.code;
+    if (!cell || !result?.isFinished) return FRESH;
+    const freshness = result.run?.freshness(cell) ?? { stale: cell.code !== result.source.code };
+    this.lastChecks.set(result, freshness);
+    return freshness;
+  }
+
+  isStale(anchor: Anchor): boolean {
+    return this.freshness(anchor).stale;
   }
 
   /** What there is to show of a result; `anchor` is its cell's, if it has one. */
   show(result: Result, anchor?: Anchor): ResultView {
-    const { outcome, output, ms, tests } = result;
+    const { outcome, output, ms, tests, run } = result;
+    const { stale, cause, hint = result.hint } = anchor ? this.freshness(anchor) : FRESH;
+    const uncheckedSince = anchor && this.unchecked.get(anchor);
     return {
       outcome,
       output,
       ms,
       tests,
-      stale: anchor !== undefined && this.isStale(anchor),
+      stale,
+      staleCause: cause,
+      hint,
+      checking: uncheckedSince !== undefined && performance.now() - uncheckedSince > QUIET_CHECK_MS,
+      definition: outcome.state === 'done' && !tests && run?.isSilent(outcome.value?.text ?? 'nil') === true,
       place: describePlace(this, result),
     };
+  }
+
+  /** As `check`, but when time runs out it gives the last answer, and notes the result as unchecked. */
+  private freshness(anchor: Anchor): Freshness {
+    try {
+      const freshness = this.check(anchor);
+      this.unchecked.delete(anchor);
+      return freshness;
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) throw error;
+      if (!this.unchecked.has(anchor)) this.unchecked.set(anchor, performance.now());
+      return this.lastChecks.get(this.results.get(anchor) as Result) ?? FRESH;
+    }
   }
 }
 

@@ -1,27 +1,64 @@
+/** Finds the rows of a notebook that the lines of an error's trace stand for, though cells have moved since. */
 import { basename } from 'node:path';
-import type { Cell } from '../cells/cell.ts';
+import type { Anchor } from '../cells/anchors.ts';
 import type { Notebook } from '../cells/notebook.ts';
-import type { Frame, ReplError } from '../repl/evaluation.ts';
-import type { TestFailure } from '../repl/runtime/test-report.ts';
+import type { EvalRequest, Frame, ReplError } from '../repl/evaluation.ts';
 import { isInternal } from '../repl/runtime/throwable.ts';
-import { canonical, descendants, head } from '../syntax/form.ts';
-import type { Ledger, Run } from './ledger.ts';
 import type { Result } from './result.ts';
+
+interface Sent {
+  readonly anchor: Anchor;
+  /** The REPL counts lines from where the cell was then. */
+  readonly source: EvalRequest;
+  readonly defines: readonly string[];
+}
+
+/** The cells of a notebook as they were last sent. It outlives their results, as their functions in the REPL do. */
+export class SentCells {
+  private readonly byAnchor = new Map<Anchor, Sent>();
+  private readonly bySource = new WeakMap<EvalRequest, Sent>();
+  private readonly byName = new Map<string, Set<Sent>>();
+
+  note(sent: Sent): void {
+    this.forget(sent.anchor);
+    this.byAnchor.set(sent.anchor, sent);
+    this.bySource.set(sent.source, sent);
+    for (const name of sent.defines) this.byName.set(name, (this.byName.get(name) ?? new Set()).add(sent));
+  }
+
+  forget(anchor: Anchor): void {
+    const sent = this.byAnchor.get(anchor);
+    if (!sent) return;
+    this.byAnchor.delete(anchor);
+    this.bySource.delete(sent.source);
+    for (const name of sent.defines) {
+      const others = this.byName.get(name);
+      if (others?.delete(sent) && others.size === 0) this.byName.delete(name);
+    }
+  }
+
+  ofResult(result: Result | undefined): Sent | undefined {
+    return result && this.bySource.get(result.source);
+  }
+
+  /** The latest first. */
+  definers(name: string): Sent[] {
+    return [...(this.byName.get(name) ?? [])].reverse();
+  }
+}
 
 /** What it takes to place a line of a trace in a notebook as it is now. */
 export interface PlaceFinder {
   readonly file: string | undefined;
   readonly notebook: Notebook;
-  readonly ledger: Ledger;
+  readonly sent: SentCells;
   namespaceAt(row: number): string;
 }
 
-/** The row today of a line that a run had, if it had it. Its cell may have moved since. */
-function rowIn(run: Run | undefined, line: number): number | undefined {
-  const cell = run?.execution.anchor.cell;
-  if (!run || !cell) return undefined;
-  const offset = line - run.execution.line;
-  if (offset < 0 || offset >= run.execution.code.split('\n').length) return undefined;
+/** The row today of a line that a cell had when it was sent, if it had it. */
+function rowIn({ anchor: { cell }, source }: Sent, line: number): number | undefined {
+  const offset = line - (source.line ?? 1);
+  if (!cell || offset < 0 || offset >= source.code.split('\n').length) return undefined;
   return Math.min(cell.home.position(cell.codeStart).row + offset, cell.range.end.row);
 }
 
@@ -35,11 +72,10 @@ export function frameRow(
     file !== undefined && book.file !== undefined && (file === book.file || file === basename(book.file));
   if (line === undefined || (file !== undefined && !isHere)) return undefined;
   const [, variable] = name.split('/');
-  const definers = book.ledger.definers(`${ns}/${variable}`);
-  const own =
-    result?.run && book.ledger.runOf(result.run.execution.anchor) === result.run ? result.run : undefined;
-  for (const run of [...definers, (ns ?? own?.execution.ns) === own?.execution.ns ? own : undefined]) {
-    const row = rowIn(run, line);
+  const own = book.sent.ofResult(result);
+  const isOwn = own && (ns === undefined || ns === own.source.ns);
+  for (const sent of [...book.sent.definers(`${ns}/${variable}`), ...(isOwn ? [own] : [])]) {
+    const row = rowIn(sent, line);
     if (row !== undefined) return row;
   }
   const isLoadedHere =
@@ -76,15 +112,4 @@ export function describePlace(book: PlaceFinder, result: Result): string | undef
       : frame.name;
   const where = row === undefined ? frame.file && `${basename(frame.file)}:${frame.line}` : `line ${row + 1}`;
   return [where, inside].filter(Boolean).join(' in ') || undefined;
-}
-
-/** The row of the `is` that failed: the one that says what was expected, nearest to the server's line. */
-export function failureRow(cell: Cell, result: Result, failure: TestFailure): number {
-  const told = rowIn(result.run, failure.line ?? 0);
-  const form = cell.read();
-  const asserts = (form ? descendants(form) : []).filter((part) => /(^|\/)is$/.test(head(part) ?? ''));
-  const rows = (parts: typeof asserts) =>
-    parts.map(({ start }) => cell.home.position(cell.codeStart + start).row);
-  const same = rows(asserts.filter(({ children: [, test] }) => test && canonical(test) === failure.expected));
-  return same.findLast((row) => told !== undefined && row <= told) ?? same[0] ?? told ?? cell.range.start.row;
 }

@@ -1,16 +1,38 @@
+import type { Cell } from '../cells/cell.ts';
 import type { Output } from '../present/output.ts';
 import type { Status } from '../present/result.ts';
-import type { EvalRequest } from '../repl/evaluation.ts';
-import type { TestReport } from '../repl/runtime/test-report.ts';
-import type { Run } from './ledger.ts';
+import type { EvalRequest, PrintedValue, ReplError } from '../repl/evaluation.ts';
+import { type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
+
+/** Whether a result still holds. */
+export interface Freshness {
+  readonly stale: boolean;
+  /** The definition that made it stale, as a label. Left out if that is its own code, or its REPL is gone. */
+  readonly cause?: string | undefined;
+  /** What the user can do about it. */
+  readonly hint?: string | undefined;
+}
+
+/** What a result knows of the REPL on which its cell ran. */
+export interface CellRun {
+  /** May run out of time, if it is called within a slice. */
+  freshness(cell: Cell): Freshness;
+  /** Whether the cell is a definition whose value tells nothing. */
+  isSilent(value: string): boolean;
+}
+
+const dataOf = (error: ReplError | undefined): (PrintedValue | undefined)[] =>
+  error ? [error, ...(error.wrappers ?? [])].map(({ data }) => data) : [];
 
 /** One evaluation, from the moment that it is sent. */
 export class Result {
   outcome: Status = { state: 'running' };
   tests: TestReport | undefined;
   /** Set once the server has run a cell, well or not. */
-  run: Run | undefined;
-  readonly started = performance.now();
+  run: CellRun | undefined;
+  /** What to do about its error. */
+  hint: string | undefined;
+  started = performance.now();
   private took: number | undefined;
 
   constructor(
@@ -22,13 +44,58 @@ export class Result {
     return this.took ?? performance.now() - this.started;
   }
 
-  /** Whether it failed, was interrupted, or has a test that failed. */
-  get troubled(): boolean {
-    return this.outcome.state !== 'done' || (this.tests?.failures.length ?? 0) > 0;
+  get isFinished(): boolean {
+    return this.outcome.state !== 'running' && this.outcome.state !== 'queued';
   }
 
-  finish(outcome: Status): void {
-    this.took = this.ms;
+  /** Whether it failed, was interrupted, or has a test that failed. */
+  get troubled(): boolean {
+    return this.outcome.state !== 'done' || (this.tests !== undefined && verdictOf(this.tests) === 'failed');
+  }
+
+  finish(outcome: Status, ms = this.ms): void {
+    this.took = ms;
     this.outcome = outcome;
+  }
+
+  /** Runs on, as a test does once all definitions have run. */
+  resume(): void {
+    this.started = performance.now();
+    this.took = undefined;
+    this.outcome = { state: 'running' };
+  }
+
+  /** Lets the server drop the values that it keeps for the inspector. */
+  release(): void {
+    const { outcome, tests } = this;
+    const values = [
+      outcome.state === 'done' ? outcome.value : undefined,
+      ...dataOf(outcome.state === 'failed' ? outcome.error : undefined),
+      ...(tests?.failures ?? []).flatMap(({ actual, comparison, error }) => [
+        actual,
+        comparison?.expected,
+        comparison?.actual,
+        ...dataOf(error),
+      ]),
+    ];
+    for (const value of values) value?.release?.();
+  }
+}
+
+/** Results by some key. One that is replaced or removed is released. */
+export class Results<Key> extends Map<Key, Result> {
+  override set(key: Key, result: Result): this {
+    if (this.get(key) !== result) this.get(key)?.release();
+    return super.set(key, result);
+  }
+
+  override delete(key: Key): boolean {
+    this.get(key)?.release();
+    return super.delete(key);
+  }
+
+  override clear(): void {
+    for (const result of this.values()) result.release();
+    super.clear();
   }
 }

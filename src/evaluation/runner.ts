@@ -1,37 +1,43 @@
-import { analyse } from '../analysis/cell-analysis.ts';
+/**
+ * Runs tasks in order on a project's REPL, and stops at the first that fails. The tests that they
+ * define run after them all.
+ */
 import { Output } from '../present/output.ts';
-import { messageOf, Problem } from '../problem.ts';
-import type { Answer, Listener, Outcome } from '../repl/evaluation.ts';
-import { type Evaluator, toolingEval } from '../repl/evaluator.ts';
+import { messageOf } from '../problem.ts';
+import type { FormReport } from '../repl/batch.ts';
+import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
-import { readTestReport } from '../repl/runtime/test-report.ts';
+import { emptyMultimethods } from './housekeeping.ts';
+import { listenerFor, type Observer } from './observer.ts';
+import { noteIfWhole } from './record.ts';
+import { type ReplState, stateOf } from './repl-state.ts';
 import { Result } from './result.ts';
-import { sourceAt, type Task } from './task.ts';
+import { type Attempt, Sending, startBatch } from './sending.ts';
+import { sourceOf, type Task } from './task.ts';
+import { runTests, type TestCell } from './testing.ts';
+import { Workspace } from './workspace.ts';
 
-/** Hears what becomes of each task. */
-export interface Observer {
-  started(task: Task, result: Result): void;
-  /** Also hears output that comes after the result. */
-  readonly output: Listener['output'];
-  finished(task: Task, result: Result): void;
-  /** A task will not run, since an earlier one failed or the run was interrupted. */
-  skipped(): void;
-  input(result: Result): Promise<string | undefined>;
-  say(text: string): void;
-}
+export type { Observer };
 
-export interface Batch {
+export interface Job {
   readonly repl: ProjectRepl;
   /** The file whose type picks the session, and from whose folder a REPL is looked for. */
   readonly target: string;
   readonly tasks: readonly Task[];
   readonly observer: Observer;
   readonly outputLines: number;
-  /** Whether it runs an `ns` cell without the rest of its file. */
-  readonly partial?: boolean | undefined;
+  /** The files that are open. Without one, the REPL has a workspace of its own. */
+  readonly workspace?: Workspace | undefined;
+  /** Whether the tests that the tasks define are left unrun. */
+  readonly skipsTests?: boolean | undefined;
+  /** Work that takes a REPL to plan. It comes after the tasks, and resolves to whether all went well. */
+  readonly plan?: ((runner: Runner) => Promise<boolean>) | undefined;
 }
 
+const GONE = 'Not run: the REPL is gone.';
+
 const failure = (message: string): Outcome => ({ state: 'failed', error: { message } });
+const isDeleted = ({ task: { anchor } }: Attempt): boolean => anchor !== undefined && !anchor.cell;
 
 function countQueued({ book, anchor }: Task, change: 1 | -1): void {
   if (!anchor) return;
@@ -40,189 +46,239 @@ function countQueued({ book, anchor }: Task, change: 1 | -1): void {
   else book.queued.delete(anchor);
 }
 
-/** An `ns` form that failed leaves its namespace half made. Once the user has changed it, it runs again. */
-function wasMended({ book, anchor, source, refusal }: Task, { lifetime }: Evaluator): boolean {
-  const before = book.ledger.runOf(anchor)?.execution;
-  return !refusal && before?.failed === true && before.lifetime === lifetime && before.code !== source.code;
-}
+/** The tasks of a job that have not finished, and what the observer is told of them. */
+class Waiting {
+  /** In order. */
+  readonly attempts = new Set<Attempt>();
+  /** The result that each task that has started took the place of. */
+  readonly replaced = new WeakMap<Attempt, Result>();
 
-/** Runs tasks in order on one evaluator, and stops at the first that fails. */
-class Runner {
-  private readonly waiting: Task[];
-
-  constructor(private readonly batch: Batch) {
-    this.waiting = batch.tasks.toReversed();
-    for (const task of this.waiting) countQueued(task, 1);
+  constructor(private readonly job: Job) {
+    this.add(job.tasks);
   }
 
-  private next(): Task | undefined {
-    const task = this.waiting.pop();
-    if (task) countQueued(task, -1);
-    return task;
-  }
-
-  /** Gives up the tasks that wait: they fail with the reason, or are skipped without one. */
-  abandon(reason: string | undefined, most = Number.POSITIVE_INFINITY): void {
-    for (let task = this.next(), failed = 0; task; task = this.next()) {
-      if (reason !== undefined && failed++ < most) this.finish(task, this.start(task), failure(reason));
-      else this.batch.observer.skipped();
+  add(tasks: readonly Task[]): void {
+    for (const task of tasks) {
+      this.attempts.add({ task });
+      countQueued(task, 1);
     }
   }
 
-  async run(stop: AbortSignal): Promise<boolean> {
-    const { repl, target, observer, partial } = this.batch;
-    let evaluator: Evaluator | undefined;
-    try {
-      const stopped = new Promise<undefined>((resolve) =>
-        stop.addEventListener('abort', () => resolve(undefined)),
-      );
-      evaluator = await Promise.race([repl.acquire(target), stopped]);
-    } catch (error) {
-      repl.queue.clear();
-      this.abandon(messageOf(error), 1);
-      return false;
-    }
-    while (evaluator && !stop.aborted) {
-      const task = this.next();
-      if (!task) break;
-      if (task.anchor && !task.anchor.cell) {
-        observer.skipped();
-        continue;
-      }
-      const result = this.start(task);
-      const outcome = await this.attempt(evaluator, task, result, stop);
-      if (partial && task.declares === 'ns' && outcome.state === 'done')
-        await forgetLoaded(evaluator, task.ns);
-      this.finish(task, result, outcome);
-      if (outcome.state === 'done') continue;
-      this.abandon(stop.aborted ? undefined : evaluator.lifetime.reason && 'Not run: the REPL is gone.');
-      return false;
-    }
-    this.abandon(undefined);
-    return !stop.aborted;
-  }
-
-  private start(task: Task): Result {
-    const cell = task.anchor?.cell;
-    const source = cell
-      ? sourceAt(task.book, task.source.code, cell.home.position(cell.codeStart))
-      : task.source;
-    const result = new Result({ ...source, ns: task.ns }, new Output(this.batch.outputLines));
+  start(attempt: Attempt): Result {
+    if (attempt.result) return attempt.result;
+    const { task } = attempt;
+    const result = new Result(attempt.source ?? sourceOf(task), new Output(this.job.outputLines));
+    attempt.result = result;
+    countQueued(task, -1);
+    const before = task.anchor && task.book.results.get(task.anchor);
+    if (before) this.replaced.set(attempt, before);
     if (task.anchor) task.book.results.set(task.anchor, result);
-    this.batch.observer.started(task, result);
+    this.job.observer.started(task, result);
     return result;
   }
 
-  private finish(task: Task, result: Result, outcome: Outcome): void {
-    result.finish(outcome);
-    this.batch.observer.finished(task, result);
+  finish(attempt: Attempt, outcome: Outcome, ms?: number): void {
+    const result = this.start(attempt);
+    this.attempts.delete(attempt);
+    result.finish(outcome, ms);
+    if (outcome.state === 'failed') result.hint = attempt.task.hint?.(outcome.error.message);
+    this.job.observer.finished(attempt.task, result);
   }
 
-  private async attempt(
-    evaluator: Evaluator,
-    task: Task,
-    result: Result,
-    stop: AbortSignal,
-  ): Promise<Outcome> {
-    try {
-      return await this.evaluate(evaluator, task, result, stop);
-    } catch (error) {
-      return stop.aborted ? { state: 'interrupted' } : failure(messageOf(error));
+  skip(attempt: Attempt): void {
+    if (attempt.result) return this.finish(attempt, { state: 'interrupted' });
+    this.attempts.delete(attempt);
+    countQueued(attempt.task, -1);
+    this.job.observer.skipped(attempt.task);
+  }
+
+  /** Gives up all: the first `most` fail with the reason, and without one all are skipped. */
+  abandon(reason: string | undefined, most = Number.POSITIVE_INFINITY): void {
+    let failed = 0;
+    for (const attempt of this.attempts) {
+      if (reason !== undefined && failed++ < most) this.finish(attempt, failure(reason));
+      else this.skip(attempt);
     }
   }
 
-  private async evaluate(
-    evaluator: Evaluator,
-    task: Task,
-    result: Result,
-    stop: AbortSignal,
-  ): Promise<Outcome> {
-    if (task.refusal) throw new Problem(task.refusal);
-    const listener = listenerFor(result, this.batch.observer);
-    const ns =
-      task.declares === 'ns' ? undefined : task.ns === 'user' ? (evaluator.userNs ?? task.ns) : task.ns;
-    const send = (code: string): Promise<Answer> =>
-      evaluator.user.evaluate({ ...result.source, code, ns }, listener);
-    if (task.declaration && wasMended(task.declaration, evaluator))
-      await this.declare(evaluator, task.declaration, result, stop);
-    const sent = send(task.source.code);
-    // The server is at work meanwhile.
-    const analysis = task.anchor && analyse(task.source.code, task.ns);
-    let answer = await sent;
-    if (answer.state === 'no-namespace' && task.declaration) {
-      await this.declare(evaluator, task.declaration, result, stop);
-      answer = stop.aborted ? { state: 'interrupted' } : await send(task.source.code);
+  /** The next tasks that can go in one batch: those of one file, up to one that is refused. */
+  next(): Attempt[] {
+    const some: Attempt[] = [];
+    for (const attempt of this.attempts) {
+      const [first = attempt] = some;
+      if (isDeleted(attempt)) this.skip(attempt);
+      else if (attempt === first || (attempt.task.book === first.task.book && !attempt.task.refusal && !first.task.refusal))
+        some.push(attempt);
+      else break;
     }
-    if (answer.state === 'no-namespace') throw new Problem(`The REPL has no namespace ${task.ns}.`);
-    const { book, anchor } = task;
-    if (!anchor || !analysis) return answer;
-    const { code, line = 1 } = result.source;
-    if (analysis.test && answer.state === 'done' && !stop.aborted) {
-      if (!evaluator.toolingCode.runTest)
-        this.batch.observer.say(`The test is defined. This REPL (${evaluator.name}) cannot run it inline.`);
-      const tested =
-        evaluator.toolingCode.runTest && (await send(evaluator.toolingCode.runTest(analysis.test)));
-      if (tested?.state === 'done') result.tests = tested.value && readTestReport(tested.value);
-      else if (tested && tested.state !== 'no-namespace') answer = tested;
+    return some;
+  }
+}
+
+/** One job's turn on a REPL. */
+export class Runner {
+  constructor(
+    readonly job: Job,
+    readonly state: ReplState,
+    readonly stop: AbortSignal,
+    private readonly waiting: Waiting,
+  ) {}
+
+  /** Resolves to whether all ran without an error. A test that fails is none. */
+  async run(tasks: readonly Task[], skipsTests = false): Promise<boolean> {
+    const { state, stop, waiting, job } = this;
+    if (tasks.length > 0) job.observer.planned?.(tasks);
+    waiting.add(tasks);
+    const tests: TestCell[] = [];
+    let succeeded = true;
+    while (succeeded && !stop.aborted && waiting.attempts.size > 0) {
+      succeeded = await this.send(waiting.next(), skipsTests ? undefined : tests);
+      await this.restore();
     }
-    result.run = book.ledger.record({
-      anchor,
-      code,
-      ns: task.ns,
-      line,
-      analysis,
-      failed: answer.state !== 'done',
-      lifetime: evaluator.lifetime,
+    const isGone = !state.evaluator.lifetime.alive && !stop.aborted;
+    waiting.abandon(isGone ? GONE : undefined);
+
+    // Without all its definitions, a test could fail for no fault of its own.
+    if (succeeded && !stop.aborted) return this.test(tests);
+    for (const { task, result, defined } of tests) {
+      result?.finish(defined ?? { state: 'interrupted' });
+      if (result) job.observer.finished(task, result);
+    }
+    return false;
+  }
+
+  async test(cells: readonly TestCell[]): Promise<boolean> {
+    if (cells.length === 0) return true;
+    const { observer, outputLines } = this.job;
+    const succeeded = await runTests(this.state, cells, { observer, outputLines, stop: this.stop });
+    await this.greet();
+    return succeeded;
+  }
+
+  /** Hears of the files that the REPL has loaded by other means: before we came, or in a test. */
+  async greet(): Promise<void> {
+    const { state, stop } = this;
+    state.greeted = true;
+    if (!state.evaluator.runBatch || !state.evaluator.lifetime.alive || stop.aborted) return;
+    await this.housekeep({ code: 'nil', ns: 'user', quiet: true });
+    await this.restore();
+  }
+
+  /** Runs code of ours, which shows nowhere. */
+  async housekeep(request: EvalRequest): Promise<Outcome> {
+    let outcome = failure('It was not run.');
+    const finished = (_: number, { answer, loaded = [] }: FormReport) => {
+      this.state.noteLoads(loaded);
+      if (answer.state !== 'no-namespace') outcome = answer;
+    };
+    await startBatch(this.state, [request], { started: () => SILENT, finished }).ended.catch((error) => {
+      outcome = failure(messageOf(error));
     });
-    return answer;
+    return outcome;
   }
 
-  /** Runs the `ns` form that a cell needs. It gets a result only in place of an old one. */
-  private async declare(evaluator: Evaluator, task: Task, asker: Result, stop: AbortSignal): Promise<void> {
-    const result = new Result({ ...task.source, ns: task.ns }, asker.output);
-    const outcome = await this.evaluate(evaluator, task, result, stop);
-    const shown = task.anchor && task.book.results.get(task.anchor);
-    if (outcome.state === 'failed') {
-      throw new Problem(`The ns form of ${task.ns} failed: ${outcome.error.message}`);
+  /** Puts back the definitions of ours that a `require` has loaded its file over. */
+  private async restore(): Promise<void> {
+    const { state, stop, job } = this;
+    while (state.undone.length > 0 && !stop.aborted && state.evaluator.lifetime.alive) {
+      for (const version of state.undone.splice(0)) {
+        const { code, text, line, file } = version;
+        for (const request of code.analysis.once?.by === 'defmulti' ? emptyMultimethods(state, code) : [])
+          await this.housekeep(request);
+        const outcome = await this.housekeep({ code: text, ns: code.scope.ns, file: file.book.file, line, quiet: true });
+        if (outcome.state === 'done') state.noteRun({ ...version, clock: state.tick() }, true);
+        else job.observer.say(`A require loaded its file over ${code.provides[0]}, which could not be run again.`);
+      }
     }
-    if (shown && task.anchor) {
-      result.finish(outcome);
-      task.book.results.set(task.anchor, result);
+  }
+
+  /** Sends one batch. Its tests go to `tests`, or are left unrun if there is no such list. */
+  private async send(attempts: readonly Attempt[], tests: TestCell[] | undefined): Promise<boolean> {
+    const { state, stop, waiting, job } = this;
+    const [first] = attempts;
+    if (!first) return true;
+    if (first.task.refusal) {
+      waiting.finish(first, failure(first.task.refusal));
+      return false;
     }
-    await forgetLoaded(evaluator, task.ns);
-    this.batch.observer.say(
-      task.anchor ? `Evaluated the ns form of ${task.ns} first.` : `Created the namespace ${task.ns}.`,
-    );
+
+    let succeeded = true;
+    const finished = (attempt: Attempt, outcome: Outcome, report: FormReport) => {
+      succeeded &&= outcome.state === 'done';
+      const names = outcome.state === 'done' ? (report.tests ?? []) : [];
+      if (names.length > 0 && state.evaluator.tests) return this.defined(attempt, outcome, report, tests);
+      waiting.finish(attempt, outcome, report.ms);
+      if (tests && outcome.state === 'done' && !state.evaluator.tests && /^\(\S*deftest/.test(attempt.task.source.code))
+        job.observer.say(`The test is defined. This REPL (${state.evaluator.name}) cannot run it inline.`);
+    };
+    const started = (attempt: Attempt) => listenerFor(waiting.start(attempt), job.observer);
+    try {
+      await new Sending(state, job.repl.project, attempts, { started, finished, say: job.observer.say }).run(stop);
+    } catch (error) {
+      const [running] = waiting.attempts;
+      if (running) waiting.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
+      return false;
+    }
+    noteIfWhole(state, state.workspace.fileOf(first.task.book));
+    return succeeded;
+  }
+
+  /** A cell has defined tests. Its result waits for them, or if they are not to run, gives way to their last one. */
+  private defined(attempt: Attempt, outcome: Outcome, { tests: names = [], ms }: FormReport, tests: TestCell[] | undefined): void {
+    const { waiting, job } = this;
+    const { task } = attempt;
+    const result = waiting.start(attempt);
+    if (tests) {
+      waiting.attempts.delete(attempt);
+      result.finish({ state: 'queued' }, 0);
+      tests.push({ names, task, result, defined: outcome });
+      job.observer.progressed?.(task, result);
+      return;
+    }
+    waiting.finish(attempt, outcome, ms);
+    const before = waiting.replaced.get(attempt);
+    if (task.anchor && before?.tests) task.book.results.set(task.anchor, before);
   }
 }
 
-/** The connection keeps this for late output, so it must not keep the result in memory. */
-function outputTo(output: Output, also: Listener['output']): Listener['output'] {
-  const target = new WeakRef(output);
-  return (stream, text) => {
-    target.deref()?.write(stream, text);
-    also(stream, text);
-  };
+const workspaces = new WeakMap<ProjectRepl, Workspace>();
+
+function workspaceOf({ repl, workspace, observer }: Job): Workspace {
+  const found = workspace ?? workspaces.get(repl) ?? new Workspace(observer.say);
+  workspaces.set(repl, found);
+  return found;
 }
 
-const listenerFor = (result: Result, observer: Observer): Listener => ({
-  output: outputTo(result.output, observer.output),
-  input: () => observer.input(result),
-});
+async function perform(job: Job, waiting: Waiting, stop: AbortSignal): Promise<boolean> {
+  const stopped = new Promise<undefined>((resolve) => stop.addEventListener('abort', () => resolve(undefined)));
+  const evaluator = await Promise.race([job.repl.acquire(job.target), stopped]).catch((error) => {
+    job.repl.queue.clear();
+    // With no cell to show it, the reason is the caller's to tell.
+    if (waiting.attempts.size === 0) throw error;
+    waiting.abandon(messageOf(error), 1);
+  });
+  if (!evaluator) return false;
 
-async function forgetLoaded(evaluator: Evaluator, ns: string): Promise<void> {
-  const code = evaluator.toolingCode.forgetLoaded?.(ns);
-  if (code) await toolingEval(evaluator, code).catch(() => undefined);
+  const workspace = workspaceOf(job);
+  const runner = new Runner(job, stateOf(evaluator, workspace), stop, waiting);
+  if (job.plan) workspace.look();
+  // Nothing that is sent depends on the disk, so it is looked at while the server works.
+  else setImmediate(() => workspace.look());
+  if (job.plan || !runner.state.greeted) await runner.greet();
+  return (await runner.run([], job.skipsTests)) && ((await job.plan?.(runner)) ?? true);
 }
 
-/** Queues tasks. Resolves to whether all of them ran without an error. */
-export function run(batch: Batch): Promise<boolean> {
-  const runner = new Runner(batch);
+/** Queues a job. Resolves to whether all of it ran without an error. */
+export function run(job: Job): Promise<boolean> {
+  const waiting = new Waiting(job);
   return new Promise((resolve, reject) => {
-    batch.repl.queue.add({
-      run: (stop) => runner.run(stop).then(resolve, reject),
+    job.repl.queue.add({
+      run: (stop) =>
+        perform(job, waiting, stop)
+          .finally(() => waiting.abandon(undefined))
+          .then(resolve, reject),
       cancel(reason) {
-        runner.abandon(reason && 'Not run: the REPL is gone.');
+        waiting.abandon(reason && GONE);
         resolve(false);
       },
     });

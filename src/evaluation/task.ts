@@ -20,6 +20,10 @@ export interface Task {
   /** The `ns` form to run if the REPL lacks the namespace. */
   readonly declaration?: Task | undefined;
   readonly declares?: 'ns' | 'in-ns' | undefined;
+  /** Whether a `defonce` in it is to take effect, though its var exists. */
+  readonly redefines?: boolean | undefined;
+  /** What to suggest if it fails with some message. */
+  readonly hint?: ((message: string) => string | undefined) | undefined;
 }
 
 const bareDeclaration = (book: LiveNotebook, ns: string): Task => ({
@@ -38,8 +42,14 @@ function declarationTask(book: LiveNotebook, own: Cell | undefined): Task | unde
   return cell ? cellTask(found.book, cell) : bareDeclaration(book, declares.name);
 }
 
-export function sourceAt(book: LiveNotebook, code: string, at: Position): EvalRequest {
+function sourceAt(book: LiveNotebook, code: string, at: Position): EvalRequest {
   return { code, file: book.file, line: at.row + 1, column: at.col + 1 };
+}
+
+/** What to send for a task now. Its cell may have moved while it waited. */
+export function sourceOf({ book, anchor, source, ns }: Task): EvalRequest {
+  const cell = anchor?.cell;
+  return { ...(cell ? sourceAt(book, source.code, cell.home.position(cell.codeStart)) : source), ns };
 }
 
 export function cellTask(book: LiveNotebook, cell: Cell): Task {
@@ -68,9 +78,7 @@ export function codeTask(book: LiveNotebook, code: string, at: Position): Task {
   };
 }
 
-/**
- * A task for each form in a text, so that an error or an interrupt stops the rest.
- */
+/** A task for each form in a text, so that an error or an interrupt stops the rest. */
 export function codeTasks(book: LiveNotebook, text: string, at: Position): Task[] {
   const index = new LineIndex(text);
   const place = (offset: number): Position => {

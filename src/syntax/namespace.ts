@@ -10,6 +10,8 @@ export interface Declaration {
 export const mayDeclare = (text: string): boolean => /[(/\s](in-)?ns[\s,'^]/.test(text);
 
 export function declaration(form: Form): Declaration | undefined {
+  // The branches of a reader conditional all name the same namespace, or the file could not be required.
+  if (form.kind === 'conditional') return form.children.map(declaration).find(Boolean);
   const by = form.kind === 'list' ? head(form) : undefined;
   const argument = form.children[1];
   if (!argument || (by !== 'ns' && by !== 'in-ns')) return undefined;

@@ -1,0 +1,206 @@
+/**
+ * Which cells of a file define which names. Most blocks are a plain `defn` or `def`, whose name a
+ * regular expression can tell, so a block is parsed only when someone asks for one of its names. An
+ * edit indexes again only the blocks that it replaced, unless it changed what names mean.
+ */
+import type { Block } from '../cells/block.ts';
+import type { Cell } from '../cells/cell.ts';
+import type { Notebook } from '../cells/notebook.ts';
+import { type AnalysisCache, Code } from './code.ts';
+import type { Imports } from './imports.ts';
+import { Scope } from './scope.ts';
+import { beforeCostlyStep } from './slices.ts';
+
+/** A word that may define or import, and the symbol after it. */
+const HEAD =
+  /\([\s,]*(?:[^\s()/]+\/)?(def[^\s()]*|declare|extend[a-z-]*|use-fixtures|(?:prefer|remove)-method|(?:require|use)(?:-macros)?|import|refer|alias|ns|in-ns)[\s,]+(?:\^:\S+\s+)*([^\s,()[\]{}"^;#:]+(?=[\s,)]))?/g;
+const PLAIN = /^(defn-?|def|defmacro|deftest-?|defonce|defmulti)$/;
+const IMPORTING = /^((require|use)(-macros)?|import|refer|alias|ns|in-ns)$/;
+
+/** A test that lets most files go unread by those who look for methods and specs. */
+export const mayAdd = (text: string): boolean => /defmethod|extend|-method\s|def\S*\s+:/.test(text);
+
+/** What can be told of a block without parsing it. */
+interface Glimpse {
+  /** The short names that it may define, or nothing if only its analysis can tell. */
+  readonly names: readonly string[] | undefined;
+  readonly imports: boolean;
+  /** Whether it is one function or test, and no macro. */
+  readonly isFunction: boolean;
+}
+
+const glimpses = new WeakMap<Block, Glimpse>();
+
+function glimpse(block: Block): Glimpse {
+  let known = glimpses.get(block);
+  if (known) return known;
+  const heads = [...block.text.matchAll(HEAD)];
+  const isPlain = heads.every(([, word = '', name]) => name !== undefined && PLAIN.test(word));
+  known = {
+    names: isPlain ? heads.map(([, , name = '']) => name) : undefined,
+    imports: heads.some(([, word = '']) => IMPORTING.test(word)),
+    isFunction: heads.length === 1 && /^\((defn-?|deftest-?)\s/.test(block.text) && !block.text.includes(':inline'),
+  };
+  glimpses.set(block, known);
+  return known;
+}
+
+/** A code cell of a file, with its names resolved. */
+export interface IndexedCell<File> {
+  readonly file: File;
+  readonly cell: Cell;
+  readonly code: Code;
+}
+
+/** A block with its cells, which are analysed when they are first asked for. */
+export interface IndexedBlock<File> {
+  readonly block: Block;
+  /** The full names that its cells may define, declare or add to. */
+  readonly names: readonly string[];
+  readonly isFunction: boolean;
+  /** Whether it has methods, specs or fixtures. */
+  readonly adds: boolean;
+  cells(): readonly IndexedCell<File>[];
+}
+
+const codeCells = (block: Block): Cell[] => block.contents.cells.filter(({ kind }) => kind === 'code');
+
+function namesOf({ analysis, scope, provides, additions }: Code): string[] {
+  const declared = analysis.declares.map((name) => `${scope.ns}/${name}`);
+  return [...provides, ...declared, ...additions.flatMap(({ to }) => to)];
+}
+
+/** What a file gets from others. */
+export interface Surroundings {
+  /** The namespace of code that no `ns` form precedes. */
+  readonly defaultNs: string;
+  /** The scope of a namespace whose `ns` form is in another file, as that of a fiddle is. */
+  outerScope(ns: string): Scope | undefined;
+}
+
+export class FileIndex<File> {
+  private parts = new Map<Block, IndexedBlock<File>>();
+  private readonly byName = new Map<string, readonly IndexedBlock<File>[]>();
+  private scopes = new Map<string, Scope>();
+  /** Stands for all that the scopes and the namespaces of the blocks were made from. */
+  private basis = '';
+  private notebook: Notebook | undefined;
+  /** The cells with a `require` or its like, which no `ns` form is among. */
+  importers: readonly IndexedCell<File>[] = [];
+
+  constructor(
+    private readonly file: File,
+    private readonly analyses: AnalysisCache,
+  ) {}
+
+  /** In file order. */
+  get blocks(): IndexedBlock<File>[] {
+    return this.notebook?.blocks.flatMap((block) => this.parts.get(block) ?? []) ?? [];
+  }
+
+  get namespaces(): Iterable<string> {
+    return this.scopes.keys();
+  }
+
+  scopeOf(ns: string): Scope {
+    return this.scopes.get(ns) ?? new Scope(ns, []);
+  }
+
+  /** The cells of the blocks that may define, declare or add to a name, in file order. */
+  mentioning(name: string): IndexedCell<File>[] {
+    const found = this.byName.get(name) ?? [];
+    return found.toSorted((a, b) => a.block.row - b.block.row).flatMap((part) => part.cells());
+  }
+
+  addsTo(name: string): boolean {
+    return this.byName.get(name)?.some(({ adds }) => adds) ?? false;
+  }
+
+  find(cell: Cell): IndexedCell<File> | undefined {
+    return this.parts
+      .get(cell.home as Block)
+      ?.cells()
+      .find((each) => each.cell === cell);
+  }
+
+  /** Follows the text, and returns the names whose cells have changed. If it runs out of time, nothing has. */
+  update(notebook: Notebook, around: Surroundings): string[] {
+    if (!this.notebook) beforeCostlyStep();
+    const nsOf = (declaration: Cell | undefined) => declaration?.traits.declares?.name ?? around.defaultNs;
+    const importing = notebook.blocks.filter((block) => glimpse(block).imports).flatMap(codeCells);
+    const scopes = this.readScopes(importing, (cell) => nsOf(notebook.declarationOf(cell)), around);
+    const declarations = importing.filter(({ traits }) => traits.declares);
+    // With several namespaces in a file, moving an `ns` form moves the blocks under it into another.
+    const layout = scopes.size > 1 && declarations.length > 1 ? declarations.map((cell) => cell.rows.from) : [];
+    const basis = `${layout} ${declarations[0]?.rows.from} ${[...scopes.values()].map(({ key }) => key)}`;
+    const isSame = basis === this.basis;
+    const inForce = isSame ? this.scopes : scopes;
+
+    const index = (block: Block): IndexedBlock<File> => {
+      const { names, isFunction } = glimpse(block);
+      const ns = names && nsOf(declarations.findLast((cell) => !cell.rich && cell.rows.from < block.row));
+      const indexCell = (cell: Cell) => {
+        const own = ns ?? nsOf(notebook.declarationOf(cell));
+        const scope = inForce.get(own) ?? new Scope(own, []);
+        return { file: this.file, cell, code: new Code(this.analyses.ofCell(cell), scope) };
+      };
+      let known: IndexedCell<File>[] | undefined;
+      const cells = () => {
+        known ??= codeCells(block).map(indexCell);
+        return known;
+      };
+      if (names) return { block, isFunction, cells, adds: false, names: names.map((name) => `${ns}/${name}`) };
+      const adds = cells().some(({ code }) => code.additions.length > 0);
+      return { block, isFunction, cells, adds, names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))] };
+    };
+    const added = notebook.blocks.filter((block) => !isSame || !this.parts.has(block)).map(index);
+
+    const changed = this.replace(notebook, added, isSame);
+    this.notebook = notebook;
+    this.basis = basis;
+    this.scopes = inForce;
+    this.importers = importing
+      .filter(({ traits }) => !traits.declares)
+      .flatMap((cell) => this.find(cell) ?? [])
+      .filter(({ code }) => code.analysis.imports);
+    return changed;
+  }
+
+  private readScopes(cells: readonly Cell[], nsOf: (cell: Cell) => string, around: Surroundings) {
+    const imports = new Map<string, Imports[]>([[around.defaultNs, []]]);
+    const declared = new Set<string>();
+    const beingTyped = new Set<string>();
+    for (const cell of cells) {
+      const ns = nsOf(cell);
+      const own = cell.broken ? undefined : this.analyses.ofCell(cell).imports;
+      imports.set(ns, [...(imports.get(ns) ?? []), ...(own ? [own] : [])]);
+      if (cell.traits.declares?.by === 'ns') declared.add(ns);
+      if (cell.traits.declares && cell.broken) beingTyped.add(ns);
+    }
+    const scopeOf = (ns: string, own: Imports[]) => {
+      const before = beingTyped.has(ns) && this.scopes.get(ns);
+      if (before) return before;
+      const outer = declared.has(ns) ? undefined : around.outerScope(ns);
+      return new Scope(ns, [...(outer?.imports ?? []), ...own]);
+    };
+    return new Map([...imports].map(([ns, own]) => [ns, scopeOf(ns, own)]));
+  }
+
+  private replace(notebook: Notebook, added: readonly IndexedBlock<File>[], keepsOthers: boolean): string[] {
+    const kept = new Set(keepsOthers ? notebook.blocks : []);
+    const removed = [...this.parts.values()].filter(({ block }) => !kept.has(block));
+    for (const part of removed) {
+      this.parts.delete(part.block);
+      for (const name of part.names) {
+        const rest = this.byName.get(name)?.filter((other) => other !== part) ?? [];
+        if (rest.length > 0) this.byName.set(name, rest);
+        else this.byName.delete(name);
+      }
+    }
+    for (const part of added) {
+      this.parts.set(part.block, part);
+      for (const name of new Set(part.names)) this.byName.set(name, [...(this.byName.get(name) ?? []), part]);
+    }
+    return [...removed, ...added].flatMap(({ names }) => names);
+  }
+}

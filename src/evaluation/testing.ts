@@ -1,0 +1,163 @@
+/** Runs tests that the REPL has, a namespace at a time, and puts each report on the cell that defines it. */
+import { namespaceOf } from '../analysis/scope.ts';
+import { Output } from '../present/output.ts';
+import { messageOf } from '../problem.ts';
+import type { Outcome } from '../repl/evaluation.ts';
+import { mergeReports, type TestReport } from '../repl/runtime/test-report.ts';
+import { listenerFor, type Observer } from './observer.ts';
+import type { ReplState } from './repl-state.ts';
+import { Result } from './result.ts';
+import { Run } from './run.ts';
+import { sourceOf, type Task } from './task.ts';
+
+/** The tests that one cell defines. */
+export interface TestCell {
+  /** As `ns/name`. */
+  readonly names: readonly string[];
+  readonly task: Task;
+  /** The cell's result. If it has not just been run, it gets a new one when its first test starts. */
+  result?: Result;
+  /** How running the cell ended, if it has just been run. */
+  readonly defined?: Outcome;
+}
+
+/** The last run of a test. */
+export interface TestRecord {
+  readonly task: Task;
+  readonly result: Result;
+  /** Nothing if the run broke off, as when a fixture threw. */
+  readonly report: TestReport | undefined;
+}
+
+const records = new WeakMap<ReplState, Map<string, TestRecord>>();
+
+/** The last run of each test on a REPL, by its name. */
+export function testRecords(state: ReplState): Map<string, TestRecord> {
+  const found = records.get(state) ?? new Map();
+  records.set(state, found);
+  return found;
+}
+
+interface Setting {
+  readonly observer: Observer;
+  readonly outputLines: number;
+  readonly stop: AbortSignal;
+}
+
+class NamespaceRun {
+  private readonly reports = new Map<string, TestReport>();
+  private readonly started = new Set<TestCell>();
+
+  /** `owners` has the cell of each test. */
+  constructor(
+    private readonly state: ReplState,
+    private readonly owners: ReadonlyMap<string, TestCell>,
+    private readonly setting: Setting,
+  ) {}
+
+  async run(): Promise<Outcome> {
+    const { state, owners, setting } = this;
+    const listener = {
+      started: (name: string) => listenerFor(this.start(this.ownerOf(name)), setting.observer),
+      finished: (name: string, report: TestReport) => this.report(name, report),
+    };
+    const runner = setting.stop.aborted ? undefined : state.evaluator.tests;
+    const outcome = await runner?.run([...owners.keys()], listener).catch((error): Outcome => {
+      return setting.stop.aborted ? { state: 'interrupted' } : { state: 'failed', error: { message: messageOf(error) } };
+    });
+    for (const cell of new Set(owners.values())) this.finish(cell, outcome ?? { state: 'interrupted' });
+    return outcome ?? { state: 'interrupted' };
+  }
+
+  /** A `test-ns-hook` may run tests that were not asked for. They go to the first cell. */
+  private ownerOf(name: string): TestCell {
+    return (this.owners.get(name) ?? this.owners.values().next().value) as TestCell;
+  }
+
+  private start(cell: TestCell): Result {
+    const { task } = cell;
+    const { observer, outputLines } = this.setting;
+    if (cell.result && this.started.has(cell)) return cell.result;
+    this.started.add(cell);
+    if (cell.result) {
+      cell.result.resume();
+      observer.progressed?.(task, cell.result);
+      return cell.result;
+    }
+    // The REPL counts lines from where the cell was when it got it.
+    const held = this.state.history.current(cell.names[0] ?? '');
+    const source = { ...sourceOf(task), ...(held && !held.unseen && { code: held.text, line: held.line }) };
+    cell.result = new Result(source, new Output(outputLines));
+    if (task.anchor) task.book.results.set(task.anchor, cell.result);
+    observer.started(task, cell.result);
+    return cell.result;
+  }
+
+  private namesOf(cell: TestCell): string[] {
+    return cell.names.filter((name) => this.owners.get(name) === cell);
+  }
+
+  private report(name: string, report: TestReport): void {
+    const cell = this.ownerOf(name);
+    const result = this.start(cell);
+    this.reports.set(name, report);
+    if (!this.namesOf(cell).every((each) => this.reports.has(each))) return;
+    result.tests = mergeReports(this.namesOf(cell).flatMap((each) => this.reports.get(each) ?? []));
+    this.conclude(cell, result, cell.defined ?? { state: 'done', value: { text: `#'${name}`, cut: false } });
+    this.setting.observer.progressed?.(cell.task, result);
+  }
+
+  private conclude({ task }: TestCell, result: Result, outcome: Outcome): void {
+    const { state } = this;
+    const { book, ns, source, anchor } = task;
+    const file = state.workspace.fileOf(book);
+    const code = state.codeIn(file, ns, source.code, anchor?.cell);
+    result.finish(outcome);
+    if (anchor) result.run = new Run(state, file, code, state.tick(), { tested: true, error: Run.errorOf(outcome) });
+  }
+
+  /** A later report may replace an earlier, so a cell is finished only with its namespace. */
+  private finish(cell: TestCell, outcome: Outcome): void {
+    const { task, defined } = cell;
+    const { observer } = this.setting;
+    // A fixture that throws spoils the tests that ran inside it too.
+    const isSpoilt = outcome.state === 'failed' || (this.started.has(cell) && !cell.result?.tests);
+    if (isSpoilt) {
+      const result = this.start(cell);
+      result.tests = undefined;
+      this.conclude(cell, result, outcome.state === 'done' ? { state: 'interrupted' } : outcome);
+    } else if (!this.started.has(cell) && defined) cell.result?.finish(defined);
+
+    const { result } = cell;
+    if (!result) return observer.skipped(task);
+    if (this.started.has(cell) && result.outcome.state !== 'interrupted') {
+      for (const name of this.namesOf(cell))
+        testRecords(this.state).set(name, { task, result, report: isSpoilt ? undefined : this.reports.get(name) });
+    }
+    observer.finished(task, result);
+  }
+}
+
+/** Resolves to whether all could be run. A test that fails has been. */
+export async function runTests(state: ReplState, cells: readonly TestCell[], setting: Setting): Promise<boolean> {
+  // Of two cells that define one test, the REPL has the later.
+  const owners = new Map(cells.flatMap((cell) => cell.names.map((name) => [name, cell] as const)));
+  const owning = new Set(owners.values());
+  for (const { task, result, defined } of cells.filter((cell) => !owning.has(cell))) {
+    if (!result || !defined) continue;
+    result.finish(defined);
+    setting.observer.finished(task, result);
+  }
+
+  const byNamespace = new Map<string, Map<string, TestCell>>();
+  for (const [name, cell] of owners) {
+    const ns = namespaceOf(cell.names[0] ?? name);
+    byNamespace.set(ns, (byNamespace.get(ns) ?? new Map()).set(name, cell));
+  }
+  let succeeded = true;
+  for (const own of byNamespace.values()) {
+    const outcome = await new NamespaceRun(state, own, setting).run();
+    succeeded &&= outcome.state === 'done';
+  }
+  return succeeded;
+}
