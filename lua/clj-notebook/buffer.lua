@@ -111,6 +111,13 @@ end
 function host.on_start()
   require('clj-notebook.highlights').watch()
   host.notify('configure', config.options)
+  -- After any of these, a file of the project may have changed on the disk.
+  vim.api.nvim_create_autocmd({ 'BufWritePost', 'FocusGained', 'ShellCmdPost', 'TermLeave' }, {
+    group = vim.api.nvim_create_augroup('clj-notebook.disk', {}),
+    callback = function()
+      host.notify('disk')
+    end,
+  })
   for buf in pairs(buffers) do
     send(buf)
   end

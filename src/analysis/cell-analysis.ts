@@ -78,7 +78,8 @@ function kindOf(form: Form, found: readonly Definition[]): CellKind {
 /** The docstrings of a definition: after its name, or at the end of a protocol's method. */
 function docstrings({ by, form }: Definition): Form[] {
   const [, , second, third] = form.children;
-  const ofMethods = by === 'defprotocol' ? form.children.flatMap(({ children }) => children.at(-1) ?? []) : [];
+  const ofMethods =
+    by === 'defprotocol' ? form.children.flatMap(({ children }) => children.at(-1) ?? []) : [];
   const hasOwn = /^(def|defn-?|defmacro|defmulti|defprotocol)$/.test(by) && second && third;
   return [...(hasOwn ? [second] : []), ...ofMethods].filter(({ kind }) => kind === 'string');
 }
@@ -86,7 +87,9 @@ function docstrings({ by, form }: Definition): Form[] {
 function without(form: Form, dropped: ReadonlySet<Form>): Form {
   const holdsOne = [...dropped].some(({ start }) => form.start <= start && start < form.end);
   if (!holdsOne) return form;
-  const children = form.children.filter((child) => !dropped.has(child)).map((child) => without(child, dropped));
+  const children = form.children
+    .filter((child) => !dropped.has(child))
+    .map((child) => without(child, dropped));
   return { ...form, children };
 }
 

@@ -7,7 +7,8 @@ import { beforeCostlyStep } from './slices.ts';
 const REMEMBERED = 500;
 
 /** What a broken cell would define, so that the users of that name know that it has changed. */
-const brokenHead = (code: string): string => `(${/^\(([\w./-]+\s+[^\s()[\]{}"^;\\#]+)/.exec(code)?.[1] ?? ''})`;
+const brokenHead = (code: string): string =>
+  `(${/^\(([\w./-]+\s+[^\s()[\]{}"^;\\#]+)/.exec(code)?.[1] ?? ''})`;
 
 /** Analyses code for one platform, and each cell only once. */
 export class AnalysisCache {
@@ -65,7 +66,9 @@ export class Code {
 
   /** The names of all that it puts into the REPL. */
   get provides(): readonly string[] {
-    return this.additions.length === 0 ? this.defines : [...this.defines, ...this.additions.map(({ name }) => name)];
+    return this.additions.length === 0
+      ? this.defines
+      : [...this.defines, ...this.additions.map(({ name }) => name)];
   }
 
   get uses(): readonly string[] {

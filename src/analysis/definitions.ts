@@ -32,7 +32,8 @@ const DEFERRING = /^(fn\*?|defn-?|defmacro|defmethod|deftest-?|quote|comment)$/;
 /** The word that a list starts with, without its qualifier. */
 export const operator = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
 
-export const isQualifiedKeyword = ({ kind, text }: Form): boolean => kind === 'keyword' && /^::|\//.test(text);
+export const isQualifiedKeyword = ({ kind, text }: Form): boolean =>
+  kind === 'keyword' && /^::|\//.test(text);
 
 const symbols = (forms: readonly Form[]): string[] =>
   forms.filter(({ kind }) => kind === 'symbol').map(({ text }) => text);
@@ -54,7 +55,9 @@ function extension(by: string, parts: readonly Form[]): Addition {
     by === 'extend'
       ? parts.flatMap(({ children }) => children.flatMap(({ text }) => /^:([^/]+)$/.exec(text)?.[1] ?? []))
       : methodNames(parts);
-  const qualified = protocols.flatMap((protocol) => methods.map((name) => protocol.replace(/[^/]+$/, () => name)));
+  const qualified = protocols.flatMap((protocol) =>
+    methods.map((name) => protocol.replace(/[^/]+$/, () => name)),
+  );
   const key = parts.flatMap(({ kind, text }) => (kind === 'symbol' || kind === 'nil' ? text : [])).join(' ');
   return { to: [...named, ...qualified], key };
 }
@@ -62,8 +65,10 @@ function extension(by: string, parts: readonly Form[]): Addition {
 function additionOf(by: string, form: Form): (Addition & { name: string }) | undefined {
   const [word, first, second] = form.children as [Form, Form, Form | undefined];
   const name = first.text;
-  if (/^extend(-type|-protocol)?$/.test(by)) return { name: '[extend]', ...extension(by, form.children.slice(1)) };
-  if (by === 'use-fixtures') return { name: FIXTURES, to: [FIXTURES], key: name, undo: `(${word.text} ${name})` };
+  if (/^extend(-type|-protocol)?$/.test(by))
+    return { name: '[extend]', ...extension(by, form.children.slice(1)) };
+  if (by === 'use-fixtures')
+    return { name: FIXTURES, to: [FIXTURES], key: name, undo: `(${word.text} ${name})` };
 
   if (by === 'defmethod' && second) {
     // A library may call the method for whoever names its keyword or makes its type.

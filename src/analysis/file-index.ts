@@ -39,7 +39,8 @@ function glimpse(block: Block): Glimpse {
   known = {
     names: isPlain ? heads.map(([, , name = '']) => name) : undefined,
     imports: heads.some(([, word = '']) => IMPORTING.test(word)),
-    isFunction: heads.length === 1 && /^\((defn-?|deftest-?)\s/.test(block.text) && !block.text.includes(':inline'),
+    isFunction:
+      heads.length === 1 && /^\((defn-?|deftest-?)\s/.test(block.text) && !block.text.includes(':inline'),
   };
   glimpses.set(block, known);
   return known;
@@ -131,7 +132,8 @@ export class FileIndex<File> {
     const scopes = this.readScopes(importing, (cell) => nsOf(notebook.declarationOf(cell)), around);
     const declarations = importing.filter(({ traits }) => traits.declares);
     // With several namespaces in a file, moving an `ns` form moves the blocks under it into another.
-    const layout = scopes.size > 1 && declarations.length > 1 ? declarations.map((cell) => cell.rows.from) : [];
+    const layout =
+      scopes.size > 1 && declarations.length > 1 ? declarations.map((cell) => cell.rows.from) : [];
     const basis = `${layout} ${declarations[0]?.rows.from} ${[...scopes.values()].map(({ key }) => key)}`;
     const isSame = basis === this.basis;
     const inForce = isSame ? this.scopes : scopes;
@@ -149,9 +151,16 @@ export class FileIndex<File> {
         known ??= codeCells(block).map(indexCell);
         return known;
       };
-      if (names) return { block, isFunction, cells, adds: false, names: names.map((name) => `${ns}/${name}`) };
+      if (names)
+        return { block, isFunction, cells, adds: false, names: names.map((name) => `${ns}/${name}`) };
       const adds = cells().some(({ code }) => code.additions.length > 0);
-      return { block, isFunction, cells, adds, names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))] };
+      return {
+        block,
+        isFunction,
+        cells,
+        adds,
+        names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))],
+      };
     };
     const added = notebook.blocks.filter((block) => !isSame || !this.parts.has(block)).map(index);
 

@@ -57,8 +57,10 @@ function addClause(imports: Imports, clause: string, specs: readonly Form[]): vo
   const [first, second] = specs;
   if (clause === 'import') for (const spec of specs) addClasses(imports, spec);
   else if (clause === 'alias') {
-    if (first?.kind === 'symbol' && second?.kind === 'symbol') imports.aliases.push([first.text, second.text]);
-  } else if (clause === 'refer' && first) addLibrary(imports, { ...first, kind: 'vector', children: specs }, clause);
+    if (first?.kind === 'symbol' && second?.kind === 'symbol')
+      imports.aliases.push([first.text, second.text]);
+  } else if (clause === 'refer' && first)
+    addLibrary(imports, { ...first, kind: 'vector', children: specs }, clause);
   else if (LOADERS.includes(clause)) for (const spec of specs) addLibrary(imports, spec, clause);
 }
 

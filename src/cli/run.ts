@@ -1,5 +1,6 @@
+import type { Observer } from '../evaluation/observer.ts';
 import { allCells } from '../evaluation/plan.ts';
-import { type Observer, run } from '../evaluation/runner.ts';
+import { run } from '../evaluation/runner.ts';
 import { cellTask } from '../evaluation/task.ts';
 import { Problem } from '../problem.ts';
 import { pathInProject } from '../project/links.ts';
@@ -46,21 +47,28 @@ export class Runs {
     let started = 0;
     let timer: NodeJS.Timeout | undefined;
     let late: string | undefined;
+    /** Each cell has the whole time limit, and so has each test. */
+    const startTimer = () => {
+      const { timeout } = options;
+      clearTimeout(timer);
+      if (!timeout) return;
+      timer = setTimeout(() => {
+        late = `Timed out after ${seconds(timeout)}.`;
+        void repl.abort(late);
+      }, timeout);
+    };
     const observer: Observer = {
       started(task) {
         report.progress(
           `${name}: ${++started}/${cells.length} ${task.source.code.slice(0, 60).split('\n')[0]}`,
         );
-        const { timeout } = options;
-        if (!timeout) return;
-        timer = setTimeout(() => {
-          late = `Timed out after ${seconds(timeout)}.`;
-          void repl.abort(late);
-        }, timeout);
+        startTimer();
       },
+      progressed: startTimer,
       finished(task, result) {
         clearTimeout(timer);
-        if (late) result.finish({ state: 'failed', error: { message: late } });
+        const wasCutShort = result.outcome.state !== 'done';
+        if (late && wasCutShort) result.finish({ state: 'failed', error: { message: late } });
         report.result(name, task, result, options.check);
       },
       output() {},

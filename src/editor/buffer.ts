@@ -2,11 +2,14 @@ import { dirname, isAbsolute, join } from 'node:path';
 import type { Anchor, Cause } from '../cells/anchors.ts';
 import type { Change } from '../cells/notebook.ts';
 import { LiveNotebook } from '../evaluation/live-notebook.ts';
-import { AnalysisCache } from '../evaluation/plan.ts';
+import type { Workspace } from '../evaluation/workspace.ts';
+import { pathInProject } from '../project/links.ts';
 import { findProject, type Project } from '../project/root.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
 import type { Rows } from '../syntax/position.ts';
+import { Checks } from './checks.ts';
 import type { Config } from './config.ts';
+import type { Figures } from './figures/figures.ts';
 import type { Lua } from './lua.ts';
 import { diagnosticsOf } from './paint/diagnostics.ts';
 import { type Layer, narrowest, type View } from './paint/marks.ts';
@@ -14,6 +17,7 @@ import { type FrameExtras, Painter, type PaintTarget } from './paint/painter.ts'
 import { ProseLayer } from './paint/prose-layer.ts';
 import { type LineResult, ResultLayer } from './paint/result-layer.ts';
 import { richCommentLayer } from './paint/rich-comment-layer.ts';
+import { RichResults } from './paint/rich-results.ts';
 import { statusOf, waitingFor } from './status.ts';
 
 /** What a buffer needs of the editor that holds it. */
@@ -21,6 +25,8 @@ export interface BufferHost {
   readonly lua: Lua;
   readonly config: Config;
   readonly hasRepls: boolean;
+  readonly workspace: Workspace;
+  readonly figures: Figures;
   replFor(project: Project): ProjectRepl;
   report(error: unknown): void;
 }
@@ -28,7 +34,7 @@ export interface BufferHost {
 /** A Clojure buffer of Neovim's: its notebook, and what of it is on the screen. */
 export class NotebookBuffer implements PaintTarget {
   readonly book: LiveNotebook;
-  readonly analyses: AnalysisCache;
+  readonly rich: RichResults;
   readonly painter: Painter;
   readonly prose: ProseLayer;
   readonly layers: readonly Layer[];
@@ -42,7 +48,13 @@ export class NotebookBuffer implements PaintTarget {
   cwd = process.cwd();
   /** The file whose project and session it uses, if that is not itself: the source of a fiddle. */
   replFile: string | undefined;
+  /** The name by which the user opened it, which may lead through a link. */
+  private typedName = '';
+  private knownPath: string | undefined;
   private knownProject: Project | undefined;
+  private readonly checks: Checks;
+  /** Whether its results may have gone stale while no window showed it. */
+  private changedUnseen = false;
   private revealed: Anchor | LineResult | undefined;
   private readonly events: object[] = [];
   private readonly watchers: ((change: Change) => void)[] = [];
@@ -56,14 +68,18 @@ export class NotebookBuffer implements PaintTarget {
     lines: readonly string[],
   ) {
     this.book = new LiveNotebook(lines, undefined);
-    this.analyses = new AnalysisCache(this.book);
+    const repaint = () => this.painter.changed();
+    const report = (error: unknown) => editor.report(error);
+    this.checks = new Checks(this.book, repaint, report);
+    this.rich = new RichResults(editor.figures.draw, repaint, report);
+    const results = new ResultLayer(this, () => editor.config);
     this.prose = new ProseLayer(this.book.notebook);
     this.layers = [
-      new ResultLayer(this, () => editor.config),
+      { lasting: true, marks: (rows, view) => this.checks.briefly(() => results.marks(rows, view)) },
       richCommentLayer(this.book.notebook),
       this.prose,
     ];
-    this.painter = new Painter(editor.lua, this, (error) => editor.report(error));
+    this.painter = new Painter(editor.lua, this, report);
   }
 
   get height(): number {
@@ -72,7 +88,9 @@ export class NotebookBuffer implements PaintTarget {
 
   /** The file that picks its REPL. */
   get target(): string {
-    return this.replFile ?? this.book.file ?? join(this.cwd, 'untitled.clj');
+    const { file } = this.book;
+    this.knownPath ??= file ? pathInProject(file, this.cwd, this.typedName) : join(this.cwd, 'untitled.clj');
+    return this.replFile ?? this.knownPath;
   }
 
   get project(): Project {
@@ -86,22 +104,40 @@ export class NotebookBuffer implements PaintTarget {
 
   /** Has the project looked for again, the next time that it is needed. */
   relocate(): void {
+    this.knownPath = undefined;
     this.knownProject = undefined;
   }
 
-  rename(name: string, cwd: string): void {
+  rename(name: string, cwd: string, typedName: string): void {
     if (name === this.name && (name !== '' || this.knownProject)) return;
     this.name = name;
     this.cwd = cwd;
+    this.typedName = typedName;
     this.book.file = isAbsolute(name) ? name : undefined;
+    this.editor.workspace.open(this.book);
     this.relocate();
   }
 
   look(view: View): void {
     const resized = narrowest(view).width !== narrowest(this.view).width;
     this.view = view;
-    if (resized) this.painter.changed();
+    if (resized || this.changedUnseen) this.painter.changed();
     else this.painter.request();
+    this.changedUnseen = false;
+  }
+
+  /** Paints its results again. Out of sight, only its diagnostics are kept up to date. */
+  recheck(): void {
+    if (this.book.results.size === 0) return;
+    this.changedUnseen = this.view.windows.length === 0;
+    if (this.changedUnseen) this.painter.request();
+    else this.painter.changed();
+  }
+
+  keepLineResults(stays: (lineResult: LineResult) => boolean): void {
+    const before = this.lineResults;
+    this.lineResults = before.filter(stays);
+    for (const each of before) if (!this.lineResults.includes(each)) each.result?.release();
   }
 
   onEdit(watcher: (change: Change) => void): void {
@@ -116,7 +152,7 @@ export class NotebookBuffer implements PaintTarget {
     // A line result cannot go stale, so it goes when its line changes.
     const stays = ({ row, finished }: LineResult) =>
       row < first || row >= end || (!finished && row < end + growth);
-    this.lineResults = this.lineResults.filter(stays);
+    this.keepLineResults(stays);
     for (const lineResult of this.lineResults) if (lineResult.row >= end) lineResult.row += growth;
     this.prose.edited(change);
     for (const watcher of this.watchers) watcher(change);
@@ -152,7 +188,7 @@ export class NotebookBuffer implements PaintTarget {
   }
 
   extras(): FrameExtras {
-    const diagnostics = diagnosticsOf(this.book);
+    const diagnostics = this.checks.briefly(() => diagnosticsOf(this.book));
     const status = this.editor.hasRepls ? statusOf(this) : '';
     return {
       ...(status !== this.sent.status && { status }),
@@ -170,8 +206,11 @@ export class NotebookBuffer implements PaintTarget {
   close(): void {
     this.closed = true;
     this.painter.close();
+    this.editor.workspace.close(this.book);
+    this.keepLineResults(() => false);
     // Cells that still wait find themselves deleted.
     this.book.edit(0, this.height, []);
+    this.book.results.clear();
     for (const event of this.events.splice(0)) this.announce(event);
   }
 }

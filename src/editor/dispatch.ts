@@ -1,29 +1,40 @@
+/** Runs tasks on a buffer's REPL, and shows what becomes of them: in the buffers, in the log and as events. */
+import { basename } from 'node:path';
+import type { Observer, TestRecord } from '../evaluation/observer.ts';
 import type { Result } from '../evaluation/result.ts';
-import { type Observer, run } from '../evaluation/runner.ts';
+import { type Job, run } from '../evaluation/runner.ts';
 import type { Task } from '../evaluation/task.ts';
+import { describeTests, hasFailed } from '../evaluation/testing.ts';
 import { errorTitle } from '../present/error.ts';
 import { plainText } from '../present/line.ts';
 import { toByteRange } from '../syntax/position.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Context } from './command.ts';
+import type { Editor } from './editor.ts';
 import type { LineResult } from './paint/result-layer.ts';
 
 const MAX_EVENT_TEXT = 10_000;
 
-function doneEvent(buffer: NotebookBuffer, { anchor, book, ns }: Task, { outcome, ms }: Result): object {
+/** The data of `CljEvalDone`. It has a range only if the task's cell is in that buffer. */
+export function doneEvent(
+  buffer: NotebookBuffer,
+  { anchor, book, ns }: Pick<Task, 'anchor' | 'book' | 'ns'>,
+  { outcome, ms }: Result,
+): object {
+  const cell = book === buffer.book ? anchor?.cell : undefined;
   return {
     buf: buffer.id,
     state: outcome.state,
     ns,
     ms: Math.round(ms),
-    ...(anchor?.cell && { range: toByteRange(book.notebook.lines, anchor.cell.range) }),
+    ...(cell && { range: toByteRange(book.notebook.lines, cell.range) }),
     ...(outcome.state === 'done' && outcome.value && { value: outcome.value.text.slice(0, MAX_EVENT_TEXT) }),
     ...(outcome.state === 'failed' && { error: errorTitle(outcome.error).slice(0, MAX_EVENT_TEXT) }),
   };
 }
 
-/** Keeps only which buffer to repaint, since the connection holds it for as long as output may come. */
-function outputWatcher({ editor }: Context, ids: readonly number[]): Observer['output'] {
+/** Keeps only which buffers to repaint, since the connection holds it for as long as output may come. */
+function outputWatcher(editor: Editor, ids: ReadonlySet<number>): Observer['output'] {
   return (stream, text) => {
     editor.log.output(stream, text);
     for (const id of ids) editor.buffers.get(id)?.printed();
@@ -33,82 +44,143 @@ function outputWatcher({ editor }: Context, ids: readonly number[]): Observer['o
 export interface Dispatch {
   /** Also shows the latest result on this row. */
   readonly lineResult?: { readonly row: number; readonly label?: string | undefined };
-  readonly partial?: boolean;
+  readonly plan?: Job['plan'];
+  /** Hears how the tests went, in place of the summary that several of them get. */
+  readonly tested?: (records: readonly TestRecord[]) => void;
 }
 
-/** Runs tasks on the buffer's REPL and shows what becomes of them. Resolves to whether all went well. */
+/** Follows one job on the screen. Its tasks may belong to any buffer, or to a file that none has. */
+class Progress implements Observer {
+  readonly output: Observer['output'];
+  private readonly shownIn = new Set<number>();
+  private readonly lineResult: LineResult | undefined;
+  private count = { doing: '', started: 0, total: 0 };
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly buffer: NotebookBuffer,
+    private readonly options: Dispatch,
+    tasks: readonly Task[],
+  ) {
+    this.output = outputWatcher(editor, this.shownIn.add(buffer.id));
+    this.lineResult = options.lineResult && {
+      label: undefined,
+      ...options.lineResult,
+      result: undefined,
+      finished: false,
+    };
+    buffer.keepLineResults(({ finished }) => !finished);
+    if (this.lineResult) buffer.lineResults.push(this.lineResult);
+
+    this.count.total = tasks.length;
+    if (tasks[0]) this.ownerOf(tasks[0]);
+    for (const { painter } of this.buffers)
+      if (buffer.repl.queue.busy) painter.changing();
+      else painter.expectResult();
+  }
+
+  readonly say = (text: string): void => this.editor.say(text);
+
+  planned(tasks: readonly Task[]): void {
+    this.count.total += tasks.length;
+  }
+
+  testing(cells: number): void {
+    this.count = { doing: 'test ', started: 0, total: cells };
+  }
+
+  started(task: Task, result: Result): void {
+    this.editor.log.sent(result.source);
+    this.progressed(task, result);
+  }
+
+  progressed(task: Task, result: Result): void {
+    const { buffer, count, lineResult } = this;
+    const owner = this.ownerOf(task);
+    if (result.outcome.state === 'running') {
+      count.started++;
+      buffer.running = lineResult ?? (owner === buffer ? task.anchor : undefined);
+      buffer.step = count.total > 1 ? `${count.doing}${count.started}/${count.total}` : undefined;
+      if (owner) owner.step = buffer.step;
+      if (lineResult) lineResult.result = result;
+    }
+    buffer.painter.changing();
+    owner?.painter.changing();
+  }
+
+  finished(task: Task, result: Result): void {
+    const { editor, buffer, lineResult } = this;
+    const owner = this.ownerOf(task);
+    const rows = task.anchor?.cell?.rows;
+    editor.log.finished(result);
+    if (task.anchor && rows) owner?.reveal(task.anchor);
+    if (lineResult) buffer.reveal(lineResult);
+    const home = (rows && owner) || buffer;
+    home.announce(doneEvent(home, task, result));
+    owner?.painter.changed(rows);
+    buffer.painter.changed(lineResult && { from: lineResult.row, to: lineResult.row + 1 });
+
+    const isInView = lineResult !== undefined || (this.count.total === 1 && owner === buffer);
+    if (result.outcome.state !== 'failed' || !result.run || !rows || isInView || this.count.doing) return;
+    const file = owner === buffer ? 'line ' : `${basename(task.book.file ?? 'an unnamed buffer')}:`;
+    const [title = ''] = errorTitle(result.outcome.error).split('\n');
+    editor.lua.warn(`Stopped at ${file}${rows.from + 1}: ${title.slice(0, 200)}`);
+  }
+
+  skipped(task: Task): void {
+    this.ownerOf(task)?.painter.changing();
+  }
+
+  tested(records: readonly TestRecord[]): void {
+    this.count = { doing: '', started: 0, total: 0 };
+    if (this.options.tested) this.options.tested(records);
+    else if (records.length > 1)
+      this.editor[records.some(hasFailed) ? 'warn' : 'say'](describeTests(records));
+  }
+
+  input(result: Result): Promise<string | undefined> {
+    const prompt = result.output.last(1).map(plainText).join('').trim().slice(-60);
+    return this.editor.lua.input(`${prompt || 'Input:'} `);
+  }
+
+  end(): void {
+    const { buffer, lineResult } = this;
+    if (lineResult) lineResult.finished = true;
+    if (lineResult && !lineResult.result) buffer.keepLineResults((other) => other !== lineResult);
+    buffer.running = undefined;
+    for (const each of this.buffers) {
+      each.step = undefined;
+      each.painter.changed();
+    }
+    this.editor.repaintResults();
+  }
+
+  private get buffers(): NotebookBuffer[] {
+    return [...this.shownIn].flatMap((id) => this.editor.buffers.get(id) ?? []);
+  }
+
+  private ownerOf({ book }: Task): NotebookBuffer | undefined {
+    if (book === this.buffer.book) return this.buffer;
+    const owner = [...this.editor.buffers.values()].find((buffer) => buffer.book === book);
+    if (owner) this.shownIn.add(owner.id);
+    return owner;
+  }
+}
+
+/** Resolves to whether all went well. */
 export async function dispatch(
-  context: Context,
+  { editor, buffer }: Context,
   tasks: readonly Task[],
   options: Dispatch = {},
 ): Promise<boolean> {
-  const { editor, buffer } = context;
-  // The tasks of a fiddle may belong to another buffer, or to none.
-  const owner = [...editor.buffers.values()].find(({ book }) => book === tasks[0]?.book) ?? buffer;
-  const shownIn = [...new Set([buffer, owner])];
-  const lineResult: LineResult | undefined = options.lineResult && {
-    label: undefined,
-    ...options.lineResult,
-    result: undefined,
-    finished: false,
-  };
-  buffer.lineResults = [
-    ...buffer.lineResults.filter(({ finished }) => !finished),
-    ...(lineResult ? [lineResult] : []),
-  ];
-  let started = 0;
-  const changing = () => {
-    for (const { painter } of shownIn) painter.changing();
-  };
-  const observer: Observer = {
-    started(task, result) {
-      buffer.running = lineResult ?? task.anchor;
-      owner.step = tasks.length > 1 ? `${++started}/${tasks.length}` : undefined;
-      if (lineResult) lineResult.result = result;
-      editor.log.sent(result.source);
-      changing();
-    },
-    output: outputWatcher(
-      context,
-      shownIn.map(({ id }) => id),
-    ),
-    finished(task, result) {
-      editor.log.finished(result);
-      const rows = task.book === owner.book ? task.anchor?.cell?.rows : undefined;
-      if (task.anchor && rows) owner.reveal(task.anchor);
-      if (lineResult) buffer.reveal(lineResult);
-      buffer.announce(doneEvent(rows ? owner : buffer, task, result));
-      owner.painter.changed(rows);
-      buffer.painter.changed(lineResult && { from: lineResult.row, to: lineResult.row + 1 });
-      if (tasks.length > 1 && !lineResult && result.outcome.state === 'failed' && result.run && rows) {
-        editor.lua.warn(
-          `Stopped at line ${rows.from + 1}: ${errorTitle(result.outcome.error).split('\n')[0]?.slice(0, 200)}`,
-        );
-      }
-    },
-    skipped: changing,
-    input: (result) =>
-      editor.lua.input(`${result.output.last(1).map(plainText).join('').trim().slice(-60) || 'Input:'} `),
-    say: (text) => editor.say(text),
-  };
-  for (const { painter } of shownIn)
-    if (buffer.repl.queue.busy) painter.changing();
-    else painter.expectResult();
-  editor.tickWhileBusy();
+  const observer = new Progress(editor, buffer, options, tasks);
   const { repl, target } = buffer;
-  const succeeded = await run({
-    repl,
-    target,
-    tasks,
-    observer,
-    outputLines: editor.config.results.output_lines,
-    partial: options.partial,
-  });
-  if (lineResult) lineResult.finished = true;
-  if (lineResult && !lineResult.result)
-    buffer.lineResults = buffer.lineResults.filter((other) => other !== lineResult);
-  owner.step = undefined;
-  buffer.running = undefined;
-  for (const { painter } of shownIn) painter.request();
-  return succeeded;
+  const { workspace, config } = editor;
+  editor.tickWhileBusy();
+  try {
+    const outputLines = config.results.output_lines;
+    return await run({ repl, target, tasks, observer, workspace, outputLines, plan: options.plan });
+  } finally {
+    observer.end();
+  }
 }

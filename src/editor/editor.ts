@@ -1,8 +1,10 @@
+import { Workspace } from '../evaluation/workspace.ts';
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
 import { ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
+import { Figures } from './figures/figures.ts';
 import { Log } from './log.ts';
 import type { Lua } from './lua.ts';
 
@@ -16,6 +18,8 @@ export class Editor {
   readonly buffers = new Map<number, NotebookBuffer>();
   readonly repls = new Map<string, ProjectRepl>();
   readonly log: Log;
+  readonly figures: Figures;
+  readonly workspace = new Workspace((text) => this.warn(text));
   private greeted = false;
   private ticker: NodeJS.Timeout | undefined;
 
@@ -25,6 +29,8 @@ export class Editor {
     private readonly offer: (editor: Editor, project: Project) => ReturnType<ReplOwner['offer']>,
   ) {
     this.log = new Log(lua);
+    this.figures = new Figures(this);
+    this.workspace.onChange(() => this.repaintResults());
   }
 
   get hasRepls(): boolean {
@@ -63,11 +69,13 @@ export class Editor {
 
   /** Repaints every buffer, and keeps doing so while any REPL is at work. */
   refresh(): void {
-    for (const { book, painter } of this.buffers.values()) {
-      book.ledger.invalidate();
-      painter.changed();
-    }
+    for (const { painter } of this.buffers.values()) painter.changed();
     this.tickWhileBusy();
+  }
+
+  /** A result in any buffer may have gone stale, or be fresh again. */
+  repaintResults(): void {
+    for (const buffer of this.buffers.values()) buffer.recheck();
   }
 
   tickWhileBusy(): void {

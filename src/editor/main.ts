@@ -6,6 +6,7 @@ import { type Edit, EditBurst } from './edit-burst.ts';
 import { Editor } from './editor.ts';
 import { inspectorAction } from './features/inspect.ts';
 import { offer } from './features/jack-in.ts';
+import type { Display } from './figures/terminal.ts';
 import { Lua } from './lua.ts';
 import type { View } from './paint/marks.ts';
 import { adoptEnvironment, warnIfOutdated } from './process.ts';
@@ -41,7 +42,10 @@ const NOTIFICATIONS = {
     editor.buffers.get(id)?.close();
     editor.buffers.delete(id);
   },
-  rename: (id: number, name: string, cwd: string) => editor.buffers.get(id)?.rename(name, cwd),
+  rename: (id: number, name: string, cwd: string, typed: string) =>
+    editor.buffers.get(id)?.rename(name, cwd, typed),
+  disk: () => editor.workspace.look(),
+  display: (display: Display) => editor.figures.displayChanged(display),
   edit: ({ buf, tick, from, to, lines, cause }: Edit) =>
     editor.buffers.get(buf)?.edit(tick, from, to, lines, cause),
   view: (id: number, view: View) => editor.buffers.get(id)?.look(view),

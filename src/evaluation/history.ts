@@ -68,7 +68,9 @@ const NO_CHANGES: readonly Change[] = [];
 
 function isBefore({ clock, version }: Change, moment: Moment): boolean {
   if (clock !== moment.clock) return clock < moment.clock;
-  return version !== undefined && (version.file !== moment.file || (version.order ?? 0) < (moment.order ?? 0));
+  return (
+    version !== undefined && (version.file !== moment.file || (version.order ?? 0) < (moment.order ?? 0))
+  );
 }
 
 export class History {
@@ -151,7 +153,9 @@ export class History {
     const { file, text } = load;
     beforeCostlyStep();
     const isPresent = text === undefined || text === file.text;
-    const { blocks } = isPresent ? this.index.of(file) : this.index.ofOldText(file, new Notebook(text.split('\n')));
+    const { blocks } = isPresent
+      ? this.index.of(file)
+      : this.index.ofOldText(file, new Notebook(text.split('\n')));
     for (const [at, { names }] of blocks.entries())
       for (const name of names) load.byName.set(name, [...(load.byName.get(name) ?? []), at]);
     load.blocks = blocks;
@@ -194,7 +198,8 @@ export class History {
   private insertAll(version: Version): void {
     for (const name of version.code.provides) this.insert(name, { clock: version.clock, version });
     for (const { name, to } of version.code.additions)
-      for (const target of to) this.additions.set(target, (this.additions.get(target) ?? new Set()).add(name));
+      for (const target of to)
+        this.additions.set(target, (this.additions.get(target) ?? new Set()).add(name));
   }
 
   private insert(name: string, change: Change): void {

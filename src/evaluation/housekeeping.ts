@@ -19,7 +19,9 @@ export function dropOldImports(state: ReplState, ns: string, before: string, now
   const dropped = (key: 'aliases' | 'refers') =>
     old[key].filter((entry) => !kept[key].some((other) => `${other}` === `${entry}`)).map(([name]) => name);
   return quiet(ns, [
-    ...dropped('aliases').map((alias) => `(clojure.core/ns-unalias ${quoteSymbol(ns)} ${quoteSymbol(alias)})`),
+    ...dropped('aliases').map(
+      (alias) => `(clojure.core/ns-unalias ${quoteSymbol(ns)} ${quoteSymbol(alias)})`,
+    ),
     ...dropped('refers').map((name) => unmap(ns, name)),
   ]);
 }
@@ -33,7 +35,10 @@ export function emptyMultimethods(state: ReplState, { scope: { ns }, analysis }:
 /** The code with `def` for each `defonce`, and everything else where it was. */
 export function withoutOnce(text: string, { analysis: { once } }: Code): string {
   const words = once?.by === 'defonce' ? once.words : [];
-  return words.reduce((code, { start, end }) => code.slice(0, start) + 'def'.padEnd(end - start) + code.slice(end), text);
+  return words.reduce(
+    (code, { start, end }) => code.slice(0, start) + 'def'.padEnd(end - start) + code.slice(end),
+    text,
+  );
 }
 
 /** Takes a var out of its namespace and of all that refer it; or a method, a spec or fixtures out of their place. */

@@ -12,7 +12,7 @@ import { type Freshness, type Result, Results } from './result.ts';
 
 const FRESH: Freshness = { stale: false };
 /** A check for staleness that takes longer than this is owned up to on the screen. */
-const QUIET_CHECK_MS = 300;
+export const QUIET_CHECK_MS = 300;
 
 /** A notebook with its results. */
 export class LiveNotebook {
@@ -58,7 +58,8 @@ export class LiveNotebook {
   takeResults(other: LiveNotebook): void {
     if (other.results.size === 0) return;
     const free = new Map<string, Cell[]>();
-    for (const cell of this.notebook.cells.toReversed()) free.set(cell.text, [...(free.get(cell.text) ?? []), cell]);
+    for (const cell of this.notebook.cells.toReversed())
+      free.set(cell.text, [...(free.get(cell.text) ?? []), cell]);
     for (const old of other.notebook.cells) {
       const [cell, result] = [free.get(old.text)?.pop(), other.resultOf(old)];
       if (cell && result?.isFinished) this.results.set(this.anchors.tie(cell), result);

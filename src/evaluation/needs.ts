@@ -13,11 +13,17 @@ import type { SourceFile } from './source-file.ts';
 import { isCopiedInto, usesOf } from './staleness.ts';
 import { callees, isAbove, isExperiment, type Standpoint } from './versions.ts';
 
-/** A cell that is to run. With `calls`, all that it could call must be up to date, even if it only defines it. */
+/** A cell that is to get what it needs. */
 export interface Goal {
   readonly cell: ProjectCell;
+  /** Whether it is to run itself. A test that the REPL has need not. */
+  readonly runs: boolean;
+  /** Whether all that it could call must be up to date, even if it only defines it. */
   readonly calls?: boolean;
+  /** Whether it will run as a test: after all definitions, and inside its fixtures. */
   readonly tested?: boolean;
+  /** Whether running it is to leave the tests that it defines unrun. */
+  readonly skipsTests?: boolean;
 }
 
 interface Step {
@@ -38,7 +44,9 @@ function supplies({ analysis: { imports } }: Code, { analysis: { uses } }: Code)
   if (!imports) return false;
   const names = [...imports.aliases, ...imports.refers, ...imports.classes].map(([name]) => name);
   const given = new Set([...names, ...imports.requires]);
-  return imports.refersAll.length > 0 || uses.some((use) => given.has(use.replace(/^::|(?<=.)\/.*|\.$/g, '')));
+  return (
+    imports.refersAll.length > 0 || uses.some((use) => given.has(use.replace(/^::|(?<=.)\/.*|\.$/g, '')))
+  );
 }
 
 export class Needs {
@@ -59,29 +67,28 @@ export class Needs {
   private readonly wanted = new Map<string, Set<ProjectCell>>();
   private readonly ids = new Map<SourceFile, number>();
 
-  /** With `restores`, a name that is defined twice ends up with its last definition. */
   constructor(
     private readonly state: ReplState,
     goals: readonly Goal[],
-    restores: boolean,
   ) {
-    for (const { cell } of goals) this.goals.add(cell);
+    for (const { cell, runs } of goals) if (runs) this.goals.add(cell);
     // A later cell sees all that an earlier one does, and more.
-    for (const { cell, calls, tested = false } of goals.toReversed()) {
-      this.prepare(cell);
-      if (calls || tested) this.follow(cell, standpointOf(cell, tested), usesOf({ code: cell.code, tested }), true);
+    for (const { cell, runs, calls, tested = false } of goals.toReversed()) {
+      if (runs) this.prepare(cell);
+      if (calls || tested)
+        this.follow(cell, standpointOf(cell, tested), usesOf({ code: cell.code, tested }), true);
       this.drain();
     }
     for (let size = -1; size !== this.cells.size; ) {
       size = this.cells.size;
-      this.addRivals(restores);
+      this.addRivals();
       this.drain();
     }
   }
 
-  /** The cells and the given goals, in the order of a fresh load. Rich cells come last. */
-  inOrder(goals: readonly ProjectCell[] = []): ProjectCell[] {
-    const all = [...new Set([...this.cells, ...goals])];
+  /** The cells and the goals that run, in the order of a fresh load. Rich cells come last. */
+  inOrder(): ProjectCell[] {
+    const all = [...this.cells, ...this.goals];
     const files = [...new Set(all.map(({ file }) => file))];
     const named = new Map<SourceFile, Set<SourceFile>>(files.map((file) => [file, new Set()]));
     const { index } = this.state;
@@ -90,7 +97,9 @@ export class Needs {
         for (const other of index.filesOf(ns)) if (index.isHome(other, ns)) named.get(file)?.add(other);
     }
     const needs = (file: SourceFile) => [...index.requiredBy(file), ...(named.get(file) ?? [])];
-    const ranks = new Map((files.length > 1 ? inDependencyOrder(files, needs) : files).map((file, at) => [file, at]));
+    const ranks = new Map(
+      (files.length > 1 ? inDependencyOrder(files, needs) : files).map((file, at) => [file, at]),
+    );
     const rank = ({ file, cell }: ProjectCell) => (cell.loaded ? (ranks.get(file) ?? 0) : ranks.size);
     return all.sort((a, b) => rank(a) - rank(b) || compare(a.cell.range.start, b.cell.range.start));
   }
@@ -115,7 +124,9 @@ export class Needs {
   private follow(user: ProjectCell, from: Standpoint, names: readonly string[], called: boolean): void {
     const { file, afterAll, cell } = from;
     if (!this.ids.has(file)) this.ids.set(file, this.ids.size);
-    const stretch = afterAll ? 'end' : this.redefinitionsIn(file).filter((other) => isAbove(other.cell, cell)).length;
+    const stretch = afterAll
+      ? 'end'
+      : this.redefinitionsIn(file).filter((other) => isAbove(other.cell, cell)).length;
     const place = `${this.ids.get(file)} ${stretch} ${called} ${user.code.additions.length > 0}`;
     for (const name of names) {
       // What is compiled is cheap to look at, and may need a `declare` that a later cell does not.
@@ -132,7 +143,12 @@ export class Needs {
     const names = this.state.index.of(file).blocks.flatMap((part) => part.names);
     const once = new Set<string>();
     const repeated = new Set(names.filter((name) => once.size === once.add(name).size));
-    found = [...repeated].flatMap((name) => this.state.versions.topLevel(name).filter((cell) => cell.file === file).slice(1));
+    found = [...repeated].flatMap((name) =>
+      this.state.versions
+        .topLevel(name)
+        .filter((cell) => cell.file === file)
+        .slice(1),
+    );
     this.redefinitions.set(file, found);
     return found;
   }
@@ -145,17 +161,21 @@ export class Needs {
     const { user, from, name, called } = step;
     const { versions, history, index, staleness } = this.state;
     const ns = namespaceOf(name);
-    if (!isKeyword(name) && index.filesOf(ns).size === 0 && !user.code.scope.requires.has(ns)) this.strangers.add(ns);
+    if (!isKeyword(name) && index.filesOf(ns).size === 0 && !user.code.scope.requires.has(ns))
+      this.strangers.add(ns);
     if (called && !staleness.reaches.of(name).suspect && !staleness.reaches.of(name).ordered) return;
     if (called) this.follow(user, from, versions.additionsTo(name), true);
 
     const held = history.current(name);
     const present = held && versions.cellOf(held);
-    const keepsExperiment = held && present && isExperiment(held) && (held.origin === 'rich' || held.file !== from.file);
+    const keepsExperiment =
+      held && present && isExperiment(held) && (held.origin === 'rich' || held.file !== from.file);
     // What the REPL has may be of a cell below, or of a file that this one does not load.
-    const cell = keepsExperiment ? present : (versions.expected(name, from) ?? this.successor(name, held, present));
-    if (!cell) return this.visitUndefined(step, held);
-    if (cell === user) return;
+    const cell = keepsExperiment
+      ? present
+      : (versions.expected(name, from) ?? this.successor(name, held, present));
+    if (!cell) this.visitUndefined(step, held);
+    if (!cell || cell === user) return;
     if (!called && held && !isCopiedInto(cell.code, user.code) && !isCopiedInto(held.code, user.code)) return;
 
     this.want(name, cell);
@@ -172,7 +192,11 @@ export class Needs {
   }
 
   /** The cell that has taken the place of a version in its file. */
-  private successor(name: string, held: Version | undefined, present: ProjectCell | undefined): ProjectCell | undefined {
+  private successor(
+    name: string,
+    held: Version | undefined,
+    present: ProjectCell | undefined,
+  ): ProjectCell | undefined {
     return present ?? (held && this.state.versions.topLevel(name).findLast(({ file }) => file === held.file));
   }
 
@@ -183,7 +207,9 @@ export class Needs {
       if (isGone && !(isAddition(name) && versions.isVoid(name, held))) this.gone.set(name, held);
       return;
     }
-    const declarer = index.declarers(name).find(({ file, cell }) => file === from.file && isAbove(cell, from.cell));
+    const declarer = index
+      .declarers(name)
+      .find(({ file, cell }) => file === from.file && isAbove(cell, from.cell));
     if (declarer && !this.state.hasRun(declarer)) this.add(declarer);
   }
 
@@ -202,13 +228,14 @@ export class Needs {
     if (cell.cell.loaded) this.wanted.set(name, (this.wanted.get(name) ?? new Set()).add(cell));
   }
 
-  /** Running one definition of a name undoes the others, so those that are wanted must run too. */
-  private addRivals(restores: boolean): void {
+  /** Running one definition of a name undoes the others, so those that are wanted must run too, and the last. */
+  private addRivals(): void {
     const { versions, history } = this.state;
     for (const [name, wanted] of [...this.wanted]) {
       const runs = [...wanted].find((cell) => this.cells.has(cell) || this.goals.has(cell));
       if (!runs) continue;
-      const last = restores && history.current(name) && versions.topLevel(name).findLast(({ file }) => file === runs.file);
+      const last =
+        history.current(name) && versions.topLevel(name).findLast(({ file }) => file === runs.file);
       for (const cell of last ? [...wanted, last] : wanted) if (cell.file === runs.file) this.add(cell);
     }
   }

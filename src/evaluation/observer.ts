@@ -1,12 +1,28 @@
 import type { Output } from '../present/output.ts';
 import type { Listener } from '../repl/evaluation.ts';
+import type { TestReport } from '../repl/runtime/test-report.ts';
 import type { Result } from './result.ts';
 import type { Task } from './task.ts';
+
+/** One run of a test. */
+export interface TestRecord {
+  /** As `ns/name`. */
+  readonly name: string;
+  readonly task: Task;
+  /** That of its cell. Nothing if it never started. */
+  readonly result: Result | undefined;
+  /** Nothing if the run broke off, as when a fixture threw. */
+  readonly report: TestReport | undefined;
+}
 
 /** Hears what becomes of each task. */
 export interface Observer {
   /** These tasks are next, though they were not among those that were asked for. */
   planned?(tasks: readonly Task[]): void;
+  /** The tests of so many cells are about to run. */
+  testing?(cells: number): void;
+  /** They have run, or some were interrupted. */
+  tested?(records: readonly TestRecord[]): void;
   started(task: Task, result: Result): void;
   /** A task that has started has got further: it has defined a test, or its test begins or has ended. */
   progressed?(task: Task, result: Result): void;

@@ -44,10 +44,12 @@ function isOutdated(state: ReplState, found: ProjectCell, name: string): boolean
 
   const present = versions.cellOf(held);
   if (present === found) {
-    const hasNewDoc = code.analysis.kind === 'function' && code.analysis.fingerprint !== held.code.analysis.fingerprint;
+    const hasNewDoc =
+      code.analysis.kind === 'function' && code.analysis.fingerprint !== held.code.analysis.fingerprint;
     return (hasNewDoc && !code.analysis.once) || staleness.ofVersion(held) !== undefined;
   }
-  if (file.isFiddle) return held.file === file && versions.topLevel(name).every((other) => other.file.isFiddle);
+  if (file.isFiddle)
+    return held.file === file && versions.topLevel(name).every((other) => other.file.isFiddle);
   // Two files may define one name, as two notebooks in `user` do. Neither is to push the other out.
   return !present || isExperiment(held) || held.file === file;
 }
@@ -62,7 +64,9 @@ export function mustRun(state: ReplState, found: ProjectCell, whole: boolean): b
     return isNew ? whole : state.mustRedeclare(file, declares.name, cell.code);
   }
   if (code.provides.length === 0) return whole && !state.hasRun(found);
-  return code.provides.some((name) => (whole && !state.history.current(name)) || isOutdated(state, found, name));
+  return code.provides.some(
+    (name) => (whole && !state.history.current(name)) || isOutdated(state, found, name),
+  );
 }
 
 /** Whether the users of a definition may have been compiled with something that has changed. */
@@ -83,7 +87,8 @@ export function findOutdated(state: ReplState): Outdated {
   const consider = (parts: readonly IndexedBlock<SourceFile>[]) => {
     for (const part of parts) candidates.add(part);
   };
-  for (const file of files) consider(index.of(file).blocks.filter((part) => touched.has(file) || !part.isFunction));
+  for (const file of files)
+    consider(index.of(file).blocks.filter((part) => touched.has(file) || !part.isFunction));
 
   // A function in an untouched file can be out of date only through a macro, a type or a var that has gone.
   const cellsOf = () => [...candidates].flatMap((part) => part.cells());
@@ -96,13 +101,16 @@ export function findOutdated(state: ReplState): Outdated {
     if (isRedefined || words.some((word) => text.includes(word))) consider(index.of(file).blocks);
   }
   // An experiment may have replaced a function of any file.
-  const replaced = [...touched].flatMap((file) => [...state.runsIn(file).names]).flatMap((name) => index.definers(name));
+  const replaced = [...touched]
+    .flatMap((file) => [...state.runsIn(file).names])
+    .flatMap((name) => index.definers(name));
 
   const stuck = new Set<string>();
   const cells = [...new Set([...cellsOf(), ...replaced])].filter((found) => {
     const { file, code } = found;
     const isLoaded = !touched.has(file) && code.provides.length === 0 && !found.cell.traits.declares;
-    if (isLoaded || state.lacks(file) || !mustRun(state, found, state.isWhole(file) && !file.isFiddle)) return false;
+    if (isLoaded || state.lacks(file) || !mustRun(state, found, state.isWhole(file) && !file.isFiddle))
+      return false;
     const [name = ''] = code.provides;
     if (code.analysis.once?.by !== 'defonce' || !history.current(name)) return true;
     stuck.add(name);

@@ -27,4 +27,3 @@ export function cellsInRange(notebook: Notebook, rows: Rows): Cell[] {
     .cellsIn(rows)
     .filter((cell) => cell.loaded || (inComment && cell.kind === 'code' && !cell.discarded));
 }
-

@@ -116,7 +116,9 @@ export class ProjectIndex {
   additionsTo(name: string): string[] {
     return [...(this.byAddition.get(name) ?? NO_FILES)]
       .flatMap((file) => this.of(file).mentioning(name))
-      .flatMap(({ code }) => code.additions.flatMap((addition) => (addition.to.includes(name) ? addition.name : [])));
+      .flatMap(({ code }) =>
+        code.additions.flatMap((addition) => (addition.to.includes(name) ? addition.name : [])),
+      );
   }
 
   /** The files that a file requires itself. A fiddle needs its source. */

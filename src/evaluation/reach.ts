@@ -66,7 +66,9 @@ export class Reaches {
 
   /** Names that reach each other have one summary. */
   private summarise(group: readonly string[], edges: ReadonlyMap<string, readonly string[]>): void {
-    const outer = group.flatMap((name) => edges.get(name) ?? []).map((name) => this.known.get(name) ?? NOTHING);
+    const outer = group
+      .flatMap((name) => edges.get(name) ?? [])
+      .map((name) => this.known.get(name) ?? NOTHING);
     let reach = [...outer, ...group.map((name) => this.own(name))].reduce(combine);
     const { history } = this.versions;
     const newestOf = (name: string) => (this.known.get(name) ?? reach).newest;
@@ -78,7 +80,8 @@ export class Reaches {
 
     for (const name of group) {
       this.known.set(name, reach);
-      for (const other of edges.get(name) ?? []) this.users.set(other, (this.users.get(other) ?? new Set()).add(name));
+      for (const other of edges.get(name) ?? [])
+        this.users.set(other, (this.users.get(other) ?? new Set()).add(name));
     }
   }
 
@@ -87,7 +90,9 @@ export class Reaches {
     if (newest <= clock) return false;
     if (code.runsUses) return true;
     const changes = this.versions.history.of(use);
-    const isCopied = changes.some(({ version }) => !version || version.code.analysis.compiledIn || version.code.analysis.open);
+    const isCopied = changes.some(
+      ({ version }) => !version || version.code.analysis.compiledIn || version.code.analysis.open,
+    );
     const cameLater = (changes[0]?.clock ?? 0) > clock && this.versions.index.declarers(use).length === 0;
     return isCopied || cameLater;
   }

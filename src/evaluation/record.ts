@@ -17,33 +17,59 @@ export function fileTypes({ evaluator: { features = [], language } }: ReplState)
 }
 
 /** Where some code stands in its file. Code that is no cell counts as the cell that has the same. */
-function placeOf(state: ReplState, file: SourceFile, code: Code, { anchor }: Task): Pick<Version, 'origin' | 'occurrence'> {
+function placeOf(
+  state: ReplState,
+  file: SourceFile,
+  code: Code,
+  { anchor }: Task,
+): Pick<Version, 'origin' | 'occurrence'> {
   const [name] = code.provides;
   const cell = anchor?.cell;
   const isTop = (some = cell) => some?.loaded !== false;
   if (name === undefined) return { origin: anchor ? (isTop() ? 'top' : 'rich') : 'loose', occurrence: 0 };
 
-  const twins = state.index.definers(name).filter((other) => other.file === file && state.versions.same(code, other.code));
+  const twins = state.index
+    .definers(name)
+    .filter((other) => other.file === file && state.versions.same(code, other.code));
   const own = cell ?? twins[0]?.cell;
   if (!anchor && !own) return { origin: 'loose', occurrence: 0 };
-  const occurrence = twins.filter((twin) => twin.cell.loaded === isTop(own)).findIndex((twin) => twin.cell === own);
+  const occurrence = twins
+    .filter((twin) => twin.cell.loaded === isTop(own))
+    .findIndex((twin) => twin.cell === own);
   return { origin: isTop(own) ? 'top' : 'rich', occurrence: Math.max(0, occurrence) };
 }
 
 /** Notes that a task has run, as `source`, and gives what its result is to remember. */
-export function record(state: ReplState, task: Task, code: Code, source: EvalRequest, outcome: Outcome, redefined: boolean): Run {
+export function record(
+  state: ReplState,
+  task: Task,
+  code: Code,
+  source: EvalRequest,
+  outcome: Outcome,
+  redefined: boolean,
+): Run {
   const { book, anchor, ns } = task;
   const file = state.workspace.fileOf(book);
   const clock = state.tick();
   const failed = outcome.state !== 'done';
-  if (task.declares === 'ns') state.runsIn(file).declarations.set(ns, { clock, text: task.source.code, failed });
+  if (task.declares === 'ns')
+    state.runsIn(file).declarations.set(ns, { clock, text: task.source.code, failed });
   if (anchor) book.sent.note({ anchor, source, defines: code.defines });
   if (failed) return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
 
-  const version = { code, file, clock, text: task.source.code, line: source.line ?? 1, ...placeOf(state, file, code, task) };
+  const version = {
+    code,
+    file,
+    clock,
+    text: task.source.code,
+    line: source.line ?? 1,
+    ...placeOf(state, file, code, task),
+  };
   const held = state.noteRun(version, redefined);
   if (anchor) state.runsIn(file).anchors.add(anchor);
-  return new Run(state, file, code, clock, { kept: code.analysis.once && held !== version ? held : undefined });
+  return new Run(state, file, code, clock, {
+    kept: code.analysis.once && held !== version ? held : undefined,
+  });
 }
 
 /** Once every cell of a file has run, `require` need not load it any more. */
@@ -66,7 +92,8 @@ export function noteIfWhole(state: ReplState, file: SourceFile): void {
 export function inferLoads(state: ReplState, project: Project, file: SourceFile, code: Code): void {
   const { history, index, versions, workspace } = state;
   const { ns } = code.scope;
-  const isUnrun = (name: string) => !history.current(name) && versions.topLevel(name).some((cell) => cell.file === file);
+  const isUnrun = (name: string) =>
+    !history.current(name) && versions.topLevel(name).some((cell) => cell.file === file);
   const usesUnrun = code.runsUses && !state.isWhole(file) && code.uses.some(isUnrun);
   const namespaces = [...(code.analysis.imports?.requires ?? []), ...(usesUnrun ? [ns] : [])];
   const folders = namespaces.length > 0 ? sourceFolders(project).all : [];

@@ -12,8 +12,10 @@ import type { LoadedFile } from '../repl/batch.ts';
 import type { Evaluator } from '../repl/evaluator.ts';
 import { History, Load, type Version } from './history.ts';
 import { type ProjectCell, ProjectIndex } from './project-index.ts';
+import type { Result } from './result.ts';
 import type { SourceFile } from './source-file.ts';
 import { Staleness } from './staleness.ts';
+import type { Task } from './task.ts';
 import { isExperiment, Versions } from './versions.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -56,6 +58,10 @@ export class ReplState {
   lastSave = 0;
   /** The versions of ours that a `require` has loaded a file over, in the order that they ran. They are to run again. */
   readonly undone: Version[] = [];
+  /** For each test that a cell has defined, that cell's code. */
+  readonly testOrigins = new Map<string, Pick<Version, 'file' | 'code'>>();
+  /** The last run of each test. */
+  readonly lastTests = new Map<string, { readonly task: Task; readonly result: Result }>();
   /** Whether the server has been asked what it had loaded before we came. */
   greeted = false;
   private clock = 0;
@@ -226,7 +232,9 @@ export class ReplState {
     this.warm(loads);
 
     if (before.size > 0) this.catchUp();
-    const undone = [...before].flatMap(([name, version]) => (version && this.isUndone(name, version) ? version : []));
+    const undone = [...before].flatMap(([name, version]) =>
+      version && this.isUndone(name, version) ? version : [],
+    );
     this.undone.push(...[...new Set(undone)].sort((a, b) => a.clock - b.clock));
   }
 
@@ -255,7 +263,9 @@ export class ReplState {
       });
     };
     const read = eachOf((load) => load.text);
-    this.warming = Promise.all([read, this.warming]).then(() => eachOf((load) => this.history.blocksOf(load)));
+    this.warming = Promise.all([read, this.warming]).then(() =>
+      eachOf((load) => this.history.blocksOf(load)),
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type Code } from '../analysis/code.ts';
+import type { Code } from '../analysis/code.ts';
 import { isKeyword, namespaceOf, shortName } from '../analysis/scope.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
@@ -86,7 +86,8 @@ export class Run implements CellRun {
     const { state, clock, how } = this;
     if (!how.error) return false;
     if (code.analysis.kind === 'import' && state.lastSave >= clock) return true;
-    const importsChanged = (state.lastImports.get(code.scope.ns) ?? 0) > clock || code.scope.key !== this.code.scope.key;
+    const importsChanged =
+      (state.lastImports.get(code.scope.ns) ?? 0) > clock || code.scope.key !== this.code.scope.key;
     return importsChanged && UNRESOLVED.test(how.error);
   }
 
@@ -98,13 +99,23 @@ export class Run implements CellRun {
       const isTrue = state.versions.cellOf(how.kept) === present && !state.staleness.ofVersion(how.kept);
       const isDefonce = code.analysis.once?.by === 'defonce';
       if (isTrue) return FRESH;
-      return isDefonce ? { stale: true, hint: 'A defonce keeps its value. :CljCellEval! redefines it.' } : STALE;
+      return isDefonce
+        ? { stale: true, hint: 'A defonce keeps its value. :CljCellEval! redefines it.' }
+        : STALE;
     }
 
     const { cell } = present;
     const { tested } = this;
     const afterAll = tested || !cell.loaded;
-    const cause = state.staleness.of({ code, clock, file, cell, afterAll, tested, failed: how.error !== undefined });
+    const cause = state.staleness.of({
+      code,
+      clock,
+      file,
+      cell,
+      afterAll,
+      tested,
+      failed: how.error !== undefined,
+    });
     return cause ? this.explain(cause) : FRESH;
   }
 
@@ -113,8 +124,12 @@ export class Run implements CellRun {
     const label = labelOf(name, code.scope.ns);
     if (unrun) {
       const line = unrun.cell.rows.from + 1;
-      const where = unrun.file === file ? `on line ${line}` : `in ${basename(unrun.file.path ?? 'another buffer')}`;
-      return { stale: false, hint: `${label} is defined ${where}, but has not run. <localleader>ed runs what this needs.` };
+      const where =
+        unrun.file === file ? `on line ${line}` : `in ${basename(unrun.file.path ?? 'another buffer')}`;
+      return {
+        stale: false,
+        hint: `${label} is defined ${where}, but has not run. <localleader>ed runs what this needs.`,
+      };
     }
     const problem = state.index.problemOf(name) ?? state.history.current(name)?.file.problem;
     if (problem) state.workspace.nameOnce(problem);

@@ -2,7 +2,6 @@
  * Runs tasks in order on a project's REPL, and stops at the first that fails. The tests that they
  * define run after them all.
  */
-import { Output } from '../present/output.ts';
 import { messageOf } from '../problem.ts';
 import type { FormReport } from '../repl/batch.ts';
 import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
@@ -11,13 +10,11 @@ import { emptyMultimethods } from './housekeeping.ts';
 import { listenerFor, type Observer } from './observer.ts';
 import { noteIfWhole } from './record.ts';
 import { type ReplState, stateOf } from './repl-state.ts';
-import { Result } from './result.ts';
 import { type Attempt, Sending, startBatch } from './sending.ts';
-import { sourceOf, type Task } from './task.ts';
+import type { Task } from './task.ts';
 import { runTests, type TestCell } from './testing.ts';
+import { failure, Waiting } from './waiting.ts';
 import { Workspace } from './workspace.ts';
-
-export type { Observer };
 
 export interface Job {
   readonly repl: ProjectRepl;
@@ -28,92 +25,11 @@ export interface Job {
   readonly outputLines: number;
   /** The files that are open. Without one, the REPL has a workspace of its own. */
   readonly workspace?: Workspace | undefined;
-  /** Whether the tests that the tasks define are left unrun. */
-  readonly skipsTests?: boolean | undefined;
   /** Work that takes a REPL to plan. It comes after the tasks, and resolves to whether all went well. */
   readonly plan?: ((runner: Runner) => Promise<boolean>) | undefined;
 }
 
 const GONE = 'Not run: the REPL is gone.';
-
-const failure = (message: string): Outcome => ({ state: 'failed', error: { message } });
-const isDeleted = ({ task: { anchor } }: Attempt): boolean => anchor !== undefined && !anchor.cell;
-
-function countQueued({ book, anchor }: Task, change: 1 | -1): void {
-  if (!anchor) return;
-  const waiting = (book.queued.get(anchor) ?? 0) + change;
-  if (waiting > 0) book.queued.set(anchor, waiting);
-  else book.queued.delete(anchor);
-}
-
-/** The tasks of a job that have not finished, and what the observer is told of them. */
-class Waiting {
-  /** In order. */
-  readonly attempts = new Set<Attempt>();
-  /** The result that each task that has started took the place of. */
-  readonly replaced = new WeakMap<Attempt, Result>();
-
-  constructor(private readonly job: Job) {
-    this.add(job.tasks);
-  }
-
-  add(tasks: readonly Task[]): void {
-    for (const task of tasks) {
-      this.attempts.add({ task });
-      countQueued(task, 1);
-    }
-  }
-
-  start(attempt: Attempt): Result {
-    if (attempt.result) return attempt.result;
-    const { task } = attempt;
-    const result = new Result(attempt.source ?? sourceOf(task), new Output(this.job.outputLines));
-    attempt.result = result;
-    countQueued(task, -1);
-    const before = task.anchor && task.book.results.get(task.anchor);
-    if (before) this.replaced.set(attempt, before);
-    if (task.anchor) task.book.results.set(task.anchor, result);
-    this.job.observer.started(task, result);
-    return result;
-  }
-
-  finish(attempt: Attempt, outcome: Outcome, ms?: number): void {
-    const result = this.start(attempt);
-    this.attempts.delete(attempt);
-    result.finish(outcome, ms);
-    if (outcome.state === 'failed') result.hint = attempt.task.hint?.(outcome.error.message);
-    this.job.observer.finished(attempt.task, result);
-  }
-
-  skip(attempt: Attempt): void {
-    if (attempt.result) return this.finish(attempt, { state: 'interrupted' });
-    this.attempts.delete(attempt);
-    countQueued(attempt.task, -1);
-    this.job.observer.skipped(attempt.task);
-  }
-
-  /** Gives up all: the first `most` fail with the reason, and without one all are skipped. */
-  abandon(reason: string | undefined, most = Number.POSITIVE_INFINITY): void {
-    let failed = 0;
-    for (const attempt of this.attempts) {
-      if (reason !== undefined && failed++ < most) this.finish(attempt, failure(reason));
-      else this.skip(attempt);
-    }
-  }
-
-  /** The next tasks that can go in one batch: those of one file, up to one that is refused. */
-  next(): Attempt[] {
-    const some: Attempt[] = [];
-    for (const attempt of this.attempts) {
-      const [first = attempt] = some;
-      if (isDeleted(attempt)) this.skip(attempt);
-      else if (attempt === first || (attempt.task.book === first.task.book && !attempt.task.refusal && !first.task.refusal))
-        some.push(attempt);
-      else break;
-    }
-    return some;
-  }
-}
 
 /** One job's turn on a REPL. */
 export class Runner {
@@ -125,14 +41,14 @@ export class Runner {
   ) {}
 
   /** Resolves to whether all ran without an error. A test that fails is none. */
-  async run(tasks: readonly Task[], skipsTests = false): Promise<boolean> {
+  async run(tasks: readonly Task[]): Promise<boolean> {
     const { state, stop, waiting, job } = this;
     if (tasks.length > 0) job.observer.planned?.(tasks);
     waiting.add(tasks);
     const tests: TestCell[] = [];
     let succeeded = true;
     while (succeeded && !stop.aborted && waiting.attempts.size > 0) {
-      succeeded = await this.send(waiting.next(), skipsTests ? undefined : tests);
+      succeeded = await this.send(waiting.next(), tests);
       await this.restore();
     }
     const isGone = !state.evaluator.lifetime.alive && !stop.aborted;
@@ -185,15 +101,24 @@ export class Runner {
         const { code, text, line, file } = version;
         for (const request of code.analysis.once?.by === 'defmulti' ? emptyMultimethods(state, code) : [])
           await this.housekeep(request);
-        const outcome = await this.housekeep({ code: text, ns: code.scope.ns, file: file.book.file, line, quiet: true });
+        const outcome = await this.housekeep({
+          code: text,
+          ns: code.scope.ns,
+          file: file.book.file,
+          line,
+          quiet: true,
+        });
         if (outcome.state === 'done') state.noteRun({ ...version, clock: state.tick() }, true);
-        else job.observer.say(`A require loaded its file over ${code.provides[0]}, which could not be run again.`);
+        else
+          job.observer.say(
+            `A require loaded its file over ${code.provides[0]}, which could not be run again.`,
+          );
       }
     }
   }
 
-  /** Sends one batch. Its tests go to `tests`, or are left unrun if there is no such list. */
-  private async send(attempts: readonly Attempt[], tests: TestCell[] | undefined): Promise<boolean> {
+  /** Sends one batch. The tests that it defines go to `tests`. */
+  private async send(attempts: readonly Attempt[], tests: TestCell[]): Promise<boolean> {
     const { state, stop, waiting, job } = this;
     const [first] = attempts;
     if (!first) return true;
@@ -208,15 +133,23 @@ export class Runner {
       const names = outcome.state === 'done' ? (report.tests ?? []) : [];
       if (names.length > 0 && state.evaluator.tests) return this.defined(attempt, outcome, report, tests);
       waiting.finish(attempt, outcome, report.ms);
-      if (tests && outcome.state === 'done' && !state.evaluator.tests && /^\(\S*deftest/.test(attempt.task.source.code))
+      if (
+        !attempt.task.skipsTests &&
+        outcome.state === 'done' &&
+        !state.evaluator.tests &&
+        /^\(\S*deftest/.test(attempt.task.source.code)
+      )
         job.observer.say(`The test is defined. This REPL (${state.evaluator.name}) cannot run it inline.`);
     };
     const started = (attempt: Attempt) => listenerFor(waiting.start(attempt), job.observer);
     try {
-      await new Sending(state, job.repl.project, attempts, { started, finished, say: job.observer.say }).run(stop);
+      await new Sending(state, job.repl.project, attempts, { started, finished, say: job.observer.say }).run(
+        stop,
+      );
     } catch (error) {
       const [running] = waiting.attempts;
-      if (running) waiting.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
+      if (running)
+        waiting.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
       return false;
     }
     noteIfWhole(state, state.workspace.fileOf(first.task.book));
@@ -224,11 +157,16 @@ export class Runner {
   }
 
   /** A cell has defined tests. Its result waits for them, or if they are not to run, gives way to their last one. */
-  private defined(attempt: Attempt, outcome: Outcome, { tests: names = [], ms }: FormReport, tests: TestCell[] | undefined): void {
+  private defined(
+    attempt: Attempt,
+    outcome: Outcome,
+    { tests: names = [], ms }: FormReport,
+    tests: TestCell[],
+  ): void {
     const { waiting, job } = this;
     const { task } = attempt;
     const result = waiting.start(attempt);
-    if (tests) {
+    if (!task.skipsTests) {
       waiting.attempts.delete(attempt);
       result.finish({ state: 'queued' }, 0);
       tests.push({ names, task, result, defined: outcome });
@@ -250,7 +188,9 @@ function workspaceOf({ repl, workspace, observer }: Job): Workspace {
 }
 
 async function perform(job: Job, waiting: Waiting, stop: AbortSignal): Promise<boolean> {
-  const stopped = new Promise<undefined>((resolve) => stop.addEventListener('abort', () => resolve(undefined)));
+  const stopped = new Promise<undefined>((resolve) =>
+    stop.addEventListener('abort', () => resolve(undefined)),
+  );
   const evaluator = await Promise.race([job.repl.acquire(job.target), stopped]).catch((error) => {
     job.repl.queue.clear();
     // With no cell to show it, the reason is the caller's to tell.
@@ -265,12 +205,13 @@ async function perform(job: Job, waiting: Waiting, stop: AbortSignal): Promise<b
   // Nothing that is sent depends on the disk, so it is looked at while the server works.
   else setImmediate(() => workspace.look());
   if (job.plan || !runner.state.greeted) await runner.greet();
-  return (await runner.run([], job.skipsTests)) && ((await job.plan?.(runner)) ?? true);
+  return (await runner.run([])) && ((await job.plan?.(runner)) ?? true);
 }
 
 /** Queues a job. Resolves to whether all of it ran without an error. */
 export function run(job: Job): Promise<boolean> {
   const waiting = new Waiting(job);
+  waiting.add(job.tasks);
   return new Promise((resolve, reject) => {
     job.repl.queue.add({
       run: (stop) =>

@@ -5,12 +5,19 @@
 import type { Code } from '../analysis/code.ts';
 import { Output } from '../present/output.ts';
 import type { Project } from '../project/root.ts';
-import { type BatchListener, type BatchOptions, type FormReport, type RunningBatch, runOneByOne } from '../repl/batch.ts';
+import {
+  type BatchListener,
+  type BatchOptions,
+  type FormReport,
+  type RunningBatch,
+  runOneByOne,
+} from '../repl/batch.ts';
 import { type EvalRequest, type Listener, type Outcome, SILENT } from '../repl/evaluation.ts';
 import { dropOldImports, emptyMultimethods, withoutOnce } from './housekeeping.ts';
 import { inferLoads, record } from './record.ts';
 import type { ReplState } from './repl-state.ts';
 import { Result } from './result.ts';
+import type { Run } from './run.ts';
 import { sourceOf, type Task } from './task.ts';
 
 /** A task on its way. It may be sent more than once, as when the REPL turns out to lack its namespace. */
@@ -47,7 +54,10 @@ export function startBatch(
   watched: readonly string[] = [],
 ): RunningBatch {
   if (!evaluator.runBatch) return runOneByOne(evaluator.user, requests, listener);
-  const options: BatchOptions = { complete: completed.splice(0), endAfterLoading: [...touchedNamespaces, ...watched] };
+  const options: BatchOptions = {
+    complete: completed.splice(0),
+    endAfterLoading: [...touchedNamespaces, ...watched],
+  };
   return evaluator.runBatch(requests, listener, options);
 }
 
@@ -97,12 +107,16 @@ export class Sending {
   private add(attempt: Attempt): void {
     const { task } = attempt;
     const { declaration } = task;
-    if (declaration && this.needsDeclaration(attempt, declaration)) this.addTask(attempt, declaration, 'declaration');
+    if (declaration && this.needsDeclaration(attempt, declaration))
+      this.addTask(attempt, declaration, 'declaration');
     this.addTask(attempt, task, 'own');
     this.declared.add(task.ns);
   }
 
-  private needsDeclaration({ declaration: known }: Attempt, { book, ns, source, refusal, anchor }: Task): boolean {
+  private needsDeclaration(
+    { declaration: known }: Attempt,
+    { book, ns, source, refusal, anchor }: Task,
+  ): boolean {
     if (known) return known === 'needed';
     if (this.declared.has(ns) || refusal || !anchor) return false;
     return this.state.mustRedeclare(this.state.workspace.fileOf(book), ns, source.code);
@@ -113,7 +127,12 @@ export class Sending {
     const source = role === 'own' && attempt.source ? attempt.source : sourceOf(task);
     if (role === 'own') attempt.source = source;
     const ns = task.ns === 'user' ? (state.evaluator.userNs ?? task.ns) : task.ns;
-    const form: Form = { role, attempt, task, request: { ...source, ns: task.declares === 'ns' ? undefined : ns } };
+    const form: Form = {
+      role,
+      attempt,
+      task,
+      request: { ...source, ns: task.declares === 'ns' ? undefined : ns },
+    };
 
     for (const request of attempt.tidied ? [] : this.housekeeping(form))
       this.forms.push({ role: 'housekeeping', attempt, task, request });
@@ -133,7 +152,8 @@ export class Sending {
 
     state.catchUp();
     const held = state.history.current(code.provides[0] ?? '');
-    const isTrue = held && !held.unseen && state.versions.same(held.code, code) && !state.staleness.ofVersion(held);
+    const isTrue =
+      held && !held.unseen && state.versions.same(held.code, code) && !state.staleness.ofVersion(held);
     return redefines || (held && !isTrue) ? emptyMultimethods(state, code) : [];
   }
 
@@ -149,44 +169,65 @@ export class Sending {
   }
 
   private finished(form: Form, report: FormReport): void {
-    const { state, listener } = this;
     const { role, attempt, task } = form;
     const { answer } = report;
-    state.noteLoads(report.loaded ?? []);
+    this.state.noteLoads(report.loaded ?? []);
     if (role === 'housekeeping') {
       attempt.tidied = true;
-      if (answer.state === 'interrupted') listener.finished(attempt, answer, report);
-      return;
-    }
-    if (answer.state === 'no-namespace') return this.lacksNamespace(attempt, report);
-
-    const code = this.codeOf(form);
-    const source = role === 'own' ? (attempt.source as EvalRequest) : { ...form.request, ns: task.ns };
-    const redefined = code.analysis.once?.by === 'defmulti' ? attempt.tidied : task.redefines;
-    if (answer.state === 'done' && !state.evaluator.runBatch)
-      inferLoads(state, this.project, state.workspace.fileOf(task.book), code);
-    const run = record(state, task, code, source, answer, redefined === true);
-    if (role === 'own') {
+      if (answer.state === 'interrupted') this.listener.finished(attempt, answer, report);
+    } else if (answer.state === 'no-namespace') this.lacksNamespace(attempt, report);
+    else if (role === 'declaration') this.declarationRan(form, answer, report);
+    else {
+      const run = this.record(form, attempt.source as EvalRequest, answer, report);
       if (attempt.result && task.anchor) attempt.result.run = run;
-      return listener.finished(attempt, answer, report);
+      this.listener.finished(attempt, answer, report);
     }
+  }
 
+  private record(form: Form, source: EvalRequest, outcome: Outcome, { tests = [] }: FormReport): Run {
+    const { state } = this;
+    const { attempt, task } = form;
+    const code = this.codeOf(form);
+    const redefined = code.analysis.once?.by === 'defmulti' ? attempt.tidied : task.redefines;
+    if (outcome.state === 'done' && !state.evaluator.runBatch)
+      inferLoads(state, this.project, state.workspace.fileOf(task.book), code);
+    const run = record(state, task, code, source, outcome, redefined === true);
+    for (const name of tests) state.testOrigins.set(name, run);
+    return run;
+  }
+
+  /** The `ns` form that a task needed has ended. If it did not succeed, the task ends with it. */
+  private declarationRan(form: Form, outcome: Outcome, report: FormReport): void {
+    const { listener } = this;
+    const { attempt, task } = form;
+    const { book, anchor, ns } = task;
+    const source = { ...form.request, ns };
+    const run = this.record(form, source, outcome, report);
     attempt.declaration = 'done';
     attempt.tidied = false;
-    const { book, anchor, ns } = task;
     // The `ns` form gets a result only in place of an old one.
     if (anchor && book.results.has(anchor) && attempt.result) {
       const result = Object.assign(new Result(source, new Output()), { run });
-      result.finish(answer, report.ms);
+      result.finish(outcome, report.ms);
       book.results.set(anchor, result);
     }
-    if (answer.state === 'done')
-      return listener.say(anchor ? `Evaluated the ns form of ${ns} first.` : `Created the namespace ${ns}.`);
+    if (outcome.state === 'done') {
+      listener.say(anchor ? `Evaluated the ns form of ${ns} first.` : `Created the namespace ${ns}.`);
+      return;
+    }
+
     // The task did not run, but it is as stale as its `ns` form is.
-    if (attempt.result && attempt.task.anchor) attempt.result.run = run.standingFor(anchor, attempt.task.source.code);
-    if (answer.state === 'interrupted') return listener.finished(attempt, answer, report);
-    const error = { ...answer.error, type: undefined, message: `The ns form of ${ns} failed: ${answer.error.message}` };
-    listener.finished(attempt, { state: 'failed', error }, report);
+    if (attempt.result && attempt.task.anchor)
+      attempt.result.run = run.standingFor(anchor, attempt.task.source.code);
+    if (outcome.state === 'interrupted') listener.finished(attempt, outcome, report);
+    else {
+      const message = `The ns form of ${ns} failed: ${outcome.error.message}`;
+      listener.finished(
+        attempt,
+        { state: 'failed', error: { ...outcome.error, type: undefined, message } },
+        report,
+      );
+    }
   }
 
   private lacksNamespace(attempt: Attempt, report: FormReport): void {

@@ -24,7 +24,8 @@ function statOf(path: string): Stats | undefined {
   }
 }
 
-const stampOf = (stat: Stats | undefined): string => (stat ? `${stat.size} ${stat.mtimeMs} ${stat.ctimeMs}` : '');
+const stampOf = (stat: Stats | undefined): string =>
+  stat ? `${stat.size} ${stat.mtimeMs} ${stat.ctimeMs}` : '';
 
 function readDisk(path: string, stat: Stats | undefined): OnDisk {
   const known = { stamp: stampOf(stat), modified: stat?.mtimeMs ?? Number.POSITIVE_INFINITY, text: '' };
@@ -76,7 +77,10 @@ export class SourceFile {
     if (this.imbalance?.of !== saved) {
       const at = findFault(saved.text)?.fault.at;
       const line = at === undefined ? 0 : new LineIndex(saved.text).position(at).row + 1;
-      this.imbalance = { of: saved, problem: line ? `${this.path} is unbalanced on line ${line}.` : undefined };
+      this.imbalance = {
+        of: saved,
+        problem: line ? `${this.path} is unbalanced on line ${line}.` : undefined,
+      };
     }
     return saved.problem ?? this.imbalance.problem;
   }

@@ -150,7 +150,9 @@ export class Staleness {
     if (by.code.provides.includes(name)) return undefined;
     if (!version) return versions.index.declarers(name).length > 0 ? undefined : this.examineAbsent(name, by);
     const wasRemoved = versions.history.since(name, by).some((change) => !change.version);
-    return wasRemoved || (version.origin !== 'loose' && versions.isOrphan(name, version)) ? { name } : undefined;
+    return wasRemoved || (version.origin !== 'loose' && versions.isOrphan(name, version))
+      ? { name }
+      : undefined;
   }
 
   /** A name of which the REPL had nothing when the code ran. */
@@ -183,7 +185,8 @@ export class Staleness {
       if (!isOrphan || version.origin !== 'loose') return { name };
     }
     if (cell && expected && !this.serves(version, cell, expected, by)) return { name };
-    const isBelow = cell?.file === by.file && cell.cell.loaded && !by.afterAll && !isAbove(cell.cell, by.cell);
+    const isBelow =
+      cell?.file === by.file && cell.cell.loaded && !by.afterAll && !isAbove(cell.cell, by.cell);
     return !isBelow && this.wasReplaced(name, version, cell, by) ? { name } : { cell };
   }
 
@@ -191,13 +194,19 @@ export class Staleness {
   private serves(version: Version, present: ProjectCell, expected: ProjectCell, by: Dependent): boolean {
     if (present === expected) return true;
     if (isExperiment(version) && (version.origin === 'rich' || version.file !== by.file)) return true;
-    if (version.code.analysis.kind === 'function' && this.versions.same(version.code, expected.code)) return true;
+    if (version.code.analysis.kind === 'function' && this.versions.same(version.code, expected.code))
+      return true;
     // A rich cell belongs with the code above it as much as with the whole file.
     const [name = ''] = version.code.provides;
     return by.afterAll && !by.tested && present === this.versions.expected(name, { ...by, afterAll: false });
   }
 
-  private wasReplaced(name: string, version: Version, present: ProjectCell | undefined, by: Dependent): boolean {
+  private wasReplaced(
+    name: string,
+    version: Version,
+    present: ProjectCell | undefined,
+    by: Dependent,
+  ): boolean {
     const { versions } = this;
     // A file that defines a name twice means each definition for the cells that follow it.
     const isSibling = (other: Version | undefined) => {

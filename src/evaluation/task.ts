@@ -22,6 +22,8 @@ export interface Task {
   readonly declares?: 'ns' | 'in-ns' | undefined;
   /** Whether a `defonce` in it is to take effect, though its var exists. */
   readonly redefines?: boolean | undefined;
+  /** Whether the tests that it defines are left unrun. */
+  readonly skipsTests?: boolean | undefined;
   /** What to suggest if it fails with some message. */
   readonly hint?: ((message: string) => string | undefined) | undefined;
 }

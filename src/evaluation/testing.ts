@@ -3,8 +3,8 @@ import { namespaceOf } from '../analysis/scope.ts';
 import { Output } from '../present/output.ts';
 import { messageOf } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
-import { mergeReports, type TestReport } from '../repl/runtime/test-report.ts';
-import { listenerFor, type Observer } from './observer.ts';
+import { mergeReports, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
+import { listenerFor, type Observer, type TestRecord } from './observer.ts';
 import type { ReplState } from './repl-state.ts';
 import { Result } from './result.ts';
 import { Run } from './run.ts';
@@ -21,21 +21,22 @@ export interface TestCell {
   readonly defined?: Outcome;
 }
 
-/** The last run of a test. */
-export interface TestRecord {
-  readonly task: Task;
-  readonly result: Result;
-  /** Nothing if the run broke off, as when a fixture threw. */
-  readonly report: TestReport | undefined;
-}
+export const hasFailed = ({ report, result }: TestRecord): boolean =>
+  report ? verdictOf(report) === 'failed' : result?.outcome.state === 'failed';
 
-const records = new WeakMap<ReplState, Map<string, TestRecord>>();
-
-/** The last run of each test on a REPL, by its name. */
-export function testRecords(state: ReplState): Map<string, TestRecord> {
-  const found = records.get(state) ?? new Map();
-  records.set(state, found);
-  return found;
+/** `39 passed, 1 failed`. It counts tests, not assertions. */
+export function describeTests(records: readonly TestRecord[]): string {
+  const endOf = (record: TestRecord) => {
+    if (hasFailed(record)) return 'failed';
+    if (!record.report?.tests) return 'not run';
+    return verdictOf(record.report) === 'passed' ? 'passed' : 'with no assertion';
+  };
+  const ends = records.map(endOf);
+  return ['passed', 'failed', 'with no assertion', 'not run']
+    .map((end) => [ends.filter((each) => each === end).length, end] as const)
+    .filter(([number, end]) => number > 0 || end === 'passed')
+    .map(([number, end]) => `${number.toLocaleString('en-US')} ${end}`)
+    .join(', ');
 }
 
 interface Setting {
@@ -45,6 +46,7 @@ interface Setting {
 }
 
 class NamespaceRun {
+  readonly records: TestRecord[] = [];
   private readonly reports = new Map<string, TestReport>();
   private readonly started = new Set<TestCell>();
 
@@ -63,7 +65,9 @@ class NamespaceRun {
     };
     const runner = setting.stop.aborted ? undefined : state.evaluator.tests;
     const outcome = await runner?.run([...owners.keys()], listener).catch((error): Outcome => {
-      return setting.stop.aborted ? { state: 'interrupted' } : { state: 'failed', error: { message: messageOf(error) } };
+      return setting.stop.aborted
+        ? { state: 'interrupted' }
+        : { state: 'failed', error: { message: messageOf(error) } };
     });
     for (const cell of new Set(owners.values())) this.finish(cell, outcome ?? { state: 'interrupted' });
     return outcome ?? { state: 'interrupted' };
@@ -113,7 +117,8 @@ class NamespaceRun {
     const file = state.workspace.fileOf(book);
     const code = state.codeIn(file, ns, source.code, anchor?.cell);
     result.finish(outcome);
-    if (anchor) result.run = new Run(state, file, code, state.tick(), { tested: true, error: Run.errorOf(outcome) });
+    if (anchor)
+      result.run = new Run(state, file, code, state.tick(), { tested: true, error: Run.errorOf(outcome) });
   }
 
   /** A later report may replace an earlier, so a cell is finished only with its namespace. */
@@ -129,17 +134,22 @@ class NamespaceRun {
     } else if (!this.started.has(cell) && defined) cell.result?.finish(defined);
 
     const { result } = cell;
-    if (!result) return observer.skipped(task);
-    if (this.started.has(cell) && result.outcome.state !== 'interrupted') {
-      for (const name of this.namesOf(cell))
-        testRecords(this.state).set(name, { task, result, report: isSpoilt ? undefined : this.reports.get(name) });
+    const hasEnded = result && this.started.has(cell) && result.outcome.state !== 'interrupted';
+    for (const name of this.namesOf(cell)) {
+      this.records.push({ name, task, result, report: isSpoilt ? undefined : this.reports.get(name) });
+      if (hasEnded) this.state.lastTests.set(name, { task, result });
     }
-    observer.finished(task, result);
+    if (result) observer.finished(task, result);
+    else observer.skipped(task);
   }
 }
 
 /** Resolves to whether all could be run. A test that fails has been. */
-export async function runTests(state: ReplState, cells: readonly TestCell[], setting: Setting): Promise<boolean> {
+export async function runTests(
+  state: ReplState,
+  cells: readonly TestCell[],
+  setting: Setting,
+): Promise<boolean> {
   // Of two cells that define one test, the REPL has the later.
   const owners = new Map(cells.flatMap((cell) => cell.names.map((name) => [name, cell] as const)));
   const owning = new Set(owners.values());
@@ -155,9 +165,14 @@ export async function runTests(state: ReplState, cells: readonly TestCell[], set
     byNamespace.set(ns, (byNamespace.get(ns) ?? new Map()).set(name, cell));
   }
   let succeeded = true;
+  const records: TestRecord[] = [];
+  setting.observer.testing?.(owning.size);
   for (const own of byNamespace.values()) {
-    const outcome = await new NamespaceRun(state, own, setting).run();
+    const run = new NamespaceRun(state, own, setting);
+    const outcome = await run.run();
     succeeded &&= outcome.state === 'done';
+    records.push(...run.records);
   }
+  setting.observer.tested?.(records);
   return succeeded;
 }

@@ -43,7 +43,9 @@ export class Versions {
     if (version.unseen || version.file.problem) return undefined;
     const [name = ''] = version.code.provides;
     const equal = this.index.definers(name).filter(({ code }) => this.same(version.code, code));
-    const own = equal.filter(({ file, cell }) => file === version.file && cell.loaded === (version.origin !== 'rich'));
+    const own = equal.filter(
+      ({ file, cell }) => file === version.file && cell.loaded === (version.origin !== 'rich'),
+    );
     return own[version.occurrence] ?? own[0] ?? equal.find(({ cell }) => cell.loaded);
   }
 
@@ -55,7 +57,9 @@ export class Versions {
   /** The definition that a fresh load would have in force at some standpoint. */
   expected(name: string, from: Standpoint): ProjectCell | undefined {
     const all = this.topLevel(name);
-    const own = all.findLast(({ file, cell }) => file === from.file && (from.afterAll || isAbove(cell, from.cell)));
+    const own = all.findLast(
+      ({ file, cell }) => file === from.file && (from.afterAll || isAbove(cell, from.cell)),
+    );
     if (own) return own;
 
     const counts = ({ file }: ProjectCell) => {

@@ -1,16 +1,6 @@
-import { realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { realPath } from '../project/links.ts';
 import type { LiveNotebook } from './live-notebook.ts';
 import { SourceFile } from './source-file.ts';
-
-/** One name for a file, whatever links lead to it. It need not exist yet. */
-function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
-  }
-}
 
 /** `onDisk` says that it was the disk's text that changed, even if a buffer hides it. */
 type Listener = (file: SourceFile, onDisk: boolean) => void;
@@ -45,7 +35,8 @@ export class Workspace {
   /** To be called when a buffer is opened, and when it gets another name. It takes over the file's results. */
   open(book: LiveNotebook): SourceFile {
     const before = this.byBook.get(book);
-    if (before?.open === book && book.file && !this.byPath.has(realPath(book.file))) return this.rename(before, book.file);
+    if (before?.open === book && book.file && !this.byPath.has(realPath(book.file)))
+      return this.rename(before, book.file);
     this.close(book);
     const file = book.file ? this.at(book.file) : this.make(undefined);
     const stored = file.takeStored();
@@ -60,6 +51,7 @@ export class Workspace {
     const file = this.byBook.get(book);
     if (file?.open !== book) return;
     file.open = undefined;
+    book.onChange = undefined;
     file.look();
     this.changed(file);
   }

@@ -69,7 +69,11 @@ export function sourceFolders(project: Project): SourceFolders {
 }
 
 /** The file that `require` would load for a namespace, of the first of these types that there is. */
-export function namespaceFile(folders: readonly string[], ns: string, types: readonly string[]): string | undefined {
+export function namespaceFile(
+  folders: readonly string[],
+  ns: string,
+  types: readonly string[],
+): string | undefined {
   const path = ns.replaceAll('-', '_').replaceAll('.', '/');
   return types.flatMap((type) => folders.map((folder) => join(folder, path + type))).find(isFile);
 }
@@ -85,7 +89,9 @@ export function filesUnder(folders: readonly string[], types: readonly string[])
       else if (types.some((type) => entry.name.endsWith(type))) found.add(path);
     }
     if (found.size > MAX_SOURCE_FILES)
-      throw new Problem(`${folder} takes the project past ${count(MAX_SOURCE_FILES, 'source file')}, the limit.`);
+      throw new Problem(
+        `${folder} takes the project past ${count(MAX_SOURCE_FILES, 'source file')}, the limit.`,
+      );
   }
   return [...found].sort();
 }

@@ -1,61 +1,48 @@
+import { localHint } from '../../analysis/context.ts';
 import type { Cell } from '../../cells/cell.ts';
-import { cellAround, codeCellAt, formAt, nestedRichForm } from '../../cells/cursor.ts';
+import { cellAround, cellAt, codeCellAt, formAt, nestedRichForm, symbolAt } from '../../cells/cursor.ts';
 import { step } from '../../cells/motion.ts';
-import { allCells, cellsAbove, cellsBelow, cellsInRange, staleCells } from '../../evaluation/plan.ts';
-import { cellTask, codeTask, codeTasks } from '../../evaluation/task.ts';
+import { allCells, cellsAbove, cellsBelow, cellsInRange } from '../../evaluation/plan.ts';
+import type { Runner } from '../../evaluation/runner.ts';
+import { cellTask, codeTask, codeTasks, type Task } from '../../evaluation/task.ts';
 import { Problem } from '../../problem.ts';
 import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.ts';
-import { type Call, type Context, choose, type Effect, type Feature } from '../command.ts';
-import { type Dispatch, dispatch } from '../dispatch.ts';
+import { type Call, choose, type Effect, type Feature } from '../command.ts';
+import { dispatch } from '../dispatch.ts';
+import { evaluateInContext } from './context.ts';
+import { isDataFile, readCells } from './edn.ts';
+import { rerunDependents, runNeeded, runStale } from './update.ts';
 
-function runCells(context: Context, cells: readonly Cell[], options?: Dispatch): Promise<boolean> {
-  return dispatch(
-    context,
-    cells.map((cell) => cellTask(context.buffer.book, cell)),
-    options,
+/** Runs cells that the user asked for, and then their dependents if the option says so. */
+function evaluate(call: Call, cells: readonly Cell[], how: Pick<Task, 'skipsTests'> = {}): undefined {
+  const { editor, buffer, bang } = call;
+  if (cells.length === 0) throw new Problem('No cell to run here.');
+  if (isDataFile(buffer)) return readCells(call, cells);
+
+  const tasks = cells.map((cell) => ({ ...cellTask(buffer.book, cell), ...how, redefines: bang }));
+  const plan = (runner: Runner) => rerunDependents(call, runner, tasks);
+  dispatch(call, tasks, editor.config.rerun_dependents ? { plan } : {}).catch((error) =>
+    editor.report(error),
   );
 }
 
-/** Runs what `plan` gives, and again if that made other cells stale, as a changed definition can. */
-async function runStale(context: Context, plan: () => Cell[]): Promise<void> {
-  const { book } = context.buffer;
-  const { anchors } = book;
-  const ran = new Set<unknown>();
-  for (let cells = plan(); cells.some((cell) => !ran.has(anchors.tie(cell))); cells = plan()) {
-    for (const cell of cells) ran.add(anchors.tie(cell));
-    // An `ns` form with no result ran only for the sake of other cells, not as the start of its file.
-    const partial = cells.some((cell) => cell.traits.declares && !book.resultOf(cell));
-    if (!(await runCells(context, cells, { partial }))) return;
-  }
-}
-
-/** Runs cells that the user asked for, and then their dependents if the option says so. */
-function evaluate(context: Context, cells: readonly Cell[], options?: Dispatch): undefined {
-  const { editor, buffer } = context;
-  if (cells.length === 0) throw new Problem('No cell to run here.');
-  const causes = cells.map((cell) => buffer.book.anchors.tie(cell));
-  runCells(context, cells, options)
-    .then(async (succeeded) => {
-      if (succeeded && editor.config.rerun_dependents)
-        await runStale(context, () => staleCells(buffer.book, causes));
-    })
-    .catch((error) => editor.report(error));
-}
-
-function evaluateRange(context: Context, range: Range, row: number, labelled: boolean): Promise<boolean> {
-  const { book } = context.buffer;
+/** Runs a part of a cell, and shows its value on a row. */
+function evaluatePart(call: Call, range: Range, row: number, labelled: boolean): Promise<boolean> {
+  const { book } = call.buffer;
   const code = book.notebook.textIn(range);
-  return dispatch(context, [codeTask(book, code, range.start)], {
-    lineResult: { row, label: labelled ? code : undefined },
-  });
+  const cell = cellAt(book.notebook, range.start);
+  const offset = cell && book.notebook.blockAt(range.start.row).offset(range.start) - cell.codeStart;
+  const hint = (message: string) => (cell && offset ? localHint(cell.code, offset, message) : undefined);
+  const task = { ...codeTask(book, code, range.start), hint, redefines: call.bang };
+  return dispatch(call, [task], { lineResult: { row, label: labelled ? code : undefined } });
 }
 
-function atCursor(context: Context): undefined {
+function atCursor(context: Call): undefined {
   const { notebook } = context.buffer.book;
   const cell = codeCellAt(notebook, context.cursor);
   const nested = nestedRichForm(notebook, cell, context.cursor);
   if (!nested) return evaluate(context, [cell]);
-  evaluateRange(context, nested, nested.end.row, false).catch((error) => context.editor.report(error));
+  evaluatePart(context, nested, nested.end.row, false).catch((error) => context.editor.report(error));
 }
 
 const SCOPES: Record<string, (call: Call) => Effect | undefined | Promise<unknown>> = {
@@ -86,17 +73,27 @@ const SCOPES: Record<string, (call: Call) => Effect | undefined | Promise<unknow
   all: (call) => evaluate(call, allCells(call.buffer.book.notebook)),
   above: (call) => evaluate(call, cellsAbove(call.buffer.book.notebook, call.cursor)),
   below: (call) => evaluate(call, cellsBelow(call.buffer.book.notebook, call.cursor)),
-  async stale(call) {
-    const plan = () => staleCells(call.buffer.book);
-    if (plan().length === 0) return call.editor.lua.say('No stale cell to run.');
-    await runStale(call, plan);
+  load: (call) => evaluate(call, allCells(call.buffer.book.notebook), { skipsTests: true }),
+  stale(call) {
+    const { book } = call.buffer;
+    if (!isDataFile(call.buffer)) return runStale(call);
+    const stale = [...book.results.keys()].flatMap((anchor) => (book.isStale(anchor) && anchor.cell) || []);
+    return readCells(call, stale);
   },
-  needed(call) {
-    const { book, analyses, repl, target } = call.buffer;
-    const cells = analyses.needed(codeCellAt(book.notebook, call.cursor), repl.current(target)?.lifetime);
-    return evaluate(call, cells, { partial: true });
-  },
+  needed: (call) => (isDataFile(call.buffer) ? atCursor(call) : runNeeded(call)),
 };
+
+function evaluateWord(call: Call): Promise<boolean> {
+  const { row, col } = call.cursor;
+  const { start, text } = symbolAt(call.buffer.book.notebook.lines[row] ?? '', col);
+  if (text === '') throw new Problem('No word at the cursor.');
+  return evaluatePart(
+    call,
+    { start: { row, col: start }, end: { row, col: start + text.length } },
+    row,
+    true,
+  );
+}
 
 function evaluateCode(call: Call): undefined | Promise<unknown> {
   const { buffer, cursor, args, selection } = call;
@@ -120,18 +117,18 @@ function evaluateCode(call: Call): undefined | Promise<unknown> {
   const isWhole = book.notebook.textIn(range) === cell.code;
   return isWhole && range.end.row === cursor.row
     ? evaluate(call, [cell])
-    : evaluateRange(call, range, cursor.row, true);
+    : evaluatePart(call, range, cursor.row, true);
 }
 
 function clear({ buffer, cursor, bang }: Call): undefined {
   const { book } = buffer;
   const cell = cellAround(book.notebook, cursor);
   const anchor = cell && book.anchors.find(cell);
-  const lineResults = buffer.lineResults.filter(({ row }) => !bang && row !== cursor.row);
-  const cleared = (anchor && book.results.delete(anchor)) || lineResults.length < buffer.lineResults.length;
+  const before = buffer.lineResults.length;
+  buffer.keepLineResults(({ row }) => !bang && row !== cursor.row);
+  const cleared = (anchor && book.results.delete(anchor)) || buffer.lineResults.length < before;
   if (!bang && !cleared) throw new Problem('No result here.');
   if (bang) book.results.clear();
-  buffer.lineResults = lineResults;
   buffer.painter.changed(bang ? { from: 0, to: buffer.height } : cell?.rows);
 }
 
@@ -140,11 +137,14 @@ export const evaluation: Feature = {
     CljCellEval: {
       run(call) {
         if (call.rows && call.args !== '') throw new Problem('Give a range or a scope, not both.');
+        if (call.bang && (call.args === 'stale' || call.args === 'needed'))
+          throw new Problem(`${call.args} takes no !. Run the defonce itself with :CljCellEval!.`);
         return choose(SCOPES, call.args, 'scope')(call);
       },
       complete: () => Object.keys(SCOPES).filter(Boolean),
     },
-    CljEval: { run: evaluateCode },
+    CljEval: { run: (call) => (call.bang ? evaluateInContext(call) : evaluateCode(call)) },
+    CljEvalWord: { run: evaluateWord },
     CljInterrupt: { run: ({ buffer }) => buffer.repl.interrupt() },
     CljClear: { run: clear },
     CljLog: { run: ({ editor, buffer }) => editor.log.open(buffer.id) },

@@ -1,6 +1,6 @@
-import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { type LiveNotebook, openNotebook } from '../../evaluation/live-notebook.ts';
+import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import { allCells } from '../../evaluation/plan.ts';
 import { cellTask } from '../../evaluation/task.ts';
 import { harmless } from '../../present/line.ts';
@@ -51,30 +51,16 @@ function sourceOf(editor: Editor, fiddle: string, sources: readonly string[]): s
   return [...(last ? [last] : []), ...sources].find((file) => exists(editor, file));
 }
 
-/** The notebook of a file: its buffer's, or else the one on disk. Nothing if neither can be had. */
-function bookGetter(editor: Editor, file: string): () => LiveNotebook | undefined {
-  let stored: { stamp: number | undefined; book: LiveNotebook | undefined } | undefined;
-  return () => {
-    const open = editor.bufferOf(file)?.book;
-    const stamp = open ? undefined : statSync(file, { throwIfNoEntry: false })?.mtimeMs;
-    if (!open && stored?.stamp !== stamp) {
-      stored = { stamp, book: undefined };
-      try {
-        stored.book = openNotebook(file);
-      } catch (error) {
-        editor.report(error);
-      }
-    }
-    return open ?? stored?.book;
-  };
+function setSource({ workspace }: Editor, fiddle: LiveNotebook, source: string | undefined): void {
+  fiddle.source = source === undefined ? undefined : () => workspace.at(source).book;
+  fiddle.onChange?.();
 }
 
 /** Has a fiddle use the namespace, connection and session of its source. */
 function adopt(editor: Editor, fiddle: NotebookBuffer, source: string | undefined): void {
   if (fiddle.replFile === source) return;
   fiddle.replFile = source;
-  fiddle.book.source = source === undefined ? undefined : bookGetter(editor, source);
-  fiddle.book.ledger.invalidate();
+  setSource(editor, fiddle.book, source);
   fiddle.relocate();
 }
 
@@ -116,14 +102,18 @@ async function offerToCreate({ editor }: Call, fiddle: string, source: string, r
 }
 
 function evaluate(call: Call): Promise<unknown> {
-  const { editor, buffer, cursor } = call;
+  const { editor, cursor } = call;
   const { file, root, role } = locate(call);
   if (role.kind === 'fiddle') throw new Problem('This is a fiddle. Run it with :CljCellEval all.');
   cameFrom.set(role.fiddle, file);
   if (!exists(editor, role.fiddle)) return offerToCreate(call, role.fiddle, file, root);
   const open = editor.bufferOf(role.fiddle);
+  const fiddle = editor.workspace.at(role.fiddle);
+  editor.workspace.look([fiddle]);
+  if (fiddle.problem) throw new Problem(fiddle.problem);
+  const { book } = fiddle;
   if (open) adopt(editor, open, file);
-  const book = open?.book ?? Object.assign(openNotebook(role.fiddle), { source: () => buffer.book });
+  else setSource(editor, book, file);
   const tasks = allCells(book.notebook).map((cell) => cellTask(book, cell));
   if (tasks.length === 0)
     throw new Problem(`${relative(root, role.fiddle)} has nothing to run outside its rich comments.`);

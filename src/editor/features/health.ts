@@ -12,7 +12,10 @@ function hasNbb(): boolean {
 }
 
 /** Lines for `:checkhealth`. */
-export function health({ repls }: Editor): { level: 'ok' | 'info' | 'warn' | 'error'; text: string }[] {
+export async function health({
+  repls,
+  figures,
+}: Editor): Promise<{ level: 'ok' | 'info' | 'warn' | 'error'; text: string }[]> {
   const connections = [...repls.values()].flatMap(({ connections, project }) =>
     connections.map(
       ({ evaluator, address }) => `${project.root}: ${evaluator.name} on ${describeAddress(address)}`,
@@ -28,6 +31,7 @@ export function health({ repls }: Editor): { level: 'ok' | 'info' | 'warn' | 'er
           level: 'error',
           text: `The built-in REPL is missing. In the plugin's folder, run: ${BUILD_LINE}`,
         },
+    await figures.health(),
     ...(connections.length > 0 ? connections : ['No REPL is connected.']).map((text) => ({
       level: 'info' as const,
       text,

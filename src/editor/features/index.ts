@@ -8,16 +8,20 @@ import { inspection } from './inspect.ts';
 import { jackIn } from './jack-in.ts';
 import { motions } from './motions.ts';
 import { reading } from './reading.ts';
+import { testing } from './test.ts';
 import { tools } from './tools.ts';
 import { tracing } from './trace.ts';
+import { reloading } from './update.ts';
 
-/** Those that give a buffer its project come before `connections`, which uses it. */
+/** Order matters: `fiddles` and `tools` set a buffer's project in `prepare`, and `connections` reads it. */
 export const FEATURES: readonly Feature[] = [
   fiddles,
   tools,
   connections,
   motions,
   evaluation,
+  reloading,
+  testing,
   jackIn,
   reading,
   editing,

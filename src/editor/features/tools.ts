@@ -73,7 +73,7 @@ function definitionRow(book: LiveNotebook, { name, ns }: VarInfo): number | unde
     const form =
       cell.kind === 'code' && cell.text.includes(name.replace(/^(map)?->/, '')) ? cell.read() : undefined;
     const isHere = form && (ns === undefined || book.namespaceOf(cell) === ns);
-    return isHere && definitions(form).some((found) => found.name === name && !found.adds);
+    return isHere && definitions(form).some((found) => found.name === name && !found.addition);
   };
   const cells = book.notebook.cells.filter(defines);
   return (cells.findLast(({ loaded }) => loaded) ?? cells.at(-1))?.range.start.row;

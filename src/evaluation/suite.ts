@@ -1,0 +1,137 @@
+/**
+ * `:CljTest`. It picks some tests, brings the REPL up to date with them and with all that they reach,
+ * and then runs those that the REPL has and that are still in the text.
+ */
+import { namespaceOf } from '../analysis/scope.ts';
+import { Problem } from '../problem.ts';
+import type { TestVar } from '../repl/tests.ts';
+import type { LiveNotebook } from './live-notebook.ts';
+import type { Goal } from './needs.ts';
+import { goneFrom, mustRun } from './outdated.ts';
+import type { ProjectCell } from './project-index.ts';
+import type { ReplState } from './repl-state.ts';
+import type { Result } from './result.ts';
+import { Run } from './run.ts';
+import type { Runner } from './runner.ts';
+import type { SourceFile } from './source-file.ts';
+import { cellTask } from './task.ts';
+import type { TestCell } from './testing.ts';
+import type { Update } from './update.ts';
+
+/** The tests of some files: all of them, or those of the cells that `only` gives. */
+export interface Suite {
+  readonly files: readonly SourceFile[];
+  readonly only?: () => ProjectCell[];
+}
+
+function topLevelCells(state: ReplState, file: SourceFile): ProjectCell[] {
+  const { book } = file;
+  const cells = book.notebook.cells.filter(({ loaded }) => loaded);
+  for (const ns of new Set(cells.map((cell) => book.namespaceOf(cell)))) state.follow(file, ns);
+  return cells.flatMap((cell) => state.index.of(file).find(cell) ?? []);
+}
+
+/** The top-level cell that defines a test. One that a macro names is known by the code that made it. */
+function cellOfTest(state: ReplState, name: string): ProjectCell | undefined {
+  const origin = state.testOrigins.get(name);
+  const made =
+    origin && topLevelCells(state, origin.file).find(({ code }) => state.versions.same(origin.code, code));
+  return (
+    state.versions.topLevel(name).findLast(({ file }) => !file.isFiddle || file === origin?.file) ?? made
+  );
+}
+
+/** The tests that have run and whose result meets a condition: on this REPL, or on one that is gone. */
+export function earlierTests(
+  state: ReplState,
+  books: readonly LiveNotebook[],
+  wanted: (result: Result, cell: ProjectCell) => boolean,
+): Suite {
+  const recorded = [...state.lastTests].flatMap(([name, { task, result }]) => {
+    const { book, anchor } = task;
+    const file = state.workspace.fileOf(book);
+    const cell =
+      cellOfTest(state, name) ?? (file.book === book && anchor?.cell && state.cellAt(file, anchor.cell));
+    return cell ? [[cell, result] as const] : [];
+  });
+  const shown = books.flatMap((book) =>
+    [...book.results].flatMap(([{ cell }, result]) => {
+      const isOrphan =
+        result.run instanceof Run && result.run.tested && !result.run.state.evaluator.lifetime.alive;
+      const found = isOrphan && cell?.loaded && state.cellAt(state.workspace.fileOf(book), cell);
+      return found ? [[found, result] as const] : [];
+    }),
+  );
+  const chosen = [...shown, ...recorded]
+    .filter(([cell, result]) => wanted(result, cell))
+    .map(([cell]) => cell);
+  // The text may be edited while they are brought up to date.
+  const anchors = chosen.map(({ file, cell }) => [file, file.book.anchors.tie(cell)] as const);
+  return {
+    files: [...new Set(chosen.map(({ file }) => file))],
+    only: () => anchors.flatMap(([file, { cell }]) => (cell && state.cellAt(file, cell)) || []),
+  };
+}
+
+function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
+  const chosen = only && new Set(only());
+  return files.flatMap((file) => {
+    const isLoadedWhole = !chosen || state.lacks(file);
+    return topLevelCells(state, file).flatMap((cell): Goal[] => {
+      if (!isLoadedWhole && !chosen.has(cell)) return [];
+      // Any macro may define tests, so all but a plain function counts as one.
+      const { isTest, kind } = cell.code.analysis;
+      const tested = chosen ? chosen.has(cell) : isTest || kind === 'value' || kind === 'expression';
+      const runs = mustRun(state, cell, true);
+      return runs || tested ? [{ cell, runs, tested, skipsTests: true }] : [];
+    });
+  });
+}
+
+/** Where a test that the REPL has is in the text. Nothing if it has been deleted, or is in a rich comment. */
+function placeOf(state: ReplState, { name, line }: TestVar): ProjectCell | undefined {
+  const found = cellOfTest(state, name);
+  if (found || state.testOrigins.has(name) || state.history.current(name)) return found;
+  // A macro made it while `require` loaded its file, or it stands in a file that this one loads.
+  const [file] = [...state.index.filesOf(namespaceOf(name))].filter((each) => !each.isFiddle);
+  const cells = file ? topLevelCells(state, file) : [];
+  const atLine = cells.find(
+    ({ cell: { rows } }) => line !== undefined && rows.from < line && line <= rows.to,
+  );
+  return atLine?.code.runsUses ? atLine : cells[0];
+}
+
+function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only }: Suite): TestCell[] {
+  const chosen = only && new Set(only());
+  const names = new Map<ProjectCell, string[]>();
+  for (const test of tests) {
+    const cell = placeOf(state, test);
+    if (cell && (chosen?.has(cell) ?? files.includes(cell.file)))
+      names.set(cell, [...(names.get(cell) ?? []), test.name]);
+  }
+  return [...names]
+    .sort(([a], [b]) => files.indexOf(a.file) - files.indexOf(b.file) || a.cell.rows.from - b.cell.rows.from)
+    .map(([{ file, cell }, own]) => ({ names: own, task: cellTask(file.book, cell) }));
+}
+
+/** Brings the REPL up to date for a suite. Resolves to its tests, or to nothing if an error stopped that. */
+export async function prepareSuite(
+  runner: Runner,
+  update: Update,
+  suite: Suite,
+): Promise<TestCell[] | undefined> {
+  const { state } = runner;
+  const { tests, name } = state.evaluator;
+  if (!tests) throw new Problem(`This REPL (${name}) cannot run tests inline.`);
+  const gone = () => {
+    update.assertReadable(suite.files, 'No test was run.');
+    return suite.files.flatMap((file) => goneFrom(state, file));
+  };
+  if (!(await update.reach(() => goalsOf(state, suite), gone))) return undefined;
+
+  const namespaces = await state.ask(() =>
+    suite.files.flatMap((file) => [...state.index.of(file).namespaces]),
+  );
+  const listed = await tests.list([...new Set(namespaces)]);
+  return state.ask(() => testCellsOf(state, listed, suite));
+}

@@ -1,0 +1,45 @@
+/** Which files have the tests of a namespace, or of a project. */
+import { sep } from 'node:path';
+import type { Project } from '../project/root.ts';
+import { filesUnder, namespaceFile, sourceFolders } from '../project/source-folders.ts';
+import { fileTypes } from './record.ts';
+import type { ReplState } from './repl-state.ts';
+import type { SourceFile } from './source-file.ts';
+
+const DEFINES_TESTS = /[(/](deftest-?|defspec|with-test|set-test)\s/;
+
+/** The names that projects give to the test namespace of `shop.price`. The first is by far the most common. */
+function testNamespaces(ns: string): string[] {
+  const [, parent = '', last = ''] = /^(.*\.)?(.*)$/.exec(ns) ?? [];
+  return [`${ns}-test`, `${parent}test-${last}`, `${parent}t-${last}`, ns.replace(/\.|$/, '.test$&')];
+}
+
+export const projectTestFiles = (state: ReplState, project: Project): SourceFile[] =>
+  filesUnder(sourceFolders(project).tests, fileTypes(state)).map((path) => state.workspace.at(path));
+
+/**
+ * For a file that has tests, the file itself. For a source, the test namespace that is named after it, or else
+ * the test files that require it. A fiddle stands for its source.
+ */
+export function testFilesOf(state: ReplState, project: Project, file: SourceFile, ns: string): SourceFile[] {
+  const { workspace } = state;
+  const source = file.book.source?.();
+  const own = source ? workspace.fileOf(source) : file;
+  const folders = sourceFolders(project);
+  const hasTests = DEFINES_TESTS.test(own.text);
+  const isInTestFolder = folders.tests.some((folder) => own.path?.startsWith(folder + sep));
+  if (ns.endsWith('-test') || (isInTestFolder && hasTests)) return [own];
+
+  const named = testNamespaces(ns).flatMap(
+    (name) => namespaceFile(folders.all, name, fileTypes(state)) ?? [],
+  );
+  const found = [...(hasTests ? [own] : []), ...named.map((path) => workspace.at(path))];
+  if (found.length > 0) return [...new Set(found)];
+  if (isInTestFolder) return [own];
+
+  return projectTestFiles(state, project).filter((other) => {
+    const declaration =
+      other.text.includes(ns.replace(/^.*\./, '')) && other.book.notebook.firstDeclaration();
+    return declaration && state.analyses.ofCell(declaration).imports?.requires.includes(ns);
+  });
+}
