@@ -49,7 +49,7 @@ const FUNCTIONS = /^(defn-?|defmacro|definline|deftest-?|defmethod|declare|exten
 const TYPES = /^(defprotocol|defrecord|deftype|definterface)$/;
 /** Clojure's own. A library's `def...` may give a value that is worth seeing. */
 const SILENT =
-  /^(ns|in-ns|def|defn-?|defmacro|defonce|defmulti|defmethod|defprotocol|defrecord|deftype|definterface|definline|defstruct|declare|use-fixtures|extend(-type|-protocol)?|require(-macros)?|use|import|refer|alias)$/;
+  /^(ns|in-ns|def|defn-?|defmacro|defonce|defmulti|defmethod|defprotocol|defrecord|deftype|definterface|definline|defstruct|declare|use-fixtures|extend(-type|-protocol)?|require(-macros)?|use|import|refer|alias|derive)$/;
 
 const isFunctionLiteral = (form: Form): boolean => form.kind === 'fn' || /^fn\*?$/.test(head(form) ?? '');
 

@@ -1,11 +1,14 @@
 import { expect, test } from 'vitest';
 import { analyse } from '../../src/analysis/cell-analysis.ts';
+import { Code } from '../../src/analysis/code.ts';
+import { Scope } from '../../src/analysis/scope.ts';
 
+const codeOf = (text) => new Code(analyse(text, [':clj']), new Scope('n', []));
 const short = (names) => names.map((name) => name.replace('n/', '')).join(' ');
 /** Of the names a to e, those that the code uses. */
 const uses = (code) =>
   short(
-    analyse(code, 'n')
+    codeOf(code)
       .uses.filter((name) => /^n\/[a-e]$/.test(name))
       .sort(),
   );
@@ -13,17 +16,17 @@ const uses = (code) =>
 test.each([
   ['(def ^:private a 1)', 'a', ''],
   ['(my.lib/defsomething a [x])', 'a', ''],
-  ['(declare a b)', '', 'a b'],
+  ['(declare a b)', '', ''],
   ['(defprotocol P "doc" (m [x]) (k [x]))', 'P m k', ''],
   ['(defrecord R [x] P (m [_] x))', 'R ->R map->R', ''],
   ['(deftype T [])', 'T ->T', ''],
   ['(defmethod area :square [s] 1)', '', 'area'],
-  ['(extend-protocol P String (m [_] 1))', '', 'm P'],
+  ['(extend-protocol P String (m [_] 1))', '', 'P String m'],
   ['(let [x 1] (defn a []) #?(:clj (def b 2)))', 'a b', ''],
   ["(do '(def a 1) (comment (def b 1)) (default-value c))", '', ''],
 ])('%s defines %j and adds to %j', (code, defines, adds) => {
-  const analysis = analyse(code, 'n');
-  expect([short(analysis.defines), short(analysis.adds)]).toEqual([defines, adds]);
+  const found = codeOf(code);
+  expect([short(found.defines), short(found.additions.flatMap(({ to }) => to))]).toEqual([defines, adds]);
 });
 
 test.each([

@@ -15,22 +15,22 @@ describe.each(repls)('on %s', (_, open) => {
     ran(nvim);
     await nvim.type('gg$i0');
     await nvim.shows(
-      "(def a 10)  => #'user/a  stale",
-      "(def b (inc a))  => #'user/b  stale",
-      '(* b 10)  => 20  stale',
+      '(def a 10)  ✓  stale',
+      '(def b (inc a))  ✓  stale: a',
+      '(* b 10)  => 20  stale: a',
       '(+ 5 5)  => 10',
-      '(comment (- b))  => -2  stale',
+      '(comment (- b))  => -2  stale: a',
     );
     expect(nvim.styleOf('20  stale')).toEqual(nvim.styleOf('stale'));
     await nvim.type('<Esc>u');
     await nvim.lacks('stale');
     await nvim.evaluates('<C-r>:CljCellEval stale<CR>', 3);
     await nvim.shows(
-      "(def a 10)  => #'user/a",
-      "(def b (inc a))  => #'user/b",
+      '(def a 10)  ✓',
+      '(def b (inc a))  ✓',
       '(* b 10)  => 110',
       '(+ 5 5)  => 10',
-      '(comment (- b))  => -2  stale',
+      '(comment (- b))  => -2  stale: a',
     );
     expect(ran(nvim)).toEqual([1, 2, 3]);
   });
