@@ -8,7 +8,8 @@ import type { Space } from '../present/space.ts';
 import { displayFailures } from '../present/tests.ts';
 import type { EvalRequest, Frame, ReplError } from '../repl/evaluation.ts';
 import type { TestFailure } from '../repl/runtime/test-report.ts';
-import { bodyStart, canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
+import { CUT, readData } from '../syntax/data.ts';
+import { bodyStart, canonical, descendants, type Form, head, isAtom, isValue, read } from '../syntax/form.ts';
 import { LineIndex, type Range } from '../syntax/position.ts';
 import type { Result } from './result.ts';
 
@@ -28,6 +29,16 @@ interface Site {
 }
 
 const nameOf = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
+
+/** Whether a form could print as another. Reader macros rewrite much, so only symbols in lists are compared. */
+function mayPrintAs(written: Form, printed: Form | undefined): boolean {
+  if (!printed) return true;
+  const [ours, theirs] = [written.children, printed.children];
+  if (written.kind === 'symbol') return printed.text === written.text || printed.text === CUT;
+  if (isAtom(written)) return printed.kind !== 'symbol' || printed.text === CUT;
+  if (written.kind !== 'list' || ours.some(({ kind }) => kind === 'conditional')) return true;
+  return printed.kind === 'list' && ours.every((child, at) => mayPrintAs(child, theirs[at]));
+}
 
 /** The code of a test as the server got it. */
 class SentCode {
@@ -69,9 +80,11 @@ class SentCode {
     const asserting = (test: (form: Form) => boolean) =>
       candidates.filter(({ children: [, form] }) => form && test(form));
     const printed = expected.replaceAll(',', '');
-    // A list in another file may have the same line and column, so its first word must agree too.
+    // A list in another file may have the same line and column, so the words must agree too.
     const [exact] = asserting(
-      (form) => this.wasRead(form, lists?.slice(0, 1)) && printed.startsWith(`(${form.children[0]?.text}`),
+      (form) =>
+        this.wasRead(form, lists?.slice(0, 1)) &&
+        mayPrintAs(form, readData(expected, expected.endsWith(CUT))),
     );
     if (exact) return this.site(exact, true);
 

@@ -22,6 +22,8 @@ test("a helper's failure is never put on an assertion of the test that looks lik
   const unstacked = { expected: '(f 1)', lists: [[3, 7]], holders: ['check'], turn: 2 };
   expect(placed(TWICE, { ...unstacked, turns: 2 })).toBe('4: (check 2)');
   expect(placed(TWICE, { ...unstacked, turns: 5 })).toBe(`0: ${TWICE}`);
+  const samePlace = { ...unstacked, expected: '(f n)', lists: [[11, 7]], turns: 2 };
+  expect(placed(TWICE, samePlace)).toBe('4: (check 2)');
 });
 
 test('a row of an `are` is found by its own lists, or by its text', () => {

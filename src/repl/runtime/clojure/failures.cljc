@@ -60,11 +60,16 @@
           :when (seq above)]
       (:name (apply max-key :line above)))))
 
+(defn- assertion-id
+  "A position alone would not do, since two files may each have an assertion there."
+  [form]
+  (some-> (position form) (conj (hash form))))
+
 (defn count-turn!
   "Counts a run of an assertion, passed or failed. Only servers with no stack need the count."
   [log {:keys [expected]}]
-  (when-let [at (and interpreted? (position expected))]
-    (swap! log update-in [:turns at] (fnil inc 0))))
+  (when-let [id (and interpreted? (assertion-id expected))]
+    (swap! log update-in [:turns id] (fnil inc 0))))
 
 (defn- literal? [form]
   (if (seq? form) (= 'quote (first form)) (not (symbol? form))))
@@ -109,14 +114,14 @@
   [log {:keys [type expected actual] :as event} where]
   (let [line (line-reached (:test where) (when (thrown? event) actual))
         form (when (some? expected) (text-of expected 2000))
-        site [type line (position expected) form]
+        site [type line (assertion-id expected) form]
         {:keys [failures turns]} @log
         order (count failures)
         show (if (< order most-whole) values/show #(values/show % 10000))
         failure (when (and (not (failures site)) (< order most-failures))
                   (assoc (describe event where show)
                          :line line :expected form :order order :times 0
-                         :turn (turns (position expected))))]
+                         :turn (turns (assertion-id expected))))]
     (when (or failure (failures site))
       (swap! log update-in [:failures site] #(update (or % failure) :times (fnil inc 0))))))
 
@@ -124,4 +129,4 @@
   "Empties a log, and returns its failures in the order in which they came."
   [log]
   (let [[{:keys [failures turns]}] (reset-vals! log empty-log)]
-    (sort-by :order (for [[[_ _ at] failure] failures] (assoc failure :turns (turns at))))))
+    (sort-by :order (for [[[_ _ id] failure] failures] (assoc failure :turns (turns id))))))
