@@ -3,6 +3,8 @@ local host = require('clj-notebook.host')
 
 local M = {}
 
+local OUR_MARKS = vim.api.nvim_create_namespace('clj-notebook')
+
 --- The rows that a window shows, without the insides of closed folds.
 ---@param info table From `getwininfo`.
 ---@return { from: integer, to: integer }[]
@@ -21,21 +23,50 @@ local function visible_rows(info)
   end)
 end
 
---- What decides where the lines of a window end.
+--- The lines on those rows into which another plugin has put text, as inlay hints do, and how wide that is.
+---@param buf integer
+---@param ranges { from: integer, to: integer }[]
+---@return { line: string, cells: integer }[]
+local function widened_lines(buf, ranges)
+  local lines, by_row = {}, {}
+  local query = { type = 'virt_text', details = true, hl_name = false }
+  for _, rows in ipairs(ranges) do
+    for _, mark in
+      ipairs(vim.api.nvim_buf_get_extmarks(buf, -1, { rows.from, 0 }, { rows.to - 1, -1 }, query))
+    do
+      local row, details = mark[2], mark[4]
+      if details.virt_text_pos == 'inline' and details.ns_id ~= OUR_MARKS then
+        if not by_row[row] then
+          by_row[row] = { line = vim.api.nvim_buf_get_lines(buf, row, row + 1, false)[1] or '', cells = 0 }
+          table.insert(lines, by_row[row])
+        end
+        for _, chunk in ipairs(details.virt_text) do
+          by_row[row].cells = by_row[row].cells + vim.api.nvim_strwidth(chunk[1])
+        end
+      end
+    end
+  end
+  return lines
+end
+
+--- What a window shows, and all that decides where its lines end: see `Window` in marks.ts.
 ---@param info table From `getwininfo`.
----@return { width: integer, wrap: boolean, plain: boolean }
-local function shape(info)
+---@return table
+local function describe(info)
   local options = vim.wo[info.winid]
   local indents = options.linebreak or options.breakindent or options.showbreak ~= ''
   local uses_gutter = vim.o.cpoptions:find('n') ~= nil
+  local rows = visible_rows(info)
   return {
     width = math.max(1, info.width - info.textoff),
     wrap = options.wrap,
     plain = options.wrap and not indents and not uses_gutter,
+    rows = rows,
+    widened = widened_lines(info.bufnr, rows),
   }
 end
 
---- The shape that was last reported, by window.
+--- The description that was last reported, by window.
 ---@type table<integer, table>
 local reported = {}
 
@@ -49,9 +80,8 @@ function M.report(buf)
     return
   end
   local windows = vim.tbl_map(function(win)
-    local info = vim.fn.getwininfo(win)[1]
-    reported[win] = shape(info)
-    return vim.tbl_extend('error', reported[win], { rows = visible_rows(info) })
+    reported[win] = describe(vim.fn.getwininfo(win)[1])
+    return reported[win]
   end, vim.fn.win_findbuf(buf))
   local view = {
     windows = windows,
@@ -59,6 +89,7 @@ function M.report(buf)
     reading = vim.b[buf].clj_notebook_reading == true,
     conceals_lines = CONCEALS_LINES,
     joins_emoji = JOINS_EMOJI,
+    ambiguous_wide = vim.o.ambiwidth == 'double',
   }
   if view.reading and buf == vim.api.nvim_get_current_buf() then
     local cursor, anchor = vim.fn.line('.'), vim.fn.line('v')
@@ -86,7 +117,10 @@ local function report_soon()
   vim.defer_fn(report_all, 0)
 end
 vim.api.nvim_create_autocmd({ 'BufEnter', 'WinEnter' }, { group = group, callback = report_soon })
-vim.api.nvim_create_autocmd('OptionSet', { group = group, pattern = 'tabstop', callback = report_soon })
+vim.api.nvim_create_autocmd(
+  'OptionSet',
+  { group = group, pattern = { 'tabstop', 'ambiwidth' }, callback = report_soon }
+)
 vim.api.nvim_create_autocmd('WinClosed', {
   group = group,
   callback = function(event)
@@ -95,18 +129,18 @@ vim.api.nvim_create_autocmd('WinClosed', {
 })
 
 ---@param win integer
-local report_if_reshaped = vim.schedule_wrap(function(win)
+local report_if_changed = vim.schedule_wrap(function(win)
   local info = vim.fn.getwininfo(win)[1]
-  if info and not vim.deep_equal(shape(info), reported[win]) then
+  if info and not vim.deep_equal(describe(info), reported[win]) then
     M.report(info.bufnr)
   end
 end)
 
--- No event tells that a sign or a longer line number has widened the gutter. It is known once the window is drawn.
+-- No event tells that a sign has widened the gutter, or an inlay hint a line. It is known once the window is drawn.
 vim.api.nvim_set_decoration_provider(vim.api.nvim_create_namespace('clj-notebook.view'), {
   on_win = function(_, win, buf)
     if require('clj-notebook.buffer').is_sent(buf) then
-      report_if_reshaped(win)
+      report_if_changed(win)
     end
     return false
   end,

@@ -1,5 +1,6 @@
+/** Sequences of numbers as bars: a sparkline under a cell, and a taller plot in the inspector. */
 import { count } from '../problem.ts';
-import { cut, type Line } from './line.ts';
+import { cut, type Line, textWidth } from './line.ts';
 
 const BARS = ' ▁▂▃▄▅▆▇█';
 const STEPS = BARS.length - 1;
@@ -33,7 +34,10 @@ export function describeNumbers(numbers: readonly number[], partial: boolean): s
 /** One line of bars, with the range of the numbers. */
 export function sparkline(numbers: readonly number[], partial: boolean, width: number): Line {
   const caption = `  ${partial ? describeNumbers(numbers, true) : extent(numbers).map(shortNumber).join(' to ')}`;
-  const room = Math.min(MAX_SPARKLINE, Math.max(STEPS, width - caption.length));
+  const room = Math.min(
+    MAX_SPARKLINE,
+    Math.max(STEPS, Math.floor((width - caption.length) / textWidth('█'))),
+  );
   const bars = heights(numbers, room).map((height) => BARS[1 + Math.round(height * (STEPS - 1))]);
   return cut(
     [

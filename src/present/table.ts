@@ -1,6 +1,6 @@
 import type { Form } from '../syntax/form.ts';
 import { abridge } from './layout.ts';
-import { type Line, lineWidth, pad, restyle } from './line.ts';
+import { type Line, lineWidth, pad, restyle, textWidth } from './line.ts';
 import type { Table } from './shape.ts';
 
 export const GAP = '  ';
@@ -46,7 +46,9 @@ export function tableLines(
       ),
     ),
   );
-  const rule = join(columns.map(({ room }) => [['─'.repeat(room), 'Marker']]));
+  const rule = join(
+    columns.map(({ room }) => pad([['─'.repeat(room / textWidth('─')), 'Marker']], room, 'left')),
+  );
   return {
     lines: [restyle(header, 'Header'), rule, ...rows],
     hiddenColumns: table.keys.length - columns.length,

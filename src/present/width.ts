@@ -16,23 +16,30 @@ const EMOJI_OR_CHARACTER = new RegExp(`${EMOJI_SEQUENCE}|.`, 'gsv');
 /** The most UTF-16 units that are looked at for each cell. */
 const MAX_GLYPH = 16;
 
-let joinsEmoji = false;
+/** What differs from one Neovim to another. */
+interface GlyphRules {
+  /** From 0.11 on, Neovim draws a sequence such as a family or a flag as one glyph of two cells. */
+  readonly joinsEmoji?: boolean;
+  /** With 'ambiwidth' set to `double`, characters such as `é` and `│` take two cells. */
+  readonly ambiguousAsWide?: boolean;
+}
 
-/** From 0.11 on, Neovim draws a sequence such as a family or a flag as one glyph of two cells. */
-export function setJoinsEmoji(joins: boolean): void {
-  joinsEmoji = joins;
+let rules: GlyphRules = {};
+
+export function setGlyphRules(editors: GlyphRules): void {
+  rules = editors;
 }
 
 const glyphs = (text: string): Iterable<string> =>
-  joinsEmoji && JOINS.test(text) ? (text.match(EMOJI_OR_CHARACTER) ?? []) : text;
+  rules.joinsEmoji && JOINS.test(text) ? (text.match(EMOJI_OR_CHARACTER) ?? []) : text;
 
 function glyphWidth(glyph: string): number {
   const code = glyph.codePointAt(0) ?? 0;
   if (glyph.length > (code > 0xffff ? 2 : 1)) return 2;
-  if (code < 0x300) return 1;
+  if (code < 0xa1) return 1;
   if (SPELLED.test(glyph)) return SPELLED_WIDTH;
   if (COMBINING.test(glyph)) return 0;
-  return code >= FIRST_WIDE_EMOJI && EMOJI.test(glyph) ? 2 : eastAsianWidth(code);
+  return code >= FIRST_WIDE_EMOJI && EMOJI.test(glyph) ? 2 : eastAsianWidth(code, rules);
 }
 
 export function textWidth(text: string, tabstop = 8): number {
@@ -48,7 +55,7 @@ export function take(text: string, width: number): string {
   if (ASCII.test(text.slice(0, room + 1))) return text.slice(0, room);
   let used = 0;
   let length = 0;
-  for (const glyph of glyphs(joinsEmoji ? text.slice(0, (room + 1) * MAX_GLYPH) : text)) {
+  for (const glyph of glyphs(rules.joinsEmoji ? text.slice(0, (room + 1) * MAX_GLYPH) : text)) {
     used += glyphWidth(glyph);
     if (used > width) break;
     length += glyph.length;

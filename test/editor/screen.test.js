@@ -13,15 +13,20 @@ const windows = fc.record({
   flags: fc.subarray(['wrap', 'linebreak', 'breakindent', 'number', 'list']),
   signcolumn: fc.constantFrom('no', 'yes', 'yes:2', 'auto'),
   showbreak: fc.constantFrom('', '', '>>'),
+  ambiwidth: fc.constantFrom('single', 'single', 'double'),
 });
+
+/** More items than any window of the test has room for. */
+const LONG = 200;
 
 /** Each starts with a mark of its own. */
 const VALUES = [
   (id) => `1${id}34`,
   (id, size) => `:k${id}${'abcdefghij'.repeat(9).slice(0, size)}z`,
-  (id, size) => `"s${id}${'日🌡x'.repeat(size >> 3)}z"`,
+  (id, size) => `"s${id}${'日🌡é'.repeat(size >> 3)}z"`,
   (id, size) => `[${Array.from({ length: 1 + (size >> 3) }, (_, at) => `:v${id}-${at}`).join(' ')}]`,
   (id, size) => `{:m${id} ${size}, :other "${'y'.repeat(size >> 3)}"}`,
+  (id) => `[${Array.from({ length: LONG }, (_, at) => `:long${id}-${at}z`).join(' ')}]`,
 ];
 
 const cells = fc.array(
@@ -31,6 +36,7 @@ const cells = fc.array(
     wraps: fc.nat(2),
     word: fc.constantFrom('#_a ', '#_abcdefghijk ', '#_日本 ', '\t'),
     indent: fc.nat(6),
+    hint: fc.constantFrom('', '', 'x: ', 'an inlay hint'),
     kind: fc.nat(VALUES.length - 1),
     size: fc.nat(80),
   }),
@@ -46,12 +52,21 @@ function codeOf({ short, wraps, word, indent }, index, width) {
 
 const WHOLE_DESCRIPTION = /^(map of )?\d+ (key|keyword|character)s?$|^(keyword|string|vector|map)$/;
 
-/** The values that are not whole on the screen, and the headlines that end without a mark where they were cut. */
+/** Whether a long vector's first items are on the screen, each of them whole, and then the count of the rest. */
+function isMarkedAsCut(screen, value) {
+  const items = value.slice(1, -1).split(' ');
+  const after = screen.split(`[${items[0]}`)[1] ?? '';
+  const [, shown, rest] = /^([^.]*)\.\.\. (\d+) more keywords$/m.exec(after) ?? [];
+  const others = shown?.match(/[^\s│]+/g) ?? [];
+  return items.length === LONG && others.join() === items.slice(1, LONG - rest).join();
+}
+
+/** The values that are neither whole nor marked as cut, and the headlines that end without a mark where they were cut. */
 function faultsOn(screen, values) {
   const squeezed = (text) => text.replace(/[\s,│]/g, '');
   const headlines = [...screen.matchAll(/=>(.*)/g)].map(([, text]) => text.trim());
   return [
-    ...values.filter((value) => !squeezed(screen).includes(squeezed(value))),
+    ...values.filter((value) => !squeezed(screen).includes(squeezed(value)) && !isMarkedAsCut(screen, value)),
     ...headlines.filter(
       (text) => !values.includes(text) && !WHOLE_DESCRIPTION.test(text) && !text.endsWith('...'),
     ),
@@ -60,11 +75,11 @@ function faultsOn(screen, values) {
 
 test('whatever the code, the value and the window, a value is whole or marked as cut', async () => {
   const nvim = await open('', { height: 100, setup: '{ results = { max_lines = 14, slow_ms = 600000 } }' });
-  const arrange = async ({ width, flags, signcolumn, showbreak }) => {
+  const arrange = async ({ width, flags, signcolumn, showbreak, ambiwidth }) => {
     await nvim.client.request('nvim_ui_try_resize', [width, 100]);
     const reset = 'nowrap nolinebreak nobreakindent nonumber nolist';
     await nvim.does(
-      `<Cmd>set ${reset} ${flags.join(' ')} signcolumn=${signcolumn} showbreak=${showbreak}<CR>`,
+      `<Cmd>set ${reset} ${flags.join(' ')} signcolumn=${signcolumn} showbreak=${showbreak} ambiwidth=${ambiwidth}<CR>`,
     );
   };
   for (const [run, [some, first, second]] of samples(fc.tuple(cells, windows, windows), 30).entries()) {
@@ -75,6 +90,14 @@ test('whatever the code, the value and the window, a value is whole or marked as
     await nvim.load(code.join('\n'));
     await arrange(first);
     await nvim.evaluates('\\eb', some.length);
+    await nvim.lua(
+      `local hints = vim.api.nvim_create_namespace('hints')
+      vim.api.nvim_buf_clear_namespace(0, hints, 0, -1)
+      for row, hint in ipairs(...) do
+        vim.api.nvim_buf_set_extmark(0, hints, row - 1, 1, { virt_text = { { hint } }, virt_text_pos = 'inline' })
+      end`,
+      some.map(({ hint }) => hint),
+    );
     for (const window of [first, second]) {
       await arrange(window);
       const faults = () => {
@@ -154,6 +177,16 @@ test('a result outlasts a new sign, a linter, a sliver and a narrower window tha
   await nvim.does(':vsplit<CR><C-w>|');
   await nvim.sees(`│ ${text.slice(0, 54)}│`);
   await nvim.sees('(* 6 7)  => 42');
+});
+
+test('a result makes way for an inlay hint, and comes back when that goes', async () => {
+  const nvim = await open('(+ 100 34 #_abcdefghijklmnopq)', { width: 40 });
+  await nvim.evaluates('\\er');
+  await nvim.lua(`vim.api.nvim_buf_set_extmark(0, vim.api.nvim_create_namespace('hints'), 0, 3,
+    { virt_text = { { 'x: ' } }, virt_text_pos = 'inline' })`);
+  await nvim.shows('(+ x: 100 34 #_abcdefghijklmnopq)', '=> 134');
+  await nvim.lua("vim.api.nvim_buf_clear_namespace(0, vim.api.nvim_create_namespace('hints'), 0, -1)");
+  await nvim.shows('(+ 100 34 #_abcdefghijklmnopq)  => 134');
 });
 
 test('a result is revealed in a closed fold, and under the last line with a large scrolloff', async () => {

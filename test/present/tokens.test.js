@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
 import { plainText } from '../../src/present/line.ts';
 import { display } from '../../src/present/result.ts';
-import { setJoinsEmoji, take, textWidth } from '../../src/present/width.ts';
+import { setGlyphRules, take, textWidth } from '../../src/present/width.ts';
 
 const READABLE = ['1', '-2.5', '1/3', 'nil', ':k', ':a/b', 'sym', '"a  b"', '"日本"', '\\(', "#'a/b"];
 /** Keywords, symbols and objects whose printed text reads as something else. */
@@ -106,7 +106,7 @@ test('a preview keeps to its lines and to the order of the tokens, and marks wha
   );
 });
 
-afterEach(() => setJoinsEmoji(false));
+afterEach(() => setGlyphRules({}));
 
 test.each([
   ['👨‍👩‍👧', 18, 2],
@@ -117,7 +117,7 @@ test.each([
   ['a\u200Bb', 8, 8],
 ])('%s takes %i cells, and %i where emoji are joined', (text, apart, joined) => {
   expect(textWidth(text)).toBe(apart);
-  setJoinsEmoji(true);
+  setGlyphRules({ joinsEmoji: true });
   expect(textWidth(text)).toBe(joined);
   expect(take(`${text}${text}`, joined)).toBe(text);
 });

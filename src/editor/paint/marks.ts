@@ -5,6 +5,7 @@ import type { Rows } from '../../syntax/position.ts';
 /** An extmark that stays within one row: the row, the byte, and the options of `nvim_buf_set_extmark`. */
 export type Mark = readonly [row: number, byte: number, options: Readonly<Record<string, unknown>>];
 
+/** A window that shows the buffer. */
 export interface Window {
   /** Without the columns for signs, folds and numbers. */
   readonly width: number;
@@ -12,6 +13,11 @@ export interface Window {
   /** Whether it wraps at its very edge, and adds nothing to the later rows. */
   readonly plain: boolean;
   readonly rows: readonly Rows[];
+  /**
+   * The lines in view into which another plugin has put text, as inlay hints do, and how wide that is.
+   * They are known by their text, since an edit may move their rows before the next report.
+   */
+  readonly widened: readonly { readonly line: string; readonly cells: number }[];
 }
 
 /** What `view.lua` reports. */
@@ -21,6 +27,8 @@ export interface View {
   readonly conceals_lines?: boolean;
   /** Whether this Neovim draws a sequence of emoji, such as a family, as one. */
   readonly joins_emoji?: boolean;
+  /** Whether 'ambiwidth' is `double`. */
+  readonly ambiguous_wide?: boolean;
   readonly tabstop: number;
   readonly reading: boolean;
   /** The rows of the cursor or the selection, in reading mode. */
@@ -30,7 +38,7 @@ export interface View {
 
 /** Nobody reads in a narrower window, such as those that `CTRL-W |` leaves. */
 const MIN_WIDTH = 12;
-const NO_WINDOW: Window = { width: 80, wrap: true, plain: true, rows: [] };
+const NO_WINDOW: Window = { width: 80, wrap: true, plain: true, rows: [], widened: [] };
 
 /** The windows to lay marks out for: at least one, and no sliver while there is another. */
 export function wideWindows({ windows }: View): readonly Window[] {

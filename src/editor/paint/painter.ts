@@ -3,7 +3,7 @@
  * differs from the marks that are there. A frame covers only the rows near the windows, so its cost does
  * not depend on the size of the buffer. The other rows catch up once things are quiet.
  */
-import { setJoinsEmoji } from '../../present/width.ts';
+import { setGlyphRules } from '../../present/width.ts';
 import type { Rows } from '../../syntax/position.ts';
 import type { Lua } from '../lua.ts';
 import type { Layer, Mark, View } from './marks.ts';
@@ -155,7 +155,8 @@ export class Painter {
   private async frame(): Promise<boolean> {
     const { target, latest } = this;
     this.latest = undefined;
-    setJoinsEmoji(target.view.joins_emoji === true);
+    const { joins_emoji: joinsEmoji = false, ambiguous_wide: ambiguousAsWide = false } = target.view;
+    setGlyphRules({ joinsEmoji, ambiguousAsWide });
     const { removed, fresh, marks } = this.difference(
       [latest, this.takeSweep()].filter((rows) => rows !== undefined),
     );

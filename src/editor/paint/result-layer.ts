@@ -5,6 +5,7 @@ import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import type { Result } from '../../evaluation/result.ts';
 import { type Line, lineWidth, textWidth } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
+import { GUTTER } from '../../present/space.ts';
 import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
 import type { Config } from '../config.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
@@ -77,7 +78,8 @@ export class ResultLayer implements Layer {
   /** What shows on and under each row. Cells that end on the same row share it. */
   private displays(rows: Rows, view: View): Map<number, ResultLines> {
     const { book } = this.results;
-    const { width } = narrowest(view);
+    // The gutter is counted by its characters, and 'ambiwidth' may make its bar wider than that.
+    const width = narrowest(view).width - (textWidth(GUTTER) - GUTTER.length);
     const { max_lines: lines, slow_ms: slow } = this.config().results;
     const byRow = new Map<number, ResultLines>();
     const add = (row: number, inline: Line, below: readonly Line[]) => {

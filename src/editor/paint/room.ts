@@ -9,7 +9,7 @@ import { type View, wideWindows } from './marks.ts';
 const WRAPS_EVENLY = /^[ -~]*$/;
 
 /** How many cells a line of the buffer takes. Neovim spells out its control characters. */
-export const codeWidth = (line: string, view: View): number =>
+const codeWidth = (line: string, view: View): number =>
   textWidth(
     line.replace(/[^\t]+/g, (part) => harmless(part)),
     view.tabstop,
@@ -18,9 +18,11 @@ export const codeWidth = (line: string, view: View): number =>
 /** The cells that are free after a line. There are none after one that wraps in a way that is not known. */
 export function roomAfter(line: string, view: View): number {
   const code = codeWidth(line, view);
-  const rooms = wideWindows(view).map(({ width, plain }) => {
-    if (code <= width) return width - code;
-    return plain && WRAPS_EVENLY.test(line) ? width - (((code - 1) % width) + 1) : 0;
+  const rooms = wideWindows(view).map(({ width, plain, widened }) => {
+    const inserted = Math.max(0, ...widened.filter((each) => each.line === line).map(({ cells }) => cells));
+    if (code + inserted <= width) return width - code - inserted;
+    const isKnown = plain && inserted === 0 && WRAPS_EVENLY.test(line);
+    return isKnown ? width - (((code - 1) % width) + 1) : 0;
   });
   return Math.min(...rooms);
 }
