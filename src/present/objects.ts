@@ -88,9 +88,12 @@ function shortObject(form: Form, [type, ...rest]: readonly Form[]): Form {
   const hasAddress = /^0x[\da-f]+$/.test(rest[0]?.text ?? '');
   const name = textOf(type) ?? '';
   const isKnown = WORDS.some(([pattern]) => pattern.test(name));
-  if (rest.length > (hasAddress ? 2 : 1) || !(hasAddress || isKnown)) return form;
-
   const symbol = (text: string): Form => ({ ...form, kind: 'symbol', text, items: [], children: [] });
+  // JavaScript's default `toString` only repeats the name.
+  if (form.text === `#object[${name} [object ${name}]]`) return symbol(`#${name}`);
+  const isUsual = hasAddress || isKnown || rest[0]?.kind === 'string';
+  if (!isUsual || rest.length > (hasAddress ? 2 : 1)) return form;
+
   const inner = contents(name, rest[hasAddress ? 1 : 0]);
   const called = isKnown || inner ? undefined : functionName(name);
   const tag = called ? 'fn' : className(name);

@@ -73,13 +73,21 @@ function dataLines(
   return size && start ? [...start.lines, ...restNote(form, start.rest, size)] : outline(form, width, most);
 }
 
+/** The start of a text, wrapped. The rest is counted in the text's own lines, as its description is. */
+function startOfText(lines: readonly Line[], partial: boolean, width: number, most: number): Line[] {
+  const rows = lines
+    .slice(0, most + 1)
+    .flatMap((line, index) => wrap(line, width, most + 1).map((row) => ({ row, index })));
+  if (rows.length <= most && !partial) return rows.map(({ row }) => row);
+
+  const shown = rows.slice(0, most - 1);
+  const begun = (shown.at(-1)?.index ?? -1) + 1;
+  const hidden = hiddenCount(lines.length - begun, 'line', partial) || 'cut short';
+  return [...shown.map(({ row }) => row), ...note(hidden)];
+}
+
 function body(shape: Shape, text: string, width: number, most: number): Line[] {
-  const wrapped = (lines: Line[]) =>
-    firstLines(
-      lines.flatMap((line) => wrap(line, width)),
-      most,
-      shape.partial,
-    );
+  const wrapped = (lines: Line[]) => startOfText(lines, shape.partial, width, most);
   switch (shape.kind) {
     case 'raw':
       return wrapped(textLines(text.slice(0, PREVIEW), 'Value'));

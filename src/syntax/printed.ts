@@ -6,8 +6,12 @@
 import { CUT, mend, readData } from './data.ts';
 import { delimiters, type Form, isAtom } from './form.ts';
 
+/** Clojure's own printer breaks an exception over lines, and nothing else. */
+const ERROR = '#error {';
+const LINE_BREAK = /^\n +$/;
+
 /** Whether printing the form gives the very text that it was read from. */
-function printsBack(form: Form): boolean {
+function printsBack(form: Form, inError = false): boolean {
   const { kind, text, start, end, items, children } = form;
   if (text.length !== end - start || items.length !== children.length) return false;
   if (isAtom(form)) return true;
@@ -18,9 +22,12 @@ function printsBack(form: Form): boolean {
   for (const [index, child] of children.entries()) {
     const gap = text.slice(at - start, child.start - start);
     const between = kind === 'map' && index % 2 === 0 ? ', ' : ' ';
-    const isUsual = gap === (index === 0 ? '' : between) || (kind === 'tagged' && gap === '');
-    if (!(isUsual || (child.text === CUT && index === children.length - 1)) || !printsBack(child))
-      return false;
+    const isUsual =
+      gap === (index === 0 ? '' : between) ||
+      (kind === 'tagged' && gap === '') ||
+      (inError && LINE_BREAK.test(gap));
+    const isCutHere = child.text === CUT && index === children.length - 1;
+    if (!(isUsual || isCutHere) || !printsBack(child, inError || text.startsWith(ERROR))) return false;
     at = child.end;
   }
   return text.startsWith(open) && at + close.length === end;

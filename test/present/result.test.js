@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resultSections } from '../../src/present/inspection.ts';
+import { resultParts } from '../../src/present/inspection.ts';
 import { layOut } from '../../src/present/layout.ts';
 import { lineWidth, plainText } from '../../src/present/line.ts';
 import { display } from '../../src/present/result.ts';
+import { printedSections } from '../../src/present/sections.ts';
 import { dataKey, readData } from '../../src/syntax/data.ts';
 import { clojureish } from '../support/notation.js';
 
@@ -54,7 +55,9 @@ test.each([
   ['#object["[Ljava.lang.String;" 0x1 "[Ljava.lang.String;@1"]', '#String-array'],
   ['#object[a.Address 0x1 "ada@cafe"]', '#Address "ada@cafe"'],
   ['#object[java.lang.StringBuilder 0x1 ""]', '#StringBuilder ""'],
-  ['#object[Promise [object Promise]]', '#object[Promise [object Promise]]'],
+  ['#object[Promise [object Promise]]', '#Promise'],
+  ['#object[Atom "could not be printed"]', '#Atom "could not be printed"'],
+  ['#object[Error Error: v]', '#object[Error Error: v]'],
   ['"#object[Foo 0x1 1]"', '"#object[Foo 0x1 1]"'],
 ])('%s has no address', (text, short) => expect(shown(done(text), 70, 80)).toEqual([`=> ${short}`]));
 
@@ -69,6 +72,25 @@ test.each([
   const { below } = display(done(text), { room: 0, width: 90, lines: 9, slow: 500 });
   const lines = below.map((line) => plainText(line).replace(/^(=>|│) /, ''));
   expect(lines.slice(text.includes('\n') ? 1 : 0).join('\n')).toBe(text);
+});
+
+test('an exception that is a value is laid out as data, unless its own data would read as other', () => {
+  const trace = Array.from({ length: 40 }, (_, line) => `[a$f invoke "a.clj" ${line}]`).join('\n  ');
+  const error = (data) => `#error {\n :cause "hi"\n :data ${data}\n :trace\n [${trace}]}`;
+  expect(shown(done(error('{:a 1, :b 2}')), 24, 50)).toEqual([
+    '=> #error',
+    '│ #error {:cause "hi"',
+    '│         :data {:a 1, :b 2}',
+    '│         :trace [[a$f invoke "a.clj" 0]',
+    '│                 [a$f invoke "a.clj" 1]',
+    '│                 [a$f invoke "a.clj" 2] ...]}',
+  ]);
+  expect(shown(done(error('{:a b 1, :c d 2}')), 24, 50)[0]).toBe('=> 44 lines');
+});
+
+test('the lines that are left out of a text add up to its description, however it wraps', () => {
+  const lines = shown(done(`"${'a line that is longer than the window\\n'.repeat(10)}"`));
+  expect([lines[0], lines.length, lines.at(-1)]).toEqual(['=> 10 lines', 6, '│ ... 8 more lines']);
 });
 
 test('a preview has all the keys of a map before the depth of the first', () => {
@@ -228,7 +250,9 @@ test('any text, whole or cut anywhere, fits its room and has no control characte
         expect(lineWidth(inline)).toBeLessThanOrEqual(room);
         expect(below.length).toBeLessThanOrEqual(7);
         for (const line of below) expect(lineWidth(line)).toBeLessThanOrEqual(width);
-        const inspected = resultSections(result, width).flatMap(({ lines }) => lines);
+        const inspected = resultParts(result, width)
+          .flatMap((part) => (part.value ? printedSections(part.value, width) : part))
+          .flatMap(({ lines }) => lines);
         expect([inline, ...below, ...inspected].map(plainText).join('')).not.toMatch(/\p{Cc}/u);
       },
     ),
