@@ -74,6 +74,17 @@ local CONCEALS_LINES = vim.fn.has('nvim-0.11') == 1
 --- A man, a zero-width joiner and a laptop.
 local JOINS_EMOJI = vim.api.nvim_strwidth('\u{1F468}\u{200D}\u{1F4BB}') == 2
 
+--- A buffer's windows in this tab page, if it has any here. Those out of sight should not narrow its results.
+---@param buf integer
+---@return integer[]
+local function windows_of(buf)
+  local all = vim.fn.win_findbuf(buf)
+  local here = vim.tbl_filter(function(win)
+    return vim.api.nvim_win_get_tabpage(win) == vim.api.nvim_get_current_tabpage()
+  end, all)
+  return #here > 0 and here or all
+end
+
 ---@param buf integer
 function M.report(buf)
   if not require('clj-notebook.buffer').is_sent(buf) then
@@ -82,7 +93,7 @@ function M.report(buf)
   local windows = vim.tbl_map(function(win)
     reported[win] = describe(vim.fn.getwininfo(win)[1])
     return reported[win]
-  end, vim.fn.win_findbuf(buf))
+  end, windows_of(buf))
   local view = {
     windows = windows,
     tabstop = vim.bo[buf].tabstop,

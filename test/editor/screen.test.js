@@ -163,7 +163,7 @@ test('in a buffer that is not the current one, a copy and a later deletion are n
   await nvim.shows(':middle  => :middle', '(inc 0)');
 });
 
-test('a result outlasts a new sign, a linter, a sliver and a narrower window that wraps', async () => {
+test('a result outlasts a new sign, a linter, a sliver, and windows of other widths', async () => {
   const text = 'abcdefghij'.repeat(9);
   const nvim = await open(`(* 6 7)\n(symbol "${text}")`, { width: 60 });
   await nvim.evaluates('\\eb', 2);
@@ -177,6 +177,11 @@ test('a result outlasts a new sign, a linter, a sliver and a narrower window tha
   await nvim.does(':vsplit<CR><C-w>|');
   await nvim.sees(`│ ${text.slice(0, 54)}│`);
   await nvim.sees('(* 6 7)  => 42');
+
+  await nvim.does('<C-w>=:tab split<CR>');
+  await nvim.sees(`│ ${text.slice(0, 56)}\n  │ ${text.slice(56)}`);
+  await nvim.does('gT');
+  await nvim.sees(`│ ${text.slice(75)}`);
 });
 
 test('a result makes way for an inlay hint, and comes back when that goes', async () => {
