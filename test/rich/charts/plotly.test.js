@@ -132,7 +132,18 @@ test('a trace keeps its own colour, and a hidden one its place among the colours
   expect(spec.layer[0].encoding.color.scale).toEqual({ domain: [0, 2], range: ['red', '#e45756'] });
 });
 
+test('an annotation is text at a place in the data, as on the correlations of Tableplot', () => {
+  const note = (x, text, more) => ({ x, y: 2, text, showarrow: false, ...more });
+  const annotations = [note('b', '<b>top</b>'), note(0, 7), note('a', 'hidden', { font: { size: 2 } })];
+  expect(rows(translate(BARS, { annotations }), 'x y text', 1)).toEqual([
+    [1, 2, 'top'],
+    [0, 2, '7'],
+  ]);
+});
+
 test.each([
+  [BARS, { annotations: [{ x: 'a', y: 1 }] }, 'annotation with an arrow'],
+  [BARS, { annotations: [{ x: 0, y: 1, showarrow: false, xref: 'paper' }] }, 'no place on the axes'],
   [[{ y: [1] }, { type: 'scatter3d' }], {}, 'Cannot draw a Plotly "scatter3d" trace.'],
   [[{ y: [1], yaxis: 'y2' }], {}, 'Cannot draw Plotly subplots, or a second axis.'],
   [[{ y: [1], stackgroup: 'a' }], {}, 'Cannot draw a Plotly trace with "stackgroup".'],

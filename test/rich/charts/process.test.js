@@ -64,6 +64,14 @@ test('a Vega spec is drawn, and so is data given as CSV', async () => {
   expect(await svgOf({ kind: 'vega', spec })).toMatch(/>a, "b"1<.*>c2</);
 });
 
+test('a time axis whose ends are timestamps has its dates', async () => {
+  const [from, to] = [Date.UTC(2001, 0), Date.UTC(2010, 0)];
+  const x = { field: 'at', type: 'temporal', scale: { domain: [from, to] } };
+  expect(
+    await svgOf(vegaLite({ data: { values: [{ at: from }] }, mark: 'tick', encoding: { x } })),
+  ).toContain('>2005<');
+});
+
 test('pixels fill whole cells, within the room that is given, and fade', async () => {
   const bars = await asPixels(vegaLite({ ...RAIN, width: 900 }), { columns: 40 });
   const { width, height, pixels } = readPng(bars.png);

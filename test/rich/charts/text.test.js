@@ -127,6 +127,31 @@ test('a Plotly chart is drawn with the names of its categories and traces', asyn
   `);
 });
 
+test("a Plotly legend has each trace's symbol, and a point keeps its colour on a line", async () => {
+  const trace = (name, mode, more) => ({ name, mode, y: [1, 2], ...more });
+  const plotly = (...data) => ({ kind: 'plotly', spec: { data } });
+  const shapes = plotly(
+    trace('p', 'markers'),
+    trace('q', 'markers', { marker: { symbol: 'x' } }),
+    trace('r', 'lines'),
+  );
+  expect((await linesOf(shapes)).at(-1)).toBe('● p  × q  ─ r');
+
+  const runs = await runsOf(
+    plotly(trace('', 'markers', { x: [0.5], y: [1.5], marker: { size: 3 } }), trace('', 'lines')),
+  );
+  expect(runs.flat().filter(({ fg }) => fg === TABLEAU[0])).toHaveLength(1);
+});
+
+test('a heatmap that is finer than the cells has no holes', async () => {
+  const z = Array.from({ length: 200 }, (_, row) => Array.from({ length: 20 }, (_, column) => row + column));
+  const lines = await runsOf({ kind: 'plotly', spec: { data: [{ type: 'heatmap', z }] } });
+  const plot = lines.filter((runs) => runs.some(({ text }) => /[│┤]/.test(text)));
+  const inner = plot.slice(1, -1).flatMap((runs) => runs.filter(({ fg }) => fg !== undefined).slice(0, -1));
+  expect(inner.length).toBeGreaterThan(100);
+  expect(inner.filter(({ bg }) => bg === undefined)).toEqual([]);
+});
+
 test('crowded names take two rows before any is left out', async () => {
   const values = ['January', 'February', 'March', 'April', 'September', 'October'].map((month) => ({
     month,

@@ -4,7 +4,7 @@ import { compile, type TopLevelSpec } from 'vega-lite';
 import { messageOf } from '../../../problem.ts';
 import { blend, css, type Theme } from '../colour.ts';
 import { type Figure, Refusal } from '../figure.ts';
-import { isObject, type Json } from '../json.ts';
+import { asObject, isObject, type Json } from '../json.ts';
 import { translatePlotly } from '../plotly/translate.ts';
 import { quietLogger } from './view.ts';
 
@@ -51,12 +51,14 @@ function fromVegaLite(given: Json, theme: Theme): Spec {
   const isSingle = 'mark' in given || 'layer' in given;
   const isFaceted =
     isObject(given.encoding) && ['row', 'column', 'facet'].some((key) => key in (given.encoding as Json));
+  const isPie = asObject(given.mark).type === 'arc' || given.mark === 'arc';
   const size =
     isSingle && !isFaceted
-      ? { continuousWidth: 480, continuousHeight: 260, discreteWidth: { step: 32 } }
+      ? { continuousWidth: isPie ? 260 : 480, continuousHeight: 260, discreteWidth: { step: 32 } }
       : { continuousWidth: 240, continuousHeight: 180 };
   const ink = { color: css(theme.foreground) };
-  const own = { view: size, mark: { color: css(theme.series[0] ?? 0) }, text: ink, rule: ink };
+  // `aria` would describe each mark in words, which is slow, and which nothing can read in a picture.
+  const own = { aria: false, view: size, mark: { color: css(theme.series[0] ?? 0) }, text: ink, rule: ink };
   const spec = { ...given };
   // There is no container to ask, so the usual size stands in.
   for (const side of ['width', 'height']) if (spec[side] === 'container') delete spec[side];

@@ -1,9 +1,21 @@
 // Runs a Vega spec with no access to files, the network or `eval`, and resizes the result.
-import { type Loader, type LoggerInterface, logger, parse, type Spec, View, Warn } from 'vega';
+import {
+  expressionFunction,
+  type Loader,
+  type LoggerInterface,
+  logger,
+  parse,
+  type Spec,
+  View,
+  Warn,
+} from 'vega';
 import { expressionInterpreter } from 'vega-interpreter';
 import { messageOf } from '../../../problem.ts';
 import { Refusal } from '../figure.ts';
 import { type Item, type Mark, marksIn, textMetrics } from './scene.ts';
+
+// The interpreter's own `datetime` takes a timestamp for a year, and Vega-Lite writes a time axis's ends so.
+expressionFunction('datetime', (...parts: [number]) => new Date(...parts));
 
 export const quietLogger = (hear: (method: string, parts: unknown[]) => void = () => {}): LoggerInterface =>
   logger(Warn, undefined, (method, _level, parts) => hear(method, [...parts]));

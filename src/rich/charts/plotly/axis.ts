@@ -32,8 +32,8 @@ export function plainLabel(given: unknown): string {
     .replace(/<\/?(?:b|i|em|strong|sub|sup|span|a)\b[^<>]*>/gi, '');
 }
 
-/** An expression that looks up a label by the number that stands for it. */
-export const lookUp = (keys: readonly number[], labels: readonly string[]): string =>
+/** An expression that looks up a label, or another setting, by the number that stands for it. */
+export const lookUp = (keys: readonly number[], labels: readonly unknown[]): string =>
   `${JSON.stringify(labels)}[indexof(${JSON.stringify(keys)}, datum.value)]`.replace(/[\u2028\u2029]/g, ' ');
 
 /** Plotly's rule: a kind of value decides if it is twice as common as numbers. */
@@ -175,3 +175,7 @@ export const valueAt = (setting: unknown, at: number): unknown =>
   Array.isArray(setting) ? setting[at] : setting;
 
 export const markerOf = (given: Json): Json => asObject(given.marker);
+
+/** The WebGL types draw the same as the plain ones. */
+export const typeOf = (given: Json): string =>
+  String(given.type ?? 'scatter').replace(/^(scatter|heatmap)gl$/, '$1');

@@ -4,19 +4,20 @@ import { markerOf, plainLabel, toNumber } from './axis.ts';
 
 /** Plotly's scales that Vega has too. Others become Viridis, and the legend tells the truth about that. */
 const SCHEMES: Record<string, string> = {
-  blues: 'blues',
-  cividis: 'cividis',
-  greens: 'greens',
-  greys: 'greys',
-  hot: 'inferno',
-  jet: 'turbo',
-  rdbu: 'redblue',
-  reds: 'reds',
-  ylgnbu: 'yellowgreenblue',
-  ylorrd: 'yelloworangered',
+  Blues: 'blues',
+  Cividis: 'cividis',
+  Greens: 'greens',
+  Greys: 'greys',
+  Hot: 'inferno',
+  Jet: 'turbo',
+  Reds: 'reds',
+  YlGnBu: 'yellowgreenblue',
+  YlOrRd: 'yelloworangered',
 };
 /** Those that run the other way in Plotly. */
-const REVERSED = ['blues', 'greens', 'greys', 'rdbu', 'ylgnbu', 'ylorrd'];
+const REVERSED = ['Blues', 'Greens', 'Greys', 'YlGnBu', 'YlOrRd'];
+/** Plotly's "RdBu" is grey in the middle, so white text can be read on all of it. */
+const BLUE_TO_RED = ['#1428b4', '#b4b4b4', '#b41420'].map((colour, at) => [at / 2, colour]);
 
 export const BY_SERIES = { field: 'series', type: 'nominal' };
 
@@ -33,8 +34,11 @@ export function levelChannel(settings: Json, levels: readonly number[], prefix: 
   const least = toNumber(settings[`${prefix}min`]) ?? levels.reduce((a, b) => Math.min(a, b), Infinity);
   const most = toNumber(settings[`${prefix}max`]) ?? levels.reduce((a, b) => Math.max(a, b), -Infinity);
   const isReversed = settings.reversescale === true;
-  const stops = asArray(settings.colorscale).map(asArray);
-  const name = String(settings.colorscale ?? (least < 0 && most > 0 ? 'rdbu' : '')).toLowerCase();
+  // Plotly ignores a name in lower case. Its default is "RdBu" for a heatmap, and for levels around zero.
+  const name = String(settings.colorscale);
+  const isChosen = Array.isArray(settings.colorscale) || /^[A-Z]/.test(name);
+  const isBlueToRed = isChosen ? name === 'RdBu' : prefix === 'z' || (least < 0 && most > 0);
+  const stops = isBlueToRed ? BLUE_TO_RED : asArray(settings.colorscale).map(asArray);
 
   const along = (share: unknown) => least + (most - least) * (isReversed ? 1 - Number(share) : Number(share));
   const scale =
@@ -45,7 +49,7 @@ export function levelChannel(settings: Json, levels: readonly number[], prefix: 
           interpolate: 'rgb',
         }
       : {
-          domain: name === 'rdbu' && least < 0 && most > 0 ? [least, 0, most] : [least, most],
+          domain: [least, most],
           scheme: SCHEMES[name] ?? 'viridis',
           reverse: REVERSED.includes(name) !== isReversed,
         };

@@ -16,6 +16,9 @@ const DASHES: Record<string, number[]> = {
   dashdot: [8, 4, 2, 4],
 };
 const SHAPES = /^(square|diamond|cross|triangle-(?:up|down|left|right))/;
+/** Plotly's symbol "x", for which Vega has no name. */
+export const SALTIRE = 'M0-.4L.6-1L1-.6L.4 0L1 .6L.6 1L0 .4L-.6 1L-1 .6L-.4 0L-1-.6L-.6-1Z';
+const USUAL_DIAMETER = 6;
 /** With fewer points than this, Plotly marks each one on a line. */
 const FEW_POINTS = 20;
 
@@ -35,6 +38,21 @@ function pointsOf({ given, series, x, y }: Trace): Point[] {
 }
 
 const isPlaced = ({ x, y }: Point): boolean => x !== null && y !== null;
+
+const shapeOf = (symbol: unknown): string =>
+  String(symbol).startsWith('x') ? SALTIRE : (SHAPES.exec(String(symbol))?.[1] ?? 'circle');
+
+function modeOf(given: Json): string {
+  const length = asArray(given.x ?? given.y).length;
+  return String(given.mode ?? (length < FEW_POINTS ? 'lines+markers' : 'lines'));
+}
+
+/** How a trace looks in the legend, besides its colour. */
+export function legendSymbol(given: Json): { shape: string; dash: number[] } {
+  const dash = DASHES[String(asObject(given.line).dash)] ?? [];
+  if (!modeOf(given).includes('markers') || dash.length > 0) return { shape: 'stroke', dash };
+  return { shape: shapeOf(valueAt(markerOf(given).symbol, 0)), dash };
+}
 
 function lineLayer({ given }: Trace, points: readonly Point[]): Json {
   const { shape, dash, width } = asObject(given.line);
@@ -60,8 +78,8 @@ function markerLayer({ given }: Trace, points: readonly Point[]): Json {
   const rows = points.filter(isPlaced).map((point) => ({
     ...point,
     ...pointPaint(given, point.at),
-    size: area(toNumber(valueAt(marker.size, point.at)) ?? 6),
-    shape: SHAPES.exec(String(valueAt(marker.symbol, point.at)).replace(/^x/, 'cross'))?.[1] ?? 'circle',
+    size: area(toNumber(valueAt(marker.size, point.at)) ?? USUAL_DIAMETER),
+    shape: shapeOf(valueAt(marker.symbol, point.at)),
   }));
   return {
     data: { values: rows },
@@ -154,7 +172,7 @@ export function errorLayers({ given }: Trace, points: readonly Point[]): Json[] 
 export function scatterLayers(trace: Trace, previous: Trace | undefined): Json[] {
   const { given } = trace;
   const points = pointsOf(trace);
-  const mode = String(given.mode ?? (points.length < FEW_POINTS ? 'lines+markers' : 'lines'));
+  const mode = modeOf(given);
   return [
     ...(given.fill && given.fill !== 'none' ? [fillLayer(trace, points, previous)] : []),
     ...errorLayers(trace, points),

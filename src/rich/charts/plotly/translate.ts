@@ -1,23 +1,23 @@
 // Plotly needs a browser, so its common charts are translated to Vega-Lite: each trace becomes layers on one
 // pair of axes. A setting that changes what a chart says is either followed or refused by name.
-import { css, type Theme } from '../colour.ts';
+import type { Theme } from '../colour.ts';
 import { Refusal } from '../figure.ts';
 import { asArray, asObject, isObject, type Json } from '../json.ts';
-import { Axis, cannotDraw, lookUp, markerOf, plainLabel, type Trace, toNumber } from './axis.ts';
+import { annotationLayers } from './annotations.ts';
+import { Axis, cannotDraw, plainLabel, type Trace, toNumber, typeOf } from './axis.ts';
 import { barLayers, sidesOf, withBars } from './bar.ts';
 import { boxLayers, boxPositions } from './box.ts';
 import { heatmapLayer } from './heatmap.ts';
 import { withBins } from './histogram.ts';
 import { scatterLayers } from './scatter.ts';
+import { seriesChannel } from './series.ts';
 
 const TYPES = ['scatter', 'bar', 'histogram', 'heatmap', 'box'];
 const REFUSED_IN_TRACE = ['transforms', 'stackgroup', 'xperiod', 'yperiod', 'offsetgroup', 'coloraxis', 'q1'];
-const REFUSED_IN_LAYOUT = ['shapes', 'annotations', 'images', 'barnorm', 'updatemenus', 'sliders'];
+const REFUSED_IN_LAYOUT = ['shapes', 'images', 'barnorm', 'updatemenus', 'sliders'];
 const ROW_PIXELS = 16;
 
 const isSet = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : Boolean(value));
-const typeOf = (given: Json): string =>
-  String(given.type ?? 'scatter').replace(/^(scatter|heatmap)gl$/, '$1');
 
 function checkTrace(given: Json): void {
   if (!TYPES.includes(typeOf(given))) throw cannotDraw(`a Plotly ${JSON.stringify(given.type)} trace`);
@@ -39,43 +39,6 @@ function valuesOn(side: 'x' | 'y', given: Json, series: number): unknown[] {
   const isAlong = sidesOf(given)[0] === side;
   if (typeOf(given) === 'box' && isAlong) return boxPositions(given, series);
   return typeOf(given) === 'histogram' && !isAlong ? [] : asArray(given[side]);
-}
-
-/** Gives each series its colour, and a place in the legend if it has one. */
-function seriesChannel(traces: readonly Trace[], layout: Json, theme: Theme): Json {
-  const colorway = isSet(layout.colorway) ? asArray(layout.colorway) : theme.series.map(css);
-  const range = traces.map(({ given, series }) => {
-    const own = [asObject(given.line).color, markerOf(given).color];
-    if (!String(given.mode).includes('lines')) own.reverse();
-    return own.find((colour) => typeof colour === 'string') ?? colorway[series % colorway.length];
-  });
-
-  const isListed = ({ given }: Trace) =>
-    given.showlegend !== false &&
-    typeOf(given) !== 'heatmap' &&
-    given.mode !== 'text' &&
-    !Array.isArray(markerOf(given).color);
-  // Points and the line through them often have one name and colour, and then share an entry.
-  const entries = new Map<string, { series: number; name: string }>();
-  for (const [at, trace] of traces.entries()) {
-    const name = plainLabel(trace.given.name).trim();
-    if (isListed(trace)) entries.set(`${range[at]} ${name}`, { series: trace.series, name });
-  }
-
-  const listed = [...entries.values()];
-  const values = listed.map(({ series }) => series);
-  const labelExpr = lookUp(
-    values,
-    listed.map(({ series, name }) => name || `trace ${series}`),
-  );
-  const legend = {
-    values,
-    labelExpr,
-    symbolOpacity: 1,
-    title: plainLabel(asObject(layout.legend).title) || null,
-  };
-  const isShown = listed.some(({ name }) => name !== '') && (layout.showlegend ?? traces.length > 1);
-  return { scale: { domain: traces.map(({ series }) => series), range }, legend: isShown ? legend : null };
 }
 
 function layersOf(traces: readonly Trace[], layout: Json): Json[] {
@@ -130,7 +93,7 @@ export function translatePlotly(spec: Json, theme: Theme): Json {
   );
   const colour = seriesChannel(traces, layout, theme);
   const clip = Boolean(x.range() ?? y.range());
-  const layer = layers.map(({ data, mark, encoding }) => {
+  const layer = [...layers, ...annotationLayers(layout, x, y)].map(({ data, mark, encoding }) => {
     const { color } = asObject(encoding);
     return {
       data,

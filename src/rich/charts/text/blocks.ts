@@ -1,10 +1,13 @@
 // Chooses the block character that looks most like a patch of fill.
-import { distance } from '../colour.ts';
+import { channels, distance, fromChannels } from '../colour.ts';
 import type { Run } from '../job.ts';
+import { sum } from '../statistics.ts';
 
 /** A patch has this many samples each way. */
 export const PATCH = 8;
 export const EMPTY = -1;
+/** A patch of more colours than this is part of a fine heatmap, and is shown by the means of its halves. */
+const MAX_COLOURS = 4;
 
 type Block = readonly [text: string, covers: (x: number, y: number) => boolean];
 
@@ -47,15 +50,27 @@ function difference(one: number, other: number): number {
   return one === EMPTY || other === EMPTY ? 400 : Math.min(300, 50 + distance(one, other));
 }
 
+function meanColour(samples: Int32Array): number {
+  const parts = [...samples].map(channels);
+  return fromChannels([0, 1, 2].map((at) => sum(parts.map((each) => each[at] ?? 0)) / parts.length));
+}
+
 export function bestBlock(patch: Int32Array): Run | undefined {
-  const [first = EMPTY, second] = commonest(patch);
+  const colours = commonest(patch);
+  if (colours.length > MAX_COLOURS && !colours.includes(EMPTY)) {
+    const half = patch.length / 2;
+    return { text: '▄', fg: meanColour(patch.subarray(half)), bg: meanColour(patch.subarray(0, half)) };
+  }
+
+  const [first = EMPTY, second] = colours;
   // The background closes the seams that some fonts leave between rows.
   const whole = first === EMPTY ? undefined : { text: '█', fg: first, bg: first };
   if (second === undefined) return whole;
 
   const errorOf = (covers: Block[1], ink: number, paper: number) =>
     patch.reduce(
-      (sum, sample, at) => sum + difference(sample, covers(at % PATCH, Math.floor(at / PATCH)) ? ink : paper),
+      (error, sample, at) =>
+        error + difference(sample, covers(at % PATCH, Math.floor(at / PATCH)) ? ink : paper),
       0,
     );
   let best: Run | undefined = whole;

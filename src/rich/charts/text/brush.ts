@@ -8,6 +8,8 @@ export type Point = readonly [x: number, y: number];
 export type Outline = readonly (readonly Point[])[];
 
 const CURVE_STEPS = 8;
+/** Where a slice is sampled: just off its middle, so that an edge right there leaves no gap between two shapes. */
+const SAMPLE = SLICE / 2 - 0.001;
 
 /** The outline that Vega would draw for an item, with its curves made of short lines. */
 export function outlineOf(item: Item): Outline {
@@ -88,8 +90,8 @@ export class Brush {
     return x + this.x >= x1 && x + this.x <= x2 && y + this.y >= y1 && y + this.y <= y2;
   }
 
-  dot(x: number, y: number, colour: Rgb): void {
-    if (this.shows(x, y)) this.canvas.dot(x + this.x, y + this.y, colour);
+  dot(x: number, y: number, colour: Rgb, leads = false): void {
+    if (this.shows(x, y)) this.canvas.dot(x + this.x, y + this.y, colour, leads);
   }
 
   /** `dash` gives the lengths of dashes and gaps in turn, in pixels. */
@@ -118,7 +120,7 @@ export class Brush {
     const heights = outline.flat().map(([, y]) => y + this.y);
     const top = Math.round(Math.max(clip.y1, min(heights)) / SLICE) * SLICE;
     const bottom = Math.min(clip.y2, max(heights));
-    for (let y = top + SLICE / 2; y <= bottom; y += SLICE) {
+    for (let y = top + SAMPLE; y <= bottom; y += SLICE) {
       let winding = 0;
       let from = 0;
       for (const [x, direction] of crossings(outline, y - this.y)) {

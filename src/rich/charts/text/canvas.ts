@@ -26,6 +26,8 @@ type Look = Omit<Run, 'text'>;
 interface Cell {
   patch?: Int32Array;
   dots?: Int32Array;
+  /** The colour that its dots take, in place of their commonest. */
+  leading?: Rgb;
   /** The second cell of a wide character has an empty text. */
   character?: Run;
   /** A piece of an axis, which shows only if nothing else does. */
@@ -40,12 +42,13 @@ function readableOn(fill: Rgb | undefined, colour: Rgb | undefined): Rgb | undef
   return brightness(fill) < 0.5 ? 0xffffff : 0x000000;
 }
 
-function appearance({ patch, dots, character, line }: Cell): Run {
+function appearance({ patch, dots, leading, character, line }: Cell): Run {
   const under = patch && commonest(patch)[0];
   const bg = under === EMPTY ? undefined : under;
   if (character) return { ...character, fg: readableOn(bg, character.fg), bg };
 
-  const ink = dots && commonest(dots).find((colour) => colour !== EMPTY && colour !== bg);
+  const usual = dots && commonest(dots).find((colour) => colour !== EMPTY && colour !== bg);
+  const ink = usual !== undefined && leading !== bg ? (leading ?? usual) : usual;
   if (dots && ink !== undefined) {
     const bits = DOT_BITS.reduce((sum, bit, at) => (dots[at] === EMPTY ? sum : sum + bit), 0);
     return { text: String.fromCharCode(BRAILLE + bits), fg: isGrey(ink) ? readableOn(bg, ink) : ink, bg };
@@ -82,10 +85,12 @@ export class Canvas {
     }
   }
 
-  dot(x: number, y: number, colour: Rgb): void {
+  /** A cell's dots have one colour. A dot that `leads` decides it, so that a point shows on a line. */
+  dot(x: number, y: number, colour: Rgb, leads: boolean): void {
     const cell = this.cell(columnAt(x), rowAt(y));
     cell.dots ??= new Int32Array(DOT_BITS.length).fill(EMPTY);
     cell.dots[dotIndex(x, y)] = colour;
+    if (leads) cell.leading = colour;
   }
 
   line(column: number, row: number, piece: string): void {

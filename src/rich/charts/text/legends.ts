@@ -17,6 +17,9 @@ export const widthOf = (line: readonly Run[]): number => sum(line.map(({ text })
 
 const labelOf = (item: Item | undefined): string => (item ? shorten(linesOf(item).join(' '), MAX_LABEL) : '');
 
+const disc = (area: number): string =>
+  SIZES[Math.min(SIZES.length - 1, Math.max(0, Math.round(Math.sqrt(area) / 4) - 1))] ?? '';
+
 function dashes(dash: readonly number[]): string {
   const pattern = dashPattern(dash);
   const dot = (at: number) => Number(pattern[at % pattern.length]);
@@ -26,15 +29,15 @@ function dashes(dash: readonly number[]): string {
 function symbolEntries(legend: Item, theme: Theme): Run[][] {
   const symbols = itemsWithRole(legend, 'legend-symbol');
   const labels = itemsWithRole(legend, 'legend-label');
-  const vary = (key: 'size' | 'strokeDash' | 'shape') =>
-    symbols.some((each) => String(each[key]) !== String(symbols[0]?.[key]));
+  const points = symbols.filter(({ shape }) => shape !== 'stroke');
+  const vary = (among: readonly Item[], key: 'size' | 'strokeDash' | 'shape') =>
+    among.some((each) => String(each[key]) !== String(among[0]?.[key]));
+  const hasDashes = vary(symbols, 'strokeDash');
   const sample = (symbol: Item): string => {
-    if (vary('strokeDash')) return dashes(symbol.strokeDash ?? []);
-    if (vary('size'))
-      return (
-        SIZES[Math.min(SIZES.length - 1, Math.max(0, Math.round(Math.sqrt(symbol.size ?? 0) / 4) - 1))] ?? ''
-      );
-    return vary('shape') ? shapeCharacter(symbol) : '●';
+    const isLine = symbol.shape === 'stroke';
+    if (hasDashes && (isLine || points.length === symbols.length)) return dashes(symbol.strokeDash ?? []);
+    if (!isLine && vary(points, 'size') && !vary(points, 'shape')) return disc(symbol.size ?? 0);
+    return vary(symbols, 'shape') ? shapeCharacter(symbol) : '●';
   };
   return symbols.map((symbol, at) => {
     const coat = coatOf(symbol, 'fill') ?? coatOf(symbol, 'stroke');

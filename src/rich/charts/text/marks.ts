@@ -1,7 +1,8 @@
 // Draws the marks that show data.
 import { colourOf, type Item, type Mark } from '../child/scene.ts';
 import { blend, isGrey, legible, type Rgb, standsOut, type Theme } from '../colour.ts';
-import { max, min } from '../statistics.ts';
+import { SALTIRE } from '../plotly/scatter.ts';
+import { max, min, sum } from '../statistics.ts';
 import { type Brush, type Outline, outlineOf } from './brush.ts';
 import { CELL_HEIGHT, CELL_WIDTH, columnAt, DOT, rowAt, SLICE } from './canvas.ts';
 import { placeText } from './labels.ts';
@@ -19,6 +20,8 @@ const SHAPES: Record<string, string> = {
   circle: '●',
   square: '■',
   cross: '+',
+  [SALTIRE]: '×',
+  stroke: '─',
   diamond: '◆',
   triangle: '▲',
   'triangle-up': '▲',
@@ -73,6 +76,12 @@ export function arrangement({ items }: Mark): 'upright' | 'lying' | 'cells' | 'f
   return sameWidth ? 'upright' : 'lying';
 }
 
+/** Whether rectangles cover most of their ground, as a heatmap's do and ticks do not. */
+function isMosaic({ items, bounds }: Mark): boolean {
+  const covered = sum(items.map(({ width = 0, height = 0 }) => Math.abs(width * height)));
+  return items.length > FEW_POINTS && 2 * covered > (bounds.x2 - bounds.x1) * (bounds.y2 - bounds.y1);
+}
+
 /** Splits the starts of bars into runs of bars that touch. */
 function runsOf(starts: readonly number[], thickness: number): number[][] {
   const runs: number[][] = [];
@@ -112,6 +121,7 @@ function drawRects(mark: Mark, brush: Brush, theme: Theme): void {
   const kind = arrangement(mark);
   const all = mark.items.map(sidesOf);
   const [left = 0, top = 0, right = 0, bottom = 0] = all[0] ?? [];
+  const mayBeTicks = kind === 'free' || (kind === 'cells' && !isMosaic(mark));
   const snapX = snapper(
     all.map((sides) => sides[0]),
     right - left,
@@ -132,11 +142,7 @@ function drawRects(mark: Mark, brush: Brush, theme: Theme): void {
     if (!fill || x1 === x2 || y1 === y2) continue;
 
     const [isNarrow, isFlat] = [x2 - x1 < CELL_WIDTH * 0.75, y2 - y1 < CELL_HEIGHT * 0.7];
-    const isTick =
-      kind !== 'upright' &&
-      kind !== 'lying' &&
-      Math.min(x2 - x1, y2 - y1) <= 3 &&
-      Math.max(x2 - x1, y2 - y1) > 6;
+    const isTick = mayBeTicks && Math.min(x2 - x1, y2 - y1) <= 3 && Math.max(x2 - x1, y2 - y1) > 6;
     if (isTick || (kind === 'upright' && isNarrow) || (kind === 'lying' && isFlat)) {
       dotRectangle(
         brush,
@@ -182,9 +188,10 @@ function dotRectangle(
   }
 }
 
-function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, hasShapes }: Census): void {
+function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, census: Census): void {
+  const { symbols, sizes, hasShapes } = census;
   const areFew = symbols <= FEW_POINTS || items.length * 10 <= symbols;
-  const hasSizes = items.some(({ size }) => size !== items[0]?.size);
+  const hasSizes = sizes > 1 && (areFew || items.some(({ size }) => size !== items[0]?.size));
   for (const item of items) {
     const { x = 0, y = 0, size = 64 } = item;
     const coat = coatOf(item, 'fill') ?? coatOf(item, 'stroke');
@@ -202,7 +209,7 @@ function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, { symbols, has
     for (let dy = -reach; dy <= reach; dy++) {
       for (let dx = -reach; dx <= reach; dx++)
         if (item.shape === 'square' || Math.hypot(dx, dy) <= across / 2)
-          brush.dot(x + dx * DOT, y + dy * DOT, ink);
+          brush.dot(x + dx * DOT, y + dy * DOT, ink, areFew);
     }
   }
 }
@@ -243,6 +250,8 @@ function drawText(item: Item, brush: Brush, theme: Theme): void {
 /** What the drawing of one mark needs to know of them all. */
 export interface Census {
   readonly symbols: number;
+  /** How many different sizes they have. */
+  readonly sizes: number;
   /** Whether points differ in shape, which only whole characters can show. */
   readonly hasShapes: boolean;
 }
@@ -251,6 +260,7 @@ export function takeCensus(marks: readonly Mark[]): Census {
   const symbols = marks.flatMap(({ marktype, items }) => (marktype === 'symbol' ? items : []));
   return {
     symbols: symbols.length,
+    sizes: new Set(symbols.map(({ size }) => size)).size,
     hasShapes: new Set(symbols.map(({ shape }) => shape ?? 'circle')).size > 1,
   };
 }
