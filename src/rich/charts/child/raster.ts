@@ -1,10 +1,15 @@
 // SVG to PNG, by resvg. Its WebAssembly build can reach no file and no URL.
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
 import { messageOf } from '../../../problem.ts';
 import { Refusal } from '../figure.ts';
 import type { Size } from '../job.ts';
 import { FAMILY, faces } from './font.ts';
+
+// V8 would spend seconds of other threads' time on optimising resvg, and save each chart a few milliseconds.
+// With this budget it does so only after long use, as for a huge picture.
+setFlagsFromString('--wasm-tiering-budget=1000000000');
 
 let started: Promise<void> | undefined;
 
