@@ -7,9 +7,9 @@ buildPlugin();
 findNeovim();
 const { runTour, TOUR } = await import('./tour.mjs');
 
-const screen = await runTour({ args: ['--cmd', 'colorscheme habamax', ...TOUR], width: 84, height: 100 });
+const screen = await runTour({ args: ['--cmd', 'colorscheme habamax', ...TOUR], width: 84, height: 120 });
 await screen.type('/def size<CR>f3r4:nohlsearch<CR>G');
-await screen.until((text) => text.includes('(0 1 4)  stale'));
+await screen.until((text) => text.includes('(0 1 4)  stale') && text.includes('● Mars'));
 const rowOf = (text) => screen.lines.findIndex((line) => line.includes(text));
-writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Results stay'), rowOf('✓') + 1));
+writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Maps make a table'), rowOf('✓ 1 passed') + 1));
 await screen.close();

@@ -33,6 +33,7 @@ export async function runTour({ args = TOUR, ...size }) {
   }
   await screen.type('G:<Esc>');
   await screen.until((text) => !text.includes('For a JVM, use') && /built-in nbb +\d\d+:/.test(text));
+  await screen.until((text) => !text.includes('drawing...'));
   // The line that the cursor left is drawn a moment later.
   await screen.until((text) => !text.startsWith(';;'));
   return screen;
