@@ -27,7 +27,11 @@ export function annotationLayers(layout: Json, xAxis: Axis, yAxis: Axis): Json[]
     const align = ALIGNS.find((side) => side === given.xanchor) ?? 'center';
     const mark = { type: 'text', align, ...(typeof color === 'string' && { color }) };
     const look = JSON.stringify(mark);
-    const layer = layers.get(look) ?? { data: { values: [] }, mark, encoding: { text: { field: 'text' } } };
+    const layer = layers.get(look) ?? {
+      data: { values: [] as Json[] },
+      mark,
+      encoding: { text: { field: 'text' } },
+    };
     layer.data.values.push({ x, y, text: plainLabel(given.text) });
     layers.set(look, layer);
   }
