@@ -13,6 +13,12 @@ export const namespaceOf = (name: string): string => name.slice(0, name.indexOf(
 export const shortName = (name: string): string => name.slice(name.indexOf('/') + 1);
 export const isKeyword = (name: string): boolean => name.startsWith(':');
 
+/** The full names of the vars and types that are referred or imported one by one. */
+export const importedNames = ({ refers, classes }: Imports): string[] => [
+  ...refers.map(([, name]) => name),
+  ...classes.map(([, name]) => typeName(name)),
+];
+
 export class Scope {
   readonly requires: ReadonlySet<string>;
   readonly aliases: ReadonlyMap<string, string>;
@@ -50,18 +56,15 @@ export class Scope {
   /** All that a symbol may mean: after `:refer :all`, a bare one may be another namespace's var. */
   meanings(written: string): string[] {
     const name = this.resolve(written);
+    // `point/create` may be a var of a namespace, or a member of a type.
+    if (name === written && /^[^./:]+\/./.test(written)) return [name, this.type(namespaceOf(written))];
     if (this.refersAll.length === 0 || name !== `${this.ns}/${written}`) return [name];
     return [name, ...this.refersAll.map((ns) => `${ns}/${written}`)];
   }
 
-  /** The full names of the classes that it imports. */
-  get types(): string[] {
-    return [...this.classes.values()].map(typeName);
-  }
-
   private type(written: string): string {
     const className = this.classes.get(written) ?? written;
-    return /.\.[A-Z]/.test(className) ? typeName(className) : `${this.ns}/${written}`;
+    return /^[^.]+\.[^.]/.test(className) ? typeName(className) : `${this.ns}/${written}`;
   }
 
   private keyword(written: string): string {

@@ -11,19 +11,21 @@ export class OutOfTime extends Error {}
 const OUT_OF_TIME = new OutOfTime();
 const SLICE_MS = 4;
 
-let slice: { readonly ends: number; progressed: boolean } | undefined;
+let slice: { readonly started: number; ends?: number } | undefined;
 
 /** To be called before a costly step whose outcome will be cached. The first step of a slice is always allowed. */
 export function beforeCostlyStep(): void {
   if (!slice) return;
-  if (slice.progressed && performance.now() > slice.ends) throw OUT_OF_TIME;
-  slice.progressed = true;
+  const now = performance.now();
+  // It took a while to walk again over what is cached. New work gets as long, or large tasks would never end.
+  slice.ends ??= now + Math.max(SLICE_MS, now - slice.started);
+  if (now > slice.ends) throw OUT_OF_TIME;
 }
 
 /** Runs `work` for one slice. It may throw `OutOfTime`. */
-export function inOneSlice<T>(work: () => T, ms = SLICE_MS): T {
+export function inOneSlice<T>(work: () => T): T {
   const outer = slice;
-  slice = { ends: performance.now() + ms, progressed: false };
+  slice = { started: performance.now() };
   try {
     return work();
   } finally {
@@ -33,10 +35,9 @@ export function inOneSlice<T>(work: () => T, ms = SLICE_MS): T {
 
 /** Starts `work` again and again, leaving room for other events, until it gets through. */
 export async function inSlices<T>(work: () => T): Promise<T> {
-  for (let tries = 0; ; tries++) {
+  for (;;) {
     try {
-      // Each try walks again over what is cached, so later ones get longer.
-      return inOneSlice(work, Math.min(SLICE_MS + tries / 4, 5 * SLICE_MS));
+      return inOneSlice(work);
     } catch (error) {
       if (!(error instanceof OutOfTime)) throw error;
     }

@@ -1,6 +1,6 @@
 /** Code of ours that makes a cell take effect as it would in a fresh REPL, or takes a definition out again. */
 import { type Code, isAddition } from '../analysis/code.ts';
-import { namespaceOf, shortName } from '../analysis/scope.ts';
+import { shortName } from '../analysis/scope.ts';
 import type { EvalRequest } from '../repl/evaluation.ts';
 import { quoteSymbol } from '../syntax/data.ts';
 import type { Version } from './history.ts';
@@ -11,6 +11,15 @@ const quiet = (ns: string, forms: readonly string[]): EvalRequest[] =>
 
 /** ClojureScript's `ns-unmap` is a macro, which takes only quoted symbols. These come from the reader, so they are ones. */
 const unmap = (ns: string, name: string): string => `(clojure.core/ns-unmap '${ns} '${name})`;
+
+/** Also takes a var out of the namespaces that refer it, where the REPL can list those. */
+function unmapEverywhere({ evaluator }: ReplState, ns: string, name: string): string {
+  if (!evaluator.runBatch) return unmap(ns, name);
+  return `(clojure.core/when-let [v (clojure.core/get (clojure.core/ns-interns ${quoteSymbol(ns)}) ${quoteSymbol(name)})]
+    (clojure.core/doseq [n (clojure.core/all-ns) [s x] (clojure.core/ns-refers n) :when (clojure.core/identical? x v)]
+      (clojure.core/ns-unmap n s))
+    ${unmap(ns, name)})`;
+}
 
 /** An `ns` form only adds, and refuses an alias that is taken. This drops what an older one had and the new has not. */
 export function dropOldImports(state: ReplState, ns: string, before: string, now: string): EvalRequest[] {
@@ -26,9 +35,13 @@ export function dropOldImports(state: ReplState, ns: string, before: string, now
   ]);
 }
 
-/** A `defmulti` leaves an existing multimethod alone. This empties its var, which its callers can then keep. */
+/** Whether a multimethod can be made anew in the var that it has, which its callers then keep. */
+export const keepsMultimethodVars = ({ evaluator }: ReplState): boolean => evaluator.language === 'clj';
+
+/** A `defmulti` leaves an existing multimethod alone. This takes that out of the way. */
 export function emptyMultimethods(state: ReplState, { scope: { ns }, analysis }: Code): EvalRequest[] {
-  const empty = (name: string) => (state.evaluator.runBatch ? `(def ${name} nil)` : unmap(ns, name));
+  const empty = (name: string) =>
+    keepsMultimethodVars(state) ? `(def ${name} nil)` : unmapEverywhere(state, ns, name);
   return quiet(ns, analysis.defines.map(empty));
 }
 
@@ -48,9 +61,5 @@ export function removal(state: ReplState, name: string, { code }: Version): Eval
     const undo = code.additions.find((addition) => addition.name === name)?.undo;
     return quiet(ns, undo ? [undo] : [])[0];
   }
-  const own = unmap(namespaceOf(name), shortName(name));
-  const everywhere = `(clojure.core/when-let [v (clojure.core/get (clojure.core/ns-interns ${quoteSymbol(ns)}) ${quoteSymbol(shortName(name))})]
-    (clojure.core/doseq [n (clojure.core/all-ns) [s x] (clojure.core/ns-refers n) :when (clojure.core/identical? x v)]
-      (clojure.core/ns-unmap n s)))`;
-  return quiet(ns, state.evaluator.runBatch ? [everywhere, own] : [own])[0];
+  return quiet(ns, [unmapEverywhere(state, ns, shortName(name))])[0];
 }

@@ -4,7 +4,7 @@
  */
 import { type Code, isAddition } from '../analysis/code.ts';
 import { inDependencyOrder } from '../analysis/graph.ts';
-import { isKeyword, namespaceOf } from '../analysis/scope.ts';
+import { importedNames, isKeyword, namespaceOf } from '../analysis/scope.ts';
 import { compare } from '../syntax/position.ts';
 import type { Version } from './history.ts';
 import type { ProjectCell } from './project-index.ts';
@@ -114,6 +114,9 @@ export class Needs {
   private prepare(user: ProjectCell): void {
     const { file, cell, code } = user;
     this.follow(user, standpointOf(user), code.uses, code.runsUses);
+    // An `ns` form fails if what it refers or imports is not there.
+    const { imports } = code.analysis;
+    if (imports) this.follow(user, standpointOf(user), importedNames(imports), false);
     for (const importer of this.state.index.of(file).importers) {
       const comesFirst = !cell.loaded || isAbove(importer.cell, cell);
       if (comesFirst && supplies(importer.code, code) && !this.state.hasRun(importer)) this.add(importer);

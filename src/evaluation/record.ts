@@ -66,7 +66,7 @@ export function record(
     ...placeOf(state, file, code, task),
   };
   const held = state.noteRun(version, redefined);
-  if (anchor) state.runsIn(file).anchors.add(anchor);
+  if (anchor) state.runsIn(file).anchors.set(anchor, version);
   return new Run(state, file, code, clock, {
     kept: code.analysis.once && held !== version ? held : undefined,
   });

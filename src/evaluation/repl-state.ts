@@ -3,6 +3,7 @@
  * of each definition it holds. It ends with the connection.
  */
 import { AnalysisCache, Code } from '../analysis/code.ts';
+import { importedNames, namespaceOf } from '../analysis/scope.ts';
 import { inSlices } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
@@ -35,8 +36,8 @@ class FileRuns {
   readonly names = new Set<string>();
   /** Each top-level cell that succeeded, as its namespace and code. */
   readonly cells = new Set<string>();
-  /** The cells that have succeeded, with whatever code. */
-  readonly anchors = new WeakSet<Anchor>();
+  /** The cells that have succeeded, each with its latest run that did. */
+  readonly anchors = new WeakMap<Anchor, Pick<Version, 'code' | 'clock'>>();
   readonly declarations = new Map<string, Declaration>();
   /** Whether all its cells have run, at some time. */
   whole = false;
@@ -68,6 +69,9 @@ export class ReplState {
   private readonly runs = new Map<SourceFile, FileRuns>();
   /** For each namespace, the names that we defined in it. */
   private readonly defined = new Map<string, Set<string>>();
+  /** For each namespace, when anything in it last changed, and when it last got a var that it had not had. */
+  private readonly lastChanges = new Map<string, number>();
+  private readonly lastNewVars = new Map<string, number>();
   private warming: Promise<void> = Promise.resolve();
 
   constructor(
@@ -144,8 +148,10 @@ export class ReplState {
 
   /** Whether a top-level cell with this code has run, from a buffer or by a load. */
   hasRun({ file, cell, code }: ProjectCell): boolean {
-    if (this.runs.get(file)?.cells.has(keyOf(code))) return true;
     const load = this.history.loadOf(file);
+    const last = this.runs.get(file)?.anchors.get(file.book.anchors.find(cell) as Anchor);
+    if (last && last.clock > (load?.clock ?? 0)) return keyOf(last.code) === keyOf(code);
+    if (this.runs.get(file)?.cells.has(keyOf(code))) return true;
     if (load?.text === undefined || !cell.loaded) return false;
     const blocks = this.history.blocksOf(load);
     if (blocks.some(({ block }) => block.text === cell.home.text)) return true;
@@ -163,14 +169,30 @@ export class ReplState {
     return { clock, text: then ?? '', failed: false };
   }
 
-  /** Whether an `ns` form has run and has to run again: it failed, was edited, or imports a type that is new. */
+  /** Whether an `ns` form has run and has to run again: it failed, was edited, or would bring in something new. */
   mustRedeclare(file: SourceFile, ns: string, present: string): boolean {
     const held = this.declarationOf(file, ns, present);
     if (!held) return false;
     const { body, imports } = this.analyses.ofText(present);
     if (held.failed || (held.text !== present && this.analyses.ofText(held.text).body !== body)) return true;
-    const types = imports?.classes.length ? this.index.of(file).scopeOf(ns).types : [];
-    return types.some((type) => (this.history.current(type)?.clock ?? 0) > held.clock);
+    if (!imports) return false;
+
+    const isNewer = (clock = 0) => clock > held.clock;
+    const isRemade = (name: string) => {
+      if (!isNewer(this.lastChanges.get(namespaceOf(name)))) return false;
+      const isType = !imports.refers.some(([, referred]) => referred === name);
+      return this.history.of(name).some(({ clock, version }) => isNewer(clock) && (isType || !version));
+    };
+    return (
+      imports.refersAll.some((other) => isNewer(this.lastNewVars.get(other))) ||
+      importedNames(imports).some(isRemade)
+    );
+  }
+
+  /** Notes that a var or a method has been taken out of the REPL. */
+  noteRemoval(name: string): void {
+    this.history.remove(name, this.tick());
+    this.lastChanges.set(namespaceOf(name), this.clock);
   }
 
   /** The namespaces in which a `require` could undo a definition that we ran. */
@@ -199,6 +221,8 @@ export class ReplState {
       Object.assign(held, { code, text: version.text, line: version.line });
       return held;
     }
+    this.lastChanges.set(code.scope.ns, clock);
+    if (code.defines.some((name) => !this.history.current(name))) this.lastNewVars.set(code.scope.ns, clock);
     this.history.define(version);
     return version;
   }
@@ -227,6 +251,7 @@ export class ReplState {
       this.workspace.look([load.file]);
       this.index.add(load.file, ns);
       this.history.loaded(load, ns);
+      for (const clocks of [this.lastChanges, this.lastNewVars]) clocks.set(ns, clock);
       return load;
     });
     this.warm(loads);

@@ -13,7 +13,7 @@ import {
   runOneByOne,
 } from '../repl/batch.ts';
 import { type EvalRequest, type Listener, type Outcome, SILENT } from '../repl/evaluation.ts';
-import { dropOldImports, emptyMultimethods, withoutOnce } from './housekeeping.ts';
+import { dropOldImports, emptyMultimethods, keepsMultimethodVars, withoutOnce } from './housekeeping.ts';
 import { inferLoads, record } from './record.ts';
 import type { ReplState } from './repl-state.ts';
 import { Result } from './result.ts';
@@ -191,6 +191,8 @@ export class Sending {
     const redefined = code.analysis.once?.by === 'defmulti' ? attempt.tidied : task.redefines;
     if (outcome.state === 'done' && !state.evaluator.runBatch)
       inferLoads(state, this.project, state.workspace.fileOf(task.book), code);
+    if (redefined && code.analysis.once?.by === 'defmulti' && !keepsMultimethodVars(state))
+      for (const name of code.defines) state.noteRemoval(name);
     const run = record(state, task, code, source, outcome, redefined === true);
     for (const name of tests) state.testOrigins.set(name, run);
     return run;

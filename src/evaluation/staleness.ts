@@ -210,7 +210,8 @@ export class Staleness {
     const { versions } = this;
     // A file that defines a name twice means each definition for the cells that follow it.
     const isSibling = (other: Version | undefined) => {
-      if (by.afterAll || other?.origin !== 'top' || other.file !== version.file) return false;
+      if (by.afterAll || version.origin !== 'top' || other?.origin !== 'top' || other.file !== version.file)
+        return false;
       const cell = versions.cellOf(other);
       return cell !== undefined && cell !== present;
     };

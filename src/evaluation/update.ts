@@ -189,7 +189,7 @@ export class Update {
       // An extension cannot be taken back, but a protocol that is made anew has none.
       if (owners.length > 0) await this.run(owners.map((cell) => taskOf(cell, true)));
       const isRemoved = request !== undefined || owners.length > 0;
-      if (isRemoved) state.history.remove(name, state.tick());
+      if (isRemoved) state.noteRemoval(name);
       (isRemoved ? this.removed : this.irremovable).add(name);
     }
   }
