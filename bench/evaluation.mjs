@@ -20,7 +20,7 @@ async function onNumber(contender, lines, port) {
   const row = lines / 2 + 1;
   all.splice(row, 0, '(+ 700000 0)');
   const screen = await connected(contender, all.join('\n'), port);
-  await untilShown(screen, 'gg\\er', '=> nil');
+  await untilShown(screen, 'gg\\er', contender.plugin === false ? '=> nil' : '✓');
   await screen.type(`${row + 1}Gzz$h`);
   return screen;
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,profile,start,editing,faults]
+// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,files,project,profile,start,editing,faults]
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -12,6 +12,8 @@ needPackages('clojure', 'libnrepl-clojure');
 const [rig, evaluation, editing, { faults }, { conjureProblem }] = await Promise.all(
   ['rig', 'evaluation', 'editing', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
+
+const [{ wholeFile }, { inProject }] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
 
 const folders = positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 const all = rig.contenders(folders);
@@ -47,6 +49,33 @@ const PARTS = {
       ms(await evaluation.floor(port, false)),
     );
     row('100 cells, `:CljCellEval all`; per cell', ms(await evaluation.inARow(ours, port, true)), '', '');
+  },
+
+  async files(port) {
+    await evaluation.warmUp(port);
+    table('Run a file, until the last value shows', 'Ours', 'Conjure', 'Ratio');
+    for (const length of [150, 1500]) {
+      const times = await wholeFile({ ours, ...(conjure && { conjure }) }, length, port);
+      const ratio = conjure ? (times.ours / times.conjure).toFixed(2) : '';
+      row(`${length.toLocaleString('en')} functions`, ms(times.ours), ms(times.conjure), ratio);
+    }
+  },
+
+  async project() {
+    const columns = [];
+    for (const files of [1, 100, 1000]) {
+      const { first, added, marks, worst, reload, sizes } = await inProject(all, files);
+      columns.push({
+        'The first evaluation': ms(first),
+        "A keystroke: added to Neovim's thread": ms(added),
+        'A keystroke: until the marks in view are right': ms(marks),
+        'The same, 95th percentile': ms(worst),
+        '`:CljReload` after one function changed': ms(reload),
+        'Node, in MB, over 10,000 edits': sizes.map(Math.round).join(', '),
+      });
+    }
+    table('A loaded project, 500 results', '1 file', '100 files', '1,000 files');
+    for (const name of Object.keys(columns[0])) row(name, ...columns.map((column) => column[name]));
   },
 
   async profile(port) {

@@ -29,6 +29,10 @@ const NOT_DEFINERS = /^def(ault|er|lat|ine[ds]\b)/;
 /** What stands in these runs only when they are called. */
 const DEFERRING = /^(fn\*?|defn-?|defmacro|defmethod|deftest-?|quote|comment)$/;
 
+/** To name one of these, as a type hint does, says nothing of the protocols that it is extended to. */
+const EVERYDAY_TYPES =
+  /^(java\.lang\.)?(Object|String|Number|Long|Double|Boolean|object|string|number|default)$/;
+
 /** The word that a list starts with, without its qualifier. */
 export const operator = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
 
@@ -59,7 +63,7 @@ function extension(by: string, parts: readonly Form[]): Addition {
     methods.map((name) => protocol.replace(/[^/]+$/, () => name)),
   );
   const key = parts.flatMap(({ kind, text }) => (kind === 'symbol' || kind === 'nil' ? text : [])).join(' ');
-  return { to: [...named, ...qualified], key };
+  return { to: [...named.filter((name) => !EVERYDAY_TYPES.test(name)), ...qualified], key };
 }
 
 function additionOf(by: string, form: Form): (Addition & { name: string }) | undefined {

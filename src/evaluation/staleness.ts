@@ -178,6 +178,7 @@ export class Staleness {
     if (by.code.provides.includes(name) && (!expected || expected.cell === by.cell)) return undefined;
     if (!version) return this.examineAbsent(name, by);
 
+    if (!expected && isAddition(name) && versions.comesAfter(name, by)) return undefined;
     const cell = versions.cellOf(version);
     if (!cell) {
       const isOrphan = versions.isOrphan(name, version);

@@ -72,6 +72,14 @@ export class Versions {
     return others.findLast(({ file }) => file === held?.file) ?? others.at(-1);
   }
 
+  /** Whether a fresh load would come to a definition only after some standpoint. */
+  comesAfter(name: string, from: Standpoint): boolean {
+    const cells = from.afterAll ? [] : this.topLevel(name);
+    return (
+      cells.length > 0 && cells.every(({ file }) => file === from.file || this.index.loads(file, from.file))
+    );
+  }
+
   /** Whether a version is of nothing in the text, and no cell could take its place. */
   isOrphan(name: string, version: Version): boolean {
     return !version.file.problem && this.index.definers(name).length === 0;

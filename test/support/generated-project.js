@@ -48,10 +48,15 @@ export function formsOf(project) {
       if (other.kind !== 'protocol') return `(${seen(other)})`;
       return `(${seen(other)} ${body.constant % 2 ? seen(other, `r${other.index}`) : '"text"'})`;
     };
+    // What stands above a method could not tell a fresh load from a REPL that has the method already.
+    const isComplete = (other) => !all.some((later) => later.index > index && targetOf(later) === other);
     // A method uses only what is before its multimethod, or calls could go round in a circle.
     const usable = all.filter(
       (other) =>
-        other.index < (target ?? slot).index && !other.gone && !/use|rich|method|extend/.test(other.kind),
+        other.index < (target ?? slot).index &&
+        !other.gone &&
+        isComplete(other) &&
+        !/use|rich|method|extend/.test(other.kind),
     );
     const used =
       usable.length > 0 ? body.picks.map((pick) => use(usable.at(-1 - (pick % usable.length)))) : [];
