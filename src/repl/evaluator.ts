@@ -33,10 +33,6 @@ export interface Lookups {
 
 /** Makes code for `toolingEval` that differs between servers. What a server cannot do is left out. */
 export interface ToolingCode {
-  /** Makes a later `require` of a namespace load its file, though its `ns` form has run. */
-  forgetLoaded?(ns: string): string;
-  /** Runs a test var, and gives a vector of its assertions: see `test-report.ts`. */
-  runTest?(name: string): string;
   /** Gives a vector of the URL, or nil, of each namespace's source. */
   locate?(namespaces: readonly string[]): string;
 }

@@ -1,5 +1,5 @@
 /** nREPL on the JVM. Evaluation goes through the runtime namespace; this is the plain way, for when that does not load. */
-import { quote, quoteSymbol } from '../../syntax/data.ts';
+import { quote } from '../../syntax/data.ts';
 import { type Answer, type EvalRequest, type Listener, printed, type ReplError } from '../evaluation.ts';
 import type { ToolingCode } from '../evaluator.ts';
 import { program } from '../runtime/modules.ts';
@@ -13,14 +13,11 @@ const REPORT =
   /^(Execution error|Syntax error|Unexpected error|Error (printing return value|reading eval result))\b/;
 
 export const jvmToolingCode: ToolingCode = {
-  forgetLoaded: (ns) =>
-    `(clojure.core/dosync (clojure.core/alter @#'clojure.core/*loaded-libs* clojure.core/disj ${quoteSymbol(ns)}) nil)`,
-  runTest: (name) => `(${inCore(program('run-test.clj'))} (clojure.core/find-var ${quoteSymbol(name)}))`,
   locate: (namespaces) => `(${inCore(program('locate.clj'))} [${namespaces.map(quote).join(' ')}])`,
 };
 
 /** Compiles code of ours where no name of the user's can shadow one in it. */
-export const inCore = (code: string): string =>
+const inCore = (code: string): string =>
   `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
 
 function readError({ merged, report }: Replies): ReplError {

@@ -172,6 +172,10 @@
     #?(:bb (LineNumberingPushbackReader. (StringReader. (str (apply str (repeat (dec line) "\n")) indented)))
        :clj (doto (LineNumberingPushbackReader. (StringReader. indented) 256) (.setLineNumber (int line))))))
 
+(def read-options
+  "Babashka's `read` matches only :clj, unless it is given :bb too."
+  {:eof ::eof :read-cond :allow #?@(:bb [:features #{:bb}])})
+
 (defn evaluate
   "Reads and evaluates a request's code in a namespace. `around` is called with each form and a
   function that evaluates it. Returns the last value in a vector, or nil if there was no form."
@@ -187,7 +191,7 @@
               *unchecked-math* unchecked]
       (try
         (loop [result nil]
-          (let [form (read {:eof ::eof :read-cond :allow} reader)]
+          (let [form (read read-options reader)]
             (if (= ::eof form) result (recur [(around form #(eval form))]))))
         (finally
           (when-not (and (= warn *warn-on-reflection*) (= unchecked *unchecked-math*))

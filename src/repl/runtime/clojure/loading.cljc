@@ -35,7 +35,7 @@
 
 (defn- first-form [file]
   #?(:cljs (host/read-first (text-of file))
-     :default (try (read-string {:read-cond :allow} (text-of file)) (catch Exception _ nil))))
+     :default (try (read-string host/read-options (text-of file)) (catch Exception _ nil))))
 
 (defn- head [form]
   (when (and (seq? form) (symbol? (first form))) (name (first form))))
