@@ -12,7 +12,7 @@ import { messageOf } from '../../problem.ts';
 const home = process.cwd();
 // Following an nbb.edn could download its dependencies into the folder.
 await loadString("(require 'nbb.nrepl-server)", { disableConfig: true });
-addClassPath(join(home, 'src'));
+for (const folder of ['src', 'test']) addClassPath(join(home, folder));
 addClassPath(fileURLToPath(new URL('classpath', import.meta.url)));
 
 // The server writes .nrepl-port into the current folder.

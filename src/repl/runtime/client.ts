@@ -62,9 +62,8 @@ export class RuntimeClient implements Runtime {
     const load = async () => {
       const { complaint } = await this.user.channel.send(bootstrap(this.platform), SILENT, false);
       if (complaint !== undefined) throw new Problem(complaint);
-      for (const [name] of this.missing('core')) this.modules.add(name);
-      const withBatch = new Set([...this.modules, ...this.missing('batch').map(([name]) => name)]);
-      const kinds = sourcesOf('kinds', this.platform, withBatch);
+      for (const [name] of this.missing('batch')) this.modules.add(name);
+      const kinds = this.missing('kinds');
       returned(await this.request(this.user, 'batch/open', { kinds }));
     };
     const patience = this.context.limits.timeout + LOADING_TIME;

@@ -42,9 +42,6 @@ export const qualified = (name: string): string => `${read().prefix}.${name}`;
 /** The text of a file that is no module, but one expression. */
 export const program = (name: string): string => readFileSync(distFile(name), 'utf8');
 
-export const hasModule = (name: string, platform: Platform): boolean =>
-  FILE_TYPES[platform].some((type) => read().files.has(`${name}.${type}`));
-
 /** A module after those that it names, without the ones that are `loaded`. */
 export function sourcesOf(module: string, platform: Platform, loaded: ReadonlySet<string>): ModuleSource[] {
   const { files, prefix } = read();
@@ -81,18 +78,32 @@ export function toEdn(value: unknown): string {
   return `{${entries.map(([name, item]) => `${key(name)} ${toEdn(item)}`).join(' ')}}`;
 }
 
-/** Code that loads the core, unless the server has it. The core loads all other modules. */
+/**
+ * A quarter of the time that the JVM takes to compile the runtime would go to checking each `let` and
+ * `fn` against its spec. This turns that off, on one thread only.
+ */
+const withoutMacroSpecs = (code: string): string =>
+  `(clojure.core/let [check (clojure.core/requiring-resolve 'clojure.spec.alpha/macroexpand-check)]
+     (clojure.core/with-bindings {(.setDynamic ^clojure.lang.Var check) (clojure.core/constantly nil)} ${code}))`;
+
+/** Code that loads `batch` and all that it needs, unless the server has them. The core loads any other module. */
 export function bootstrap(platform: Platform): string {
-  const sources = sourcesOf('core', platform, new Set());
-  const present = `(clojure.core/and (clojure.core/find-ns '${qualified('core')}) (clojure.core/resolve '${qualified('core/serve-form')}))`;
+  const sources = sourcesOf('batch', platform, new Set());
   const text = (source: string) => `(clojure.core/str ${quoteInPieces(source)})`;
-  if (platform === 'nbb')
-    return `(clojure.core/when-not ${present} (nbb.core/load-string ${text(`${sources.map(([, source]) => source).join('\n')}\nnil`)}))`;
-  const load = ([name, source]: ModuleSource) =>
-    platform === 'bb'
-      ? `(clojure.core/load-string ${text(source)})`
-      : `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`;
-  const settings =
-    'clojure.core/*ns* clojure.core/*ns* clojure.core/*warn-on-reflection* false clojure.core/*unchecked-math* false';
-  return `(clojure.core/when-not ${present} (clojure.core/binding [${settings}] ${sources.map(load).join(' ')} nil))`;
+  const each = (load: (source: ModuleSource) => string) =>
+    `(clojure.core/binding [clojure.core/*ns* clojure.core/*ns* clojure.core/*warn-on-reflection* false clojure.core/*unchecked-math* false]
+       ${sources.map(load).join(' ')} nil)`;
+  const loading = {
+    nbb: () => `(nbb.core/load-string ${text(`${sources.map(([, source]) => source).join('\n')}\nnil`)})`,
+    bb: () => each(([, source]) => `(clojure.core/load-string ${text(source)})`),
+    jvm: () =>
+      withoutMacroSpecs(
+        each(
+          ([name, source]) =>
+            `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`,
+        ),
+      ),
+  };
+  const present = `(clojure.core/and (clojure.core/find-ns '${qualified('batch')}) (clojure.core/resolve '${qualified('batch/run')}))`;
+  return `(clojure.core/when-not ${present} ${loading[platform]()})`;
 }

@@ -13,8 +13,12 @@ import type { RuntimeFrame } from './frames.ts';
 import type { RuntimeSession } from './session.ts';
 
 const SLICE_MS = 100;
-/** A request holds half as many forms again as the last one got through, and at least this many. */
-const FEWEST_FORMS = 64;
+/** After a slice that got through many forms, the next is longer: the server idles between two. */
+const LONG_SLICE_MS = 250;
+const MANY_FORMS = 32;
+/** The first request holds this many forms, and each later one a few more than its slice is likely to run. */
+const FIRST_FORMS = 256;
+const FEWEST_FORMS = 32;
 const MOST_CODE = 256 * 1024;
 /** How long an interrupt waits for the server to begin a slice, in ms. */
 const PATIENCE = 2000;
@@ -33,12 +37,24 @@ export interface ServedOptions extends BatchOptions {
   readonly tracked: boolean;
 }
 
+/** Each form with only the fields that differ from the one before. Reading a request costs the server a tenth of running it. */
+function abridged(requests: readonly EvalRequest[]): object[] {
+  let before: Record<string, unknown> = {};
+  return requests.map(({ code, ns = null, file = null, line = 1, column = 1, quiet = false }) => {
+    const form = { code, ns, file, line, column, quiet };
+    const changes = Object.entries(form).filter(([key, value]) => before[key] !== value);
+    before = form;
+    return Object.fromEntries(changes);
+  });
+}
+
 export class ServedBatch implements RunningBatch {
   readonly ended: Promise<void>;
   private readonly skipped = new Set<number>();
   private stopped = false;
   private next = 0;
-  private size = FEWEST_FORMS;
+  private size = FIRST_FORMS;
+  private slice = SLICE_MS;
   /** While a request is out: resolves once the server will start no more of its forms. */
   private lastFormStarted: (() => Promise<unknown>) | undefined;
   private interrupting = false;
@@ -91,12 +107,11 @@ export class ServedBatch implements RunningBatch {
   }
 
   private async runSlice(indexes: readonly number[], complete: readonly string[]): Promise<void> {
-    const { client, session, options } = this;
+    const { client, session, options, slice } = this;
     const indexOf = new Map(indexes.map((index) => [client.newTarget(), index]));
-    const forms = [...indexOf].map(([target, index]) => {
-      const { code, ns, file, line = 1, column = 1, quiet } = this.requests[index] as EvalRequest;
-      return { target, code, ns, file, line, column, quiet };
-    });
+    const [first] = indexOf;
+    const forms = abridged(indexes.map((index) => this.requests[index] as EvalRequest));
+    if (first) forms[0] = { ...forms[0], target: first[0] };
     let running: number | undefined;
     let held: Ended | undefined;
     let started = 0;
@@ -130,18 +145,17 @@ export class ServedBatch implements RunningBatch {
       else end(data as Ended);
     };
 
-    const [first] = indexOf;
     if (first) start(...first);
     const argument = {
       forms,
       complete,
-      slice: SLICE_MS,
+      slice,
       watched: options.endAfterLoading,
       hide: options.tracked,
       keep: session.name === 'user',
     };
     const request = client.request(session, 'batch/run', argument, undefined, onFrame);
-    const sliceOver = () => begunAt.then((at) => sleep(Math.max(0, at + SLICE_MS + 1 - performance.now())));
+    const sliceOver = () => begunAt.then((at) => sleep(Math.max(0, at + slice + 1 - performance.now())));
     this.lastFormStarted = async () =>
       forms.length > 1 &&
       Promise.race([sliceOver(), sleep(PATIENCE, 0, { ref: false }), request.catch(() => undefined)]);
@@ -149,7 +163,9 @@ export class ServedBatch implements RunningBatch {
       this.lastFormStarted = undefined;
     });
 
-    this.size = Math.max(FEWEST_FORMS, Math.ceil(1.5 * started));
+    const nextSlice = started >= MANY_FORMS ? LONG_SLICE_MS : SLICE_MS;
+    this.size = Math.max(FEWEST_FORMS, Math.ceil((1.3 * started * nextSlice) / slice));
+    this.slice = nextSlice;
     if (outcome.state !== 'done') this.stop();
     if (running === undefined) return;
     const lost: Answer =

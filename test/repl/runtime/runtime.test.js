@@ -38,6 +38,19 @@ describe.each(repls)('on %s', (name, repl) => {
     expect(await repl.texts([{ code: '1', ns: 'no.such' }, '2'])).toEqual(['no-namespace']);
   });
 
+  test('each form of a long batch has its own namespace and place, and features match', async () => {
+    await repl.run([request('(ns $.other-place)')]);
+    const forms = Array.from({ length: 600 }, (_, index) => ({
+      code: index % 3 ? '(str *ns*)' : '(:line (meta (def here)))',
+      ns: index % 5 ? 'user' : `${name}.other-place`,
+      line: index % 7 ? index : undefined,
+    }));
+    const expected = forms.map(({ ns, line = 1 }, index) => (index % 3 ? `"${ns}"` : String(line)));
+    expect(await repl.texts(forms)).toEqual(expected);
+    const { platform } = repl.evaluator.runtime;
+    expect(await repl.texts(['#?(:bb :bb :cljs :nbb :clj :jvm)'])).toEqual([`:${platform}`]);
+  });
+
   test('text of any size and script survives both ways, and cannot pass for a report', async () => {
     const text = `${'é😀"\\x'.repeat(30_000)}\u001e["end",1,{}]\n`;
     const [{ out, answer }] = await repl.run([
@@ -154,6 +167,10 @@ describe.each(repls)('on %s', (name, repl) => {
         '(defn d {:test (fn [])} [])',
         '(defn e [])',
         "#'a",
+        "(alter-meta! #'e assoc :test (fn []))",
+        "(defn again [] (eval '(clojure.test/deftest c)) nil)",
+        '(again)',
+        '(inc 1)',
       ].map((code) => request(code, '$.tests')),
     ]);
     expect(
@@ -163,7 +180,7 @@ describe.each(repls)('on %s', (name, repl) => {
           .sort()
           .join(),
       ),
-    ).toEqual(['', 'a', 'b', 'a,c', 'd', '', '']);
+    ).toEqual(['', 'a', 'b', 'a,c', 'd', '', '', 'e', '', 'c', '']);
   });
 
   test('loaded files are reported once, also those of another client and of before', async () => {

@@ -2,6 +2,7 @@
   "Runs forms in order for the editor, and reports on each as it ends."
   (:require [clj-notebook.runtime.capture :as capture]
             [clj-notebook.runtime.core :as core]
+            [clj-notebook.runtime.defined :as defined]
             [clj-notebook.runtime.errors :as errors]
             [clj-notebook.runtime.hooks :as hooks]
             [clj-notebook.runtime.host :as host]
@@ -34,43 +35,10 @@
                  (and (contains? #{"" "true"} (System/getProperty "jdk.attach.allowAttachSelf"))
                       (some? (.getResource (clojure.lang.RT/baseLoader) "nrepl/util/jvmti.clj")))))}))
 
-(defn- defines-one-var?
-  "Whether a form can define no test but the var that it returns, so that we need not search for any."
-  [form]
-  (or (not (coll? form))
-      (and (seq? form)
-           (symbol? (first form))
-           (or (= 'def (first form))
-               (let [found (try (resolve (first form)) (catch #?(:cljs :default :default Exception) _ nil))
-                     {:keys [ns name]} (when (var? found) (meta found))]
-                 (and (#{"clojure.core" "cljs.core" "clojure.test" "cljs.test"} (str ns))
-                      ('#{defn defn- defmacro defmethod defmulti defonce deftest deftest-} name)))))))
-
-(defn- tests-in [ns]
-  (reduce-kv (fn [tests _ v]
-               (let [test (:test (meta v))]
-                 (if (and test (= (str ns) (str (:ns (meta v))))) (assoc tests v test) tests)))
-             {}
-             ;; On the JVM, ns-interns would first copy the map.
-             #?(:bb (ns-interns ns) :clj (ns-map ns) :cljs (ns-interns ns))))
-
-(defn- noting-tests
-  "Evaluates a form by (run), and adds the vars with a :test that it defined to `tests`."
-  [tests form run]
-  (let [ns *ns*
-        before (when-not (defines-one-var? form) (tests-in ns))
-        note! (fn [value]
-                (swap! tests into (cond before (->> (tests-in ns)
-                                                    (remove (fn [[v test]] (identical? test (before v))))
-                                                    (map key)
-                                                    (sort-by (comp :line meta)))
-                                        (and (seq? form) (var? value) (:test (meta value))) [value])))]
-    (host/attempt run
-                  (fn [value] (note! value) value)
-                  (fn [thrown] (note! nil) (throw thrown)))))
-
 (defn- printed [value]
-  (try (host/print-within value (:quota (host/context)))
+  (try (if (and (var? value) (not *print-meta*))
+         {:text (str value) :cut false}
+         (host/print-within value (:quota (host/context))))
        (catch #?(:cljs :default :default Throwable) thrown
          ;; What a lazy sequence throws is an error of the user's code.
          (if (and (host/overflow? thrown) (not (seq? value)))
@@ -98,7 +66,8 @@
         remember! #(when (and (not quiet) (= (:request context) @(:request session)))
                      (swap! (:history session) %))
         evaluate (fn [] (host/evaluate request ns
-                                       (fn [form run] (noting-tests tests form #(loading/around client form hide run)))))
+                                       (fn [form run]
+                                         (defined/noting-tests tests code form #(loading/around client form hide run)))))
         show (fn [[value :as result]]
                (when result
                  (remember! #(assoc % :a value :b (:a %) :c (:b %)))
@@ -106,7 +75,7 @@
                    (if (and keep (not quiet)) (with-kind (values/kept text value) code ns value) text))))
         report (fn [fields]
                  (let [ms (- (host/now) started)
-                       names (for [v @tests] (str (:ns (meta v)) "/" (:name (meta v))))]
+                       names (mapv #(str (:ns (meta %)) "/" (:name (meta %))) @tests)]
                    (host/attempt #(capture/await-taps code)
                                  (fn [_] (assoc fields :ms ms :tests names))
                                  (fn [_] (assoc fields :ms ms :tests names)))))
@@ -119,37 +88,47 @@
                     fail)
       {:state "no-namespace"})))
 
+(defn- send-report!
+  "A message costs as much as a defn. So the last report goes with the request's answer, and others
+  wait while defns follow, which neither take long nor end the process."
+  [session frames next-form]
+  (cond (nil? next-form) (swap! (:held-back session) into frames)
+        (re-find #"^\(defn-?\s" (:code next-form)) (host/send-soon! session frames)
+        :else (host/send! session frames)))
+
+(defn- following
+  "Each form names only what differs from the one before, and has the next target."
+  [form changes]
+  (when changes
+    (merge form {:target (inc (:target form))} changes)))
+
 (defn run
   "Starts forms for `slice` ms. The editor then sends those that are left, unless it wants to stop,
   which is how a batch is cut short on a server that can hear nothing while it runs."
   [{:keys [forms slice complete watched] :as options}]
   (let [{:keys [client session] :as context} (host/context)
+        current (atom (first forms))
         left (atom forms)
         until (+ (host/now) slice)
-        end! (fn [{:keys [target]} report]
+        end! (fn [form report]
                (let [loaded (loading/take-loaded! client)
-                     [next-form] (swap! left rest)
-                     more? (and next-form
-                                (= "done" (:state report))
-                                (< (host/now) until)
-                                (not-any? (set watched) (map (comp str :ns) loaded)))
-                     files (for [{:keys [ns path since]} loaded] {:ns ns :path path :age (- (host/now) since)})
-                     ;; A message costs as much as a defn. So the last report goes with the request's answer, and
-                     ;; others wait while defns follow, which neither take long nor end the process.
-                     send! (cond (not more?) #(swap! (:held-back %1) into %2)
-                                 (re-find #"^\(defn-?\s" (:code next-form)) host/send-soon!
-                                 :else host/send!)]
-                 (send! session (cond-> []
-                                  loaded (conj ["loaded" nil (vec files)])
-                                  true (conj ["end" target report])
-                                  more? (conj ["start" (:target next-form)])))
-                 more?))]
+                     go-on? (and (= "done" (:state report))
+                                 (< (host/now) until)
+                                 (not (and loaded (some (set watched) (map (comp str :ns) loaded)))))
+                     next-form (when go-on? (following form (first (swap! left rest))))
+                     told (fn [{:keys [ns path since]}] {:ns ns :path path :age (- (host/now) since)})
+                     frames (cond-> []
+                              loaded (conj ["loaded" nil (mapv told loaded)])
+                              true (conj ["end" (:target form) report])
+                              next-form (conj ["start" (:target next-form)]))]
+                 (send-report! session frames next-form)
+                 (reset! current next-form)))]
     (loading/complete! (map symbol complete))
     (loading/look-around! client)
     (when (next forms)
       (host/send! session [["start" (:target (first forms))]]))
     (host/repeat-while
-     #(when-let [form (first @left)]
+     #(when-let [form @current]
         (host/attempt (fn [] (host/with-context (assoc context :target (:target form)) (fn [] (run-form form options))))
                       (fn [report] (end! form report))
                       (fn [thrown] (throw thrown)))))))

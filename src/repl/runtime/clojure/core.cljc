@@ -9,7 +9,7 @@
 
 (defonce ^{:doc "Each connection of an editor, by its id."} clients (atom {}))
 
-(defonce ^{:doc "The modules that have been loaded, apart from those that come with this one."} modules (atom #{}))
+(defonce ^{:doc "The modules that have been loaded, apart from `batch` and those that come with it."} modules (atom #{}))
 
 (defn- new-session []
   {:channel (atom nil) :request (atom nil) :running (atom #{}) :held-back (atom [])

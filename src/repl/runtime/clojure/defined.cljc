@@ -1,0 +1,60 @@
+(ns clj-notebook.runtime.defined
+  "Finds out which tests a form defines. Any macro or function may do that, so we compare the
+  namespace's vars before and after the form."
+  (:require [clj-notebook.runtime.host :as host]
+            [clojure.string :as str]))
+
+(def ^:private plain-definers '#{defn defn- defmacro defmethod defmulti defonce deftest deftest-})
+
+(defn- defines-one-var?
+  "Whether a form can define no test but the var that it returns, so that we need not search for any."
+  [form]
+  (or (not (coll? form))
+      (and (seq? form)
+           (symbol? (first form))
+           (or (= 'def (first form))
+               (let [found (try (resolve (first form)) (catch #?(:cljs :default :default Exception) _ nil))
+                     {:keys [ns name]} (when (var? found) (meta found))]
+                 (and (plain-definers name)
+                      (#{"clojure.core" "cljs.core" "clojure.test" "cljs.test"} (str ns))))))))
+
+(defn- search
+  "Each var of a namespace that has a :test, with that test."
+  [ns]
+  (reduce-kv (fn [tests _ v]
+               (if-let [test (and #?(:bb true :cljs true :clj (and (var? v) (identical? ns (.-ns ^clojure.lang.Var v))))
+                                  (:test (meta v)))]
+                 (assoc tests v test)
+                 tests))
+             {}
+             ;; On the JVM, ns-interns would first copy the map.
+             #?(:bb (ns-interns ns) :clj (ns-map ns) :cljs (ns-interns ns))))
+
+(def ^:private last-search (atom nil))
+
+(defn- tests-in
+  "As `search`, which takes longer than a small form. The JVM counts how often any var has been given
+  a value, and while that count stands the last search holds. Only `set-test` and the like add a test
+  without giving a value, and they have the word in their code."
+  [ns code]
+  (let [stamp #?(:bb nil :cljs nil :clj [ns clojure.lang.Var/rev])
+        [searched tests] @last-search]
+    (if (and stamp (= stamp searched) (not (str/includes? code "test")))
+      tests
+      (second (reset! last-search [stamp (search ns)])))))
+
+(defn noting-tests
+  "Evaluates a form by (run), and adds the vars with a :test that it defined to the atom `tests`."
+  [tests code form run]
+  (let [ns *ns*
+        before (when-not (defines-one-var? form) (tests-in ns code))
+        changed #(->> (tests-in ns code)
+                      (remove (fn [[v test]] (identical? test (before v))))
+                      (map key)
+                      (sort-by (comp :line meta)))
+        note! (fn [value]
+                (cond before (swap! tests into (changed))
+                      (and (seq? form) (var? value) (:test (meta value))) (swap! tests conj value)))]
+    (host/attempt run
+                  (fn [value] (note! value) value)
+                  (fn [thrown] (note! nil) (throw thrown)))))
