@@ -4,11 +4,8 @@ local M = {}
 local LINKS = {
   Marker = 'Comment',
   Note = 'Comment',
-  Pending = 'DiagnosticWarn',
   Error = 'DiagnosticError',
-  Passed = 'DiagnosticOk',
   Output = 'Comment',
-  Stderr = 'DiagnosticWarn',
   Header = 'Title',
   Delimiter = 'Comment',
   Call = 'Function',
@@ -17,6 +14,9 @@ local LINKS = {
   Quote = 'Comment',
   Rule = 'NonText',
 }
+
+--- These take only the colour of a group, and make sure that it can be read.
+local COLOURED = { Pending = 'DiagnosticWarn', Passed = 'DiagnosticOk', Stderr = 'DiagnosticWarn' }
 
 --- Values have the colours of code, faded a little so that the code stays in front.
 local FADED = {
@@ -64,6 +64,13 @@ local function blend(top, bottom, amount)
   return mixed
 end
 
+--- How light a colour looks, from 0 to 255.
+---@param colour integer
+---@return number
+local function lightness(colour)
+  return 0.3 * math.floor(colour / 65536) + 0.6 * (math.floor(colour / 256) % 256) + 0.1 * (colour % 256)
+end
+
 --- The colours of plain text. Where the scheme leaves them to the terminal they are not known, since
 --- 'background' is only a guess there. A scheme that gives only the text's colour implies the other.
 ---@return integer? fg
@@ -71,24 +78,37 @@ end
 ---@return boolean dark
 local function page_colours()
   local normal = get('Normal')
-  local function is_light(colour)
-    return math.floor(colour / 256) % 256 > 127
-  end
-  local bg = normal.bg or (normal.fg and (is_light(normal.fg) and 0x101010 or 0xffffff))
-  return normal.fg, bg, bg ~= nil and not is_light(bg)
+  local bg = normal.bg or (normal.fg and (lightness(normal.fg) > 127 and 0x101010 or 0xffffff))
+  return normal.fg, bg, bg ~= nil and lightness(bg) <= 127
 end
 
 --- The terminal's grey, which shows on both a light and a dark background.
 local GREY = 8
 local BRIGHT_BLUE = 12
 
---- The plain terminal colour for a bright one: it is quieter on black, and can be read on white.
---- Plain blue cannot be read on black.
+--- A terminal colour that can be read on both black and white. Black and white give way to the
+--- terminal's own text colour, and a bright colour to its plain one. Plain blue is too dark for that.
 ---@param colour integer?
 ---@return integer?
 local function calm(colour)
-  local is_bright = colour and colour > GREY and colour < 15 and colour ~= BRIGHT_BLUE
+  if colour == nil or colour == 0 or colour == 7 or colour == 15 then
+    return nil
+  end
+  local is_bright = colour > GREY and colour < 15 and colour ~= BRIGHT_BLUE
   return is_bright and colour - 8 or colour
+end
+
+--- The least difference in lightness between a text and its background.
+local MIN_CONTRAST = 90
+
+--- The colours of a group, changed where they could not be read. Many light schemes leave the
+--- diagnostics in pale colours that were made for a dark one.
+---@param name string
+---@return { fg?: integer, ctermfg?: integer }
+local function legible(name)
+  local look, fg, bg = get(name), page_colours()
+  local is_faint = look.fg and fg and math.abs(lightness(look.fg) - lightness(bg)) < MIN_CONTRAST
+  return { fg = is_faint and blend(look.fg, fg, 0.5) or look.fg, ctermfg = calm(look.ctermfg) }
 end
 
 ---@return table<string, table>
@@ -108,7 +128,7 @@ function M.groups()
     Emphasis = { italic = true },
     Strike = { strikethrough = true },
     RichComment = { italic = true },
-    Link = { fg = get('DiagnosticHint').fg, ctermfg = get('DiagnosticHint').ctermfg, underline = true },
+    Link = vim.tbl_extend('force', legible('DiagnosticHint'), { underline = true }),
     Code = { fg = get('String').fg, ctermfg = calm(get('String').ctermfg), bg = tint(fg, 0.09) },
     CodeBlock = { bg = tint(fg, 0.06) },
     Stale = { fg = tint(fg, 0.45) or 0x808080, ctermfg = GREY, italic = true },
@@ -118,22 +138,25 @@ function M.groups()
     local needs_grey = link == 'Comment' and not comment.ctermfg
     groups[name] = needs_grey and vim.tbl_extend('force', comment, { ctermfg = GREY }) or { link = link }
   end
+  for name, like in pairs(COLOURED) do
+    groups[name] = legible(like)
+  end
 
   for name, like in pairs(FADED) do
-    local colour = get(like).fg or fg
+    local colour = legible(like).fg or fg
     groups[name] = { fg = tint(colour, dark and 0.75 or 0.85) or colour, ctermfg = calm(get(like).ctermfg) }
   end
   groups.Tag.ctermfg = groups.Tag.ctermfg or GREY
   for level, like in ipairs(HEADINGS) do
     local own = vim.api.nvim_get_hl(0, { name = ('@markup.heading.%d.markdown'):format(level) })
-    local colour = own.fg or get(like).fg or fg
-    groups['H' .. level] = { fg = colour, ctermfg = get(like).ctermfg, bold = true }
+    local colour = own.fg or legible(like).fg or fg
+    groups['H' .. level] = { fg = colour, ctermfg = legible(like).ctermfg, bold = true }
     if level <= 2 then
       groups['H' .. level .. 'Bar'] = { bg = tint(colour, 0.2 / level) }
     end
   end
   for index = 0, 15 do
-    local colour = vim.g['terminal_color_' .. index] or get(ANSI[index % 8 + 1]).fg
+    local colour = vim.g['terminal_color_' .. index] or legible(ANSI[index % 8 + 1]).fg
     -- Black and white would each vanish on one background.
     local is_grey = index % 8 == 0 or index % 8 == 7
     groups['Ansi' .. index] = is_grey and { link = 'CljNotebookOutput' } or { fg = colour, ctermfg = index }

@@ -212,3 +212,30 @@ test("with no 'termguicolors', prose has the terminal's own colour and a result 
     nvim.lua('return vim.api.nvim_get_hl(0, { name = ..., link = false }).ctermfg', group);
   expect([await colour('CljNotebookProse'), await colour('CljNotebookMarker')]).toEqual([null, 8]);
 });
+
+test("headings, links, output and a test's tick can be read in each of Neovim's colour schemes", async () => {
+  const nvim = await open('1');
+  await expect.poll(() => nvim.hostPid()).toBeTruthy();
+  const faint = await nvim.lua(`
+    local faint = {}
+    local function get(name) return vim.api.nvim_get_hl(0, { name = name, link = false }) end
+    local function lightness(colour)
+      return 0.3 * bit.rshift(colour, 16) + 0.6 * bit.band(bit.rshift(colour, 8), 255) + 0.1 * bit.band(colour, 255)
+    end
+    for _, scheme in ipairs(vim.fn.getcompletion('', 'color')) do
+      for _, background in ipairs({ 'light', 'dark' }) do
+        vim.o.background = background
+        vim.cmd.colorscheme(scheme)
+        for _, style in ipairs({ 'H1', 'H2', 'H3', 'H4', 'Link', 'Passed', 'Pending', 'Stderr' }) do
+          local look, page = get('CljNotebook' .. style), get('Normal').bg
+          local is_faint = page and math.abs(lightness(look.fg) - lightness(page)) < 60
+          -- Black, white and bright yellow each vanish on one kind of terminal.
+          if is_faint or vim.list_contains({ 0, 7, 11, 15 }, look.ctermfg) then
+            table.insert(faint, table.concat({ scheme, background, style }, ' '))
+          end
+        end
+      end
+    end
+    return table.concat(faint, ', ')`);
+  expect(faint).toBe('');
+});
