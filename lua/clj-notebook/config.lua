@@ -1,3 +1,4 @@
+-- The options, their defaults, and the checks that `setup()` makes.
 local M = {}
 
 ---@class CljNotebook.Config

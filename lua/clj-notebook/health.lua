@@ -1,3 +1,4 @@
+-- `:checkhealth clj-notebook`: the Node process, the REPLs, and the keys that other plugins have.
 local config = require('clj-notebook.config')
 local host = require('clj-notebook.host')
 

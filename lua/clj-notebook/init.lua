@@ -1,3 +1,4 @@
+-- The public Lua functions: see `:help clj-notebook-lua`.
 local M = {}
 
 --- Optional. Raises an error that names each unknown or ill-typed option.

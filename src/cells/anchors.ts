@@ -74,11 +74,13 @@ export class Anchors {
 
   constructor(private readonly forget: (anchor: Anchor) => void) {}
 
+  /** The anchor of a cell, if it has one. */
   find(cell: Cell): Anchor | undefined {
     this.matchStep();
     return this.live.get(cell);
   }
 
+  /** The anchor of a cell, which is made if need be. */
   tie(cell: Cell): Anchor {
     const known = this.find(cell);
     if (known) return known;
@@ -95,7 +97,7 @@ export class Anchors {
     return anchor;
   }
 
-  /** The covered cells whose text still stands in a broken cell. */
+  /** The former cells of a rich comment that is now one `broken` cell, and where their text stands in it. */
   within(broken: Cell): { anchor: Anchor; range: Range }[] {
     this.matchStep();
     let from = 0;
@@ -118,6 +120,7 @@ export class Anchors {
     });
   }
 
+  /** Moves the anchors onto the cells that an edit has made. */
   follow(change: Change, cause?: Cause): void {
     const continues = cause !== undefined && this.step?.number === cause.step;
     if (!continues || cause.typed) this.matchStep();
@@ -169,6 +172,7 @@ export class Anchors {
     for (const absent of lost) this.deleted.add(absent);
   }
 
+  /** Gives a `free` cell the anchor of a deleted one with the same text, as after undo or a put. */
   private reviveDeleted(free: Set<Cell>, step: UndoStep<Anchor>): void {
     const textOf = ({ text }: { text: string }) => text;
     pair(this.deleted, free, textOf, textOf, ({ anchor, text }, cell) => {
@@ -177,6 +181,7 @@ export class Anchors {
     });
   }
 
+  /** Pairs the `old` cells of one change with the new, `free` ones: the surest evidence first. */
   private followChange(
     change: Change,
     before: Change | undefined,
@@ -212,6 +217,7 @@ export class Anchors {
     for (const cell of covering) free.delete(cell);
     for (const cell of wasCovering) old.delete(cell);
 
+    // The same text in the same place, and then the same text anywhere.
     const startOf = (cell: Cell) => placeKey(cell.range.start);
     pair(
       old,
@@ -221,6 +227,8 @@ export class Anchors {
       inherit,
     );
     pair(old, free, wording, wording, inherit);
+
+    // An edited cell is known by its first or last character, if the change left that alone.
     const rewritten = [...free];
     pair(old, free, (cell) => moved(cell.range.start), startOf, inherit);
     pair(
@@ -230,6 +238,8 @@ export class Anchors {
       (cell) => placeKey(lastCharacter(cell)),
       inherit,
     );
+
+    // A rich comment that balances again gets its cells back.
     const revive = ({ anchor }: Absent, cell: Cell) => this.settle(anchor, cell);
     pair(uncovered, free, wording, wording, revive);
     const opening = ({ text }: { text: string }) => /^\S+/.exec(text)?.[0];
@@ -243,6 +253,7 @@ export class Anchors {
       pair(new Set([...old].reverse()), new Set(copies.reverse()), wording, wording, inherit);
     }
 
+    // The rest are deleted, or hidden in a rich comment that no longer balances.
     for (const cell of old) {
       const anchor = this.live.get(cell);
       if (!anchor) continue;
@@ -266,7 +277,7 @@ export class Anchors {
     this.deleted.add(absent);
   }
 
-  /** Only between steps: one may delete every cell before it writes them anew. */
+  /** Bounds the deleted anchors. It runs between undo steps, since one step may delete every cell and write it anew. */
   private forgetOldest(): void {
     for (const oldest of this.deleted) {
       if (this.deleted.size <= MAX_DELETED) break;

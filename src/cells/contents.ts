@@ -1,3 +1,4 @@
+/** Divides the text of a block into cells: forms, the forms inside `(comment ...)`, and runs of prose. */
 import { scan } from '../syntax/brackets.ts';
 import { bodyStart, descendants, type Form, isRichComment, read } from '../syntax/form.ts';
 import { declaration, mayDeclare, unfinishedDeclaration } from '../syntax/namespace.ts';

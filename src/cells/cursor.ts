@@ -1,3 +1,7 @@
+/**
+ * Which cell or form the cursor means. It is the cell that holds the cursor; else the code cell before it
+ * on its line, then the one after; else, on a blank line, the code cell just above.
+ */
 import { Problem } from '../problem.ts';
 import { type Form, isCollection, isRichComment, isValue, pathTo, read } from '../syntax/form.ts';
 import { compare, holds, type Position, type Range } from '../syntax/position.ts';
@@ -7,7 +11,7 @@ import type { Notebook } from './notebook.ts';
 const isCode = (cell: Cell): boolean => cell.kind === 'code';
 const isBlank = (line: string | undefined): boolean => line?.trim() === '';
 
-/** The cell that the cursor rule points at, prose included. */
+/** The cell that the cursor means, prose included. */
 export function cellAt(notebook: Notebook, at: Position): Cell | undefined {
   const onLine = notebook.cellsIn({ from: at.row, to: at.row + 1 });
   const found =
@@ -48,7 +52,7 @@ export function codeCellAt(notebook: Notebook, at: Position): Cell {
   return cell;
 }
 
-/** The forms of a cell that hold the cursor, outermost first, and a way to place them. */
+/** The forms of a cell that hold the cursor, outermost first, and a function that gives their ranges. */
 function formsAt(notebook: Notebook, cell: Cell, at: Position) {
   const offset = notebook.blockAt(at.row).offset(at) - cell.start;
   const place = ({ start, end }: Form): Range => ({

@@ -1,3 +1,4 @@
+/** Where `]]` and `[[` go, and what `ic` and `ac` select. */
 import { compare, type Position, type Range } from '../syntax/position.ts';
 import type { Cell } from './cell.ts';
 import { cellAround } from './cursor.ts';

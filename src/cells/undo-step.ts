@@ -42,6 +42,7 @@ function byWording(cells: readonly Cell[]): Map<string, Cell[]> {
   return groups;
 }
 
+/** The changes of one undo step so far. Cells with the same wording are called twins here. */
 export class UndoStep<Anchor> {
   readonly origins = new Map<Anchor, Origin>();
   latest: Change | undefined;
@@ -60,6 +61,7 @@ export class UndoStep<Anchor> {
     for (const block of change.added) this.added.add(block);
   }
 
+  /** Remembers where an anchor was, before the step's first change to its cell. */
   touch(anchor: Anchor, origin: Origin): void {
     if (!this.origins.has(anchor)) this.origins.set(anchor, origin);
   }

@@ -1,3 +1,4 @@
+/** All that is drawn is a `Line`: pieces of text with styles. These measure, cut and wrap one, in screen cells. */
 import type { Style } from './style.ts';
 import { ASCII, take, textWidth } from './width.ts';
 

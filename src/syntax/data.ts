@@ -1,3 +1,4 @@
+/** Reads printed values and EDN as data: the entries of a map, the text of a string, a value cut short. */
 import { CLOSER, isBalanced, scan } from './brackets.ts';
 import { canonical, delimiters, type Form, isAtom, isValue, read } from './form.ts';
 

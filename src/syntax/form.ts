@@ -1,3 +1,7 @@
+/**
+ * Reads Clojure text into forms: a syntax tree of plain objects, copied out of tree-sitter's so that
+ * nothing else has to deal with that parser's memory.
+ */
 import type { TreeCursor } from 'web-tree-sitter';
 import { CLOSER, MAX_DEPTH } from './brackets.ts';
 import { withTree } from './parser.ts';
@@ -64,6 +68,7 @@ export interface Form {
 
 export const isCollection = (form: Form): boolean => COLLECTION_KINDS.has(form.kind);
 export const isAtom = (form: Form): boolean => ATOM_KINDS.has(form.kind);
+/** Whether the reader makes a value of it. */
 export const isValue = ({ kind }: Form): boolean =>
   kind !== 'comment' && kind !== 'discard' && kind !== 'meta';
 

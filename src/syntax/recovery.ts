@@ -33,8 +33,10 @@ const FILLERS = ['x x x x', '() x x x', '{} x x x'];
 export const fillerFor = (text: string): string | undefined =>
   parses(text) ? undefined : FILLERS.find((filler) => parses(`${text}\n${filler}`));
 
+/** Whether the text ends in a prefix that still waits for its form. */
 export const dangles = (text: string): boolean => fillerFor(text) !== undefined;
 
+/** Applies a stanza's brackets to those that are `open`. False if one closes the wrong kind, or nothing. */
 function fits(open: string[], brackets: Brackets): boolean {
   if (brackets.misfit || !brackets.strays.every(({ char }) => CLOSER[open.pop() ?? ''] === char))
     return false;

@@ -1,3 +1,4 @@
+/** What the painter and its layers share: the marks that Neovim draws, and the windows that they must fit. */
 import type { Line } from '../../present/line.ts';
 import type { Style } from '../../present/style.ts';
 import type { Rows } from '../../syntax/position.ts';

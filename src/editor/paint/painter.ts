@@ -17,8 +17,10 @@ export interface FrameExtras {
   readonly events?: readonly object[];
 }
 
+/** A buffer, as far as painting goes. */
 export interface PaintTarget {
   readonly id: number;
+  /** The `b:changedtick` of the text that the layers have. */
   tick: number;
   readonly view: View;
   readonly layers: readonly Layer[];
@@ -65,8 +67,10 @@ export class Painter {
   private lastId = 0;
   /** The rows of the latest change, which the next frame paints even if they are out of view. */
   private latest: Rows | undefined;
+  /** The row from which the rest of the buffer is being brought up to date. */
   private sweepAt: number | undefined;
   private state: 'idle' | 'busy' | 'again' | 'closed' = 'idle';
+  /** Whether frames wait for a result: see `expectResult`. */
   private held = false;
   private delay: NodeJS.Timeout | undefined;
   private readonly quiet: NodeJS.Timeout;
@@ -113,6 +117,7 @@ export class Painter {
     this.held = true;
   }
 
+  /** Paints a frame soon. Requests that come while one is under way make one more. */
   request(): void {
     if (this.state === 'busy') this.state = 'again';
     if (this.state !== 'idle') return;
