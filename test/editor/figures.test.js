@@ -39,6 +39,10 @@ test('a chart as text follows its result, the window and the colours', async () 
   await nvim.type('<C-w>h:CljClear!<CR>');
   await nvim.lacks('█');
 
+  await nvim.type(':checkhealth clj-notebook<CR>');
+  await expect
+    .poll(async () => (await nvim.call('getline', 1, '$')).join('\n'))
+    .toContain('Charts are drawn as text, and images are not drawn: Neovim is not running in a terminal');
   await expect(nvim.lua("require('clj-notebook').setup({ images = 'sixel' })")).rejects.toThrow(
     '"images" must be "auto", "kitty" or "text"',
   );

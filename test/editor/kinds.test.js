@@ -104,8 +104,12 @@ describe.each(bothRepls())('on %s', (name, open) => {
 
   test('charts and pictures are figures, and one that is refused shows its data', async () => {
     const nvim = await notebook();
-    await nvim.run(`(kind/vega-lite ${BARS})`);
-    await nvim.sees(/=> Vega-Lite chart[^~]*█[^~]*east +west/);
+    await nvim.run('(kind/vega-lite {:mark :bar :data {:url "plots.csv"}})');
+    await nvim.sees(/│ A chart reads no file or URL.*"plots.csv".*\n│ \{:mark :bar/);
+    for (const code of [`(kind/vega-lite ${BARS})`, clerk('vega-lite', BARS.replace('east', 'north'))]) {
+      await nvim.run(code);
+      await nvim.sees(new RegExp(`=> Vega-Lite chart[^~]*█[^~]*${/east|north/.exec(code)} +west`));
+    }
     await nvim.run('(kind/plotly {:data [{:type :violin :y [1]}]})');
     await nvim.sees(/│ .*violin.*\n│ \{:data \[\{:type :violin, :y \[1\]\}\]\}/);
     await nvim.run(

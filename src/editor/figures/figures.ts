@@ -22,6 +22,7 @@ export interface FigureHost {
   readonly buffers: ReadonlyMap<number, { painter: { changed(): void; uses(group: string): boolean } }>;
 }
 
+/** What came of drawing a figure. A final refusal is not tried again at another size. */
 type Drawing =
   | { readonly text: readonly Run[][]; lines?: readonly Line[]; staleLines?: readonly Line[] }
   | { readonly pixels: Pixels; faded?: Pixels | 'coming' }
@@ -29,7 +30,7 @@ type Drawing =
   | { readonly refusal: string; readonly isFinal: boolean };
 
 interface Drawn {
-  /** By all that a drawing depends on. The latest is last. */
+  /** The key holds all that a drawing depends on, such as its width and colours. The latest is last. */
   readonly drawings: Map<string, Drawing>;
   /** Who to tell, while a drawing is being made. */
   waiting: Set<() => void> | undefined;
@@ -105,6 +106,7 @@ export class Figures {
     return this.firstLook;
   }
 
+  /** How to draw a figure for this display, and the key under which to remember the drawing. */
   private plan(figure: Figure, width: number, { display, theme }: NonNullable<Figures['look']>) {
     const { pixels } = choosePixels(this.editor.config.images, display);
     const isPicture = figure.kind === 'image' || figure.kind === 'svg';

@@ -12,7 +12,7 @@ const SWEEP_MS = 1000;
 interface Held {
   readonly id: number;
   readonly lines: readonly Line[];
-  /** The display's, when it was last sent. */
+  /** The display's `epoch` when it was last sent. If that has changed, the terminal may have lost it. */
   epoch?: number;
   /** Whether it was asked for since the last sweep, in which case its marks may be on their way. */
   isWanted: boolean;

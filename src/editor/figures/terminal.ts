@@ -25,7 +25,8 @@ export interface Display {
   readonly epoch: number;
 }
 
-export interface Verdict {
+/** Whether figures are drawn in pixels, and why, for `:checkhealth`. */
+export interface PixelChoice {
   readonly pixels: boolean;
   readonly reason: string;
 }
@@ -36,7 +37,7 @@ function hasPlaceholders(version: string): boolean {
   return Number(major) > 0 || Number(minor) >= 28 || /^ghostty\b/i.test(version);
 }
 
-export function choosePixels(option: Config['images'], display: Display): Verdict {
+export function choosePixels(option: Config['images'], display: Display): PixelChoice {
   const { writable, version, tmux, ambiwidth, termguicolors } = display;
   const text = (reason: string) => ({ pixels: false, reason });
   if (option === 'text') return text('the option "images" is "text"');
@@ -49,7 +50,7 @@ export function choosePixels(option: Config['images'], display: Display): Verdic
     return text(`the terminal is ${version}, not kitty 0.28 or later, or Ghostty`);
   // tmux 3.3 writes "on" as 1.
   if (tmux && !['1', 'on', 'all'].includes(tmux.passthrough))
-    return text('tmux lets no image through. Put "set -g allow-passthrough all" in tmux.conf');
+    return text('tmux lets no image through. Put "set -g allow-passthrough on" in tmux.conf');
   // An image's id travels as a colour, which tmux would round. Both terminals' own terminfo has true colour.
   if (tmux && termguicolors && !/RGB|kitty|ghostty/.test(tmux.features))
     return text(`tmux has no true colour. Put "set -as terminal-features ',*:RGB'" in tmux.conf`);

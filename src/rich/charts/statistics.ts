@@ -1,3 +1,4 @@
+// These take arrays of any length, which `Math.min(...values)` cannot.
 export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 export const min = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b), Infinity);
 export const max = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);

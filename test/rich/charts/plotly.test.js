@@ -70,6 +70,14 @@ test('bars on a number axis are as wide as they are told, or as their distance a
   ]);
 });
 
+test("a bar's text stands at its end", () => {
+  const bars = [BARS[0], { ...BARS[1], text: ['four', 'less'] }];
+  expect(rows(translate(bars, { barmode: 'stack' }), 'x y text', 1)).toEqual([
+    [0, 6, 'four'],
+    [1, 2, 'less'],
+  ]);
+});
+
 test('a histogram counts every value once', () => {
   const histogram = (more) => rows(translate([{ type: 'histogram', x: [1, 2, 2, 5], ...more }]), 'x x2 y2');
   expect(histogram({})).toEqual([

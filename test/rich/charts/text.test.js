@@ -143,6 +143,14 @@ test("a Plotly legend has each trace's symbol, and a point keeps its colour on a
   expect(runs.flat().filter(({ fg }) => fg === TABLEAU[0])).toHaveLength(1);
 });
 
+test('each filled Plotly trace has its own colour in the legend', async () => {
+  const data = ['p', 'q'].map((name) => ({ name, y: [1, 2], mode: 'lines', fill: 'tozeroy' }));
+  const symbols = (await runsOf({ kind: 'plotly', spec: { data } }))
+    .at(-1)
+    .filter(({ text }) => text === '●');
+  expect(symbols.map(({ fg }) => fg)).toEqual(TABLEAU.slice(0, 2));
+});
+
 test('a heatmap that is finer than the cells has no holes', async () => {
   const z = Array.from({ length: 200 }, (_, row) => Array.from({ length: 20 }, (_, column) => row + column));
   const lines = await runsOf({ kind: 'plotly', spec: { data: [{ type: 'heatmap', z }] } });

@@ -3,7 +3,7 @@ import { asArray, type Json } from '../json.ts';
 import { leastGap } from '../statistics.ts';
 import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { paintChannels, pointPaint } from './paint.ts';
-import { errorLayers, type Point } from './scatter.ts';
+import { errorLayers, type Point, textLayer } from './scatter.ts';
 
 export interface Bar {
   /** Its index in the trace. */
@@ -17,6 +17,9 @@ export interface Bar {
 export interface BarTrace extends Trace {
   readonly bars: readonly Bar[];
 }
+
+/** A bar's text stands just inside its end, where no bar that is stacked on it can seem to own it. */
+const INSIDE = { x: 'bottom', y: 'left' };
 
 /** Whether a trace's values run along the x axis. */
 export function isHorizontal(given: Json): boolean {
@@ -73,7 +76,7 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
   first[up].hasZero = true;
 
   const baseOf = stacker(mode);
-  const errors: Json[] = [];
+  const extras: Json[] = [];
   const rows = traces.flatMap((trace, slot) => {
     const { given, series } = trace;
     const tips: Point[] = [];
@@ -95,7 +98,9 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
         ...pointPaint(given, bar.at),
       };
     });
-    errors.push(...errorLayers(trace, tips));
+    extras.push(...errorLayers(trace, tips));
+    if (given.type === 'bar' && given.text && given.textposition !== 'none')
+      extras.push(textLayer(trace, tips, INSIDE[along]));
     return own;
   });
 
@@ -106,6 +111,6 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
   };
   return [
     { data: { values: rows }, mark: { type: 'rect', fillOpacity: { expr: 'datum.opacity' } }, encoding },
-    ...errors,
+    ...extras,
   ];
 }

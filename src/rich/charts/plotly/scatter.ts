@@ -1,4 +1,4 @@
-// Plotly's scatter traces: points, lines, filled areas and text. Also the error bars of any trace.
+// Plotly's scatter traces: points, lines, filled areas and text. Bars use its error bars and its text too.
 import { asArray, asObject, type Json } from '../json.ts';
 import { cannotDraw, coordinates, markerOf, plainLabel, type Trace, toNumber, valueAt } from './axis.ts';
 import { BY_SERIES, paintChannels, pointPaint } from './paint.ts';
@@ -94,8 +94,8 @@ function markerLayer({ given }: Trace, points: readonly Point[]): Json {
   };
 }
 
-function textLayer({ given }: Trace, points: readonly Point[]): Json {
-  const position = String(given.textposition);
+/** `position` is as Plotly writes it: `top left`. */
+export function textLayer({ given }: Trace, points: readonly Point[], position: string): Json {
   const dx = Number(position.includes('right')) - Number(position.includes('left'));
   const dy = Number(position.includes('bottom')) - Number(position.includes('top'));
   const { color } = asObject(given.textfont);
@@ -178,6 +178,6 @@ export function scatterLayers(trace: Trace, previous: Trace | undefined): Json[]
     ...errorLayers(trace, points),
     ...(mode.includes('lines') ? [lineLayer(trace, points)] : []),
     ...(mode.includes('markers') ? [markerLayer(trace, points)] : []),
-    ...(mode.includes('text') ? [textLayer(trace, points)] : []),
+    ...(mode.includes('text') ? [textLayer(trace, points, String(given.textposition))] : []),
   ];
 }

@@ -1,4 +1,4 @@
-// A surface of terminal cells to draw on, in pixels. Each cell keeps three things: an 8 by 8 patch of fill,
+// A surface of terminal cells to draw on, in pixels. Each cell keeps an 8 by 8 patch of fill,
 // 2 by 4 braille dots, and perhaps a character. At the end it becomes the one character, in at most two
 // colours, that shows them best. The surface has no edges: it is cut to what was drawn.
 import { harmless, textWidth } from '../../../present/line.ts';

@@ -40,7 +40,8 @@ function symbolEntries(legend: Item, theme: Theme): Run[][] {
     return vary(symbols, 'shape') ? shapeCharacter(symbol) : '●';
   };
   return symbols.map((symbol, at) => {
-    const coat = coatOf(symbol, 'fill') ?? coatOf(symbol, 'stroke');
+    const fill = symbol.shape === 'stroke' ? undefined : coatOf(symbol, 'fill');
+    const coat = fill ?? coatOf(symbol, 'stroke');
     return [
       { text: coat ? sample(symbol) : ' ', fg: coat && inkOf(coat, theme) },
       { text: ` ${labelOf(labels[at])}` },

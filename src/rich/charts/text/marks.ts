@@ -14,6 +14,7 @@ const POINT_ALPHA = 0.7;
 /** Up to this many, points get four dots each. */
 const FEW_POINTS = 100;
 const MAX_DIAMETER = 200;
+/** More bars than this that touch are a histogram's, not a group. */
 const MAX_GROUP = 6;
 
 const SHAPES: Record<string, string> = {
@@ -32,6 +33,7 @@ const SHAPES: Record<string, string> = {
 
 export const shapeCharacter = ({ shape = 'circle' }: Item): string => SHAPES[shape] ?? '*';
 
+/** The paint of a fill or a stroke: its colour, and its opacity from 0 to 1. */
 interface Coat {
   readonly rgb: Rgb;
   readonly alpha: number;
