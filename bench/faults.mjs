@@ -3,17 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { startNrepl } from '../scripts/jvm.mjs';
-import { edit, evaluate, hostPid, memory, scratch, sleep, untilShown } from './rig.mjs';
-
-/** Records the longest gap between turns of Neovim's main loop, and the most processor time in one. */
-const WATCH = `
-  local last, used = vim.uv.hrtime(), os.clock()
-  stall, work = 0, 0
-  vim.uv.new_timer():start(1, 1, vim.schedule_wrap(function()
-    local now, clock = vim.uv.hrtime(), os.clock()
-    stall, last = math.max(stall, (now - last) / 1e6), now
-    work, used = math.max(work, (clock - used) * 1e3), clock
-  end))`;
+import { edit, evaluate, hostPid, memory, scratch, sleep, untilShown, WATCH } from './rig.mjs';
 
 const cell = (code, wanted, keys = '\\er') => ({ code, act: (screen) => untilShown(screen, keys, wanted) });
 

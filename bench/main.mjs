@@ -1,4 +1,4 @@
-// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only evaluation,files,project,profile,start,editing,faults]
+// npm run bench -- [CONJURE_CHECKOUT [PARSER_FOLDER]] [--only PART,...]
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -9,8 +9,8 @@ const { values, positionals } = parseArgs({ options: { only: { type: 'string' } 
 buildPlugin();
 findNeovim();
 needPackages('clojure', 'libnrepl-clojure');
-const [rig, evaluation, editing, { faults }, { conjureProblem }] = await Promise.all(
-  ['rig', 'evaluation', 'editing', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
+const [rig, evaluation, editing, { charts }, { faults }, { conjureProblem }] = await Promise.all(
+  ['rig', 'evaluation', 'editing', 'charts', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
 
 const [{ wholeFile }, { inProject }] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
@@ -115,6 +115,12 @@ const PARTS = {
     }
     table('Reading mode on, 500 results', '8,000 lines', '80,000 lines');
     for (const name of Object.keys(columns[0])) row(name, ...columns.map((column) => column[name]));
+  },
+
+  async charts(port) {
+    table('A chart of 1,000 points', 'The first', 'Later ones', "Neovim's longest stall");
+    for await (const { name, first, later, stall } of charts(ours, port))
+      row(name, ms(first), ms(later), ms(stall));
   },
 
   async faults(port) {

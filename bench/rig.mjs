@@ -116,3 +116,13 @@ export const memory = (pid, field = 'VmRSS') =>
 
 /** The ms that the main thread of a process has run. */
 export const threadTime = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+
+/** Records the longest gap between turns of Neovim's main loop, and the most processor time in one. */
+export const WATCH = `
+  local last, used = vim.uv.hrtime(), os.clock()
+  stall, work = 0, 0
+  vim.uv.new_timer():start(1, 1, vim.schedule_wrap(function()
+    local now, clock = vim.uv.hrtime(), os.clock()
+    stall, last = math.max(stall, (now - last) / 1e6), now
+    work, used = math.max(work, (clock - used) * 1e3), clock
+  end))`;

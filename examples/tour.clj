@@ -26,6 +26,16 @@
 
 (for [x (range 48)] (Math/round (* 9 (Math/sin (/ x 4)))))
 
+;; ## Charts, with no browser
+;;
+;; A value marked for Clay or Clerk is drawn: as text, or in kitty as pixels.
+
+^:kind/plotly
+{:data (for [{:keys [name days]} planets]
+         {:name name
+          :y (for [day (range 400)] (Math/sin (/ (* 2 Math/PI day) days)))})
+ :layout {:height 250 :xaxis {:title "day"}}}
+
 ;; ## Results tell the truth
 ;;
 ;; 1. Run the next two cells.
@@ -66,4 +76,5 @@
 ;; | `:CljFiddle` | Opens a scratch file for this one |
 ;; | `:CljExport tour.html` | Writes a page to share |
 ;;
-;; The manual is `:help clj-notebook`.
+;; For tests and stale marks across files, put the cursor on
+;; shop/src/shop/price.cljc and press `gf`. The manual is `:help clj-notebook`.

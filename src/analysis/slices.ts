@@ -33,6 +33,17 @@ export function inOneSlice<T>(work: () => T): T {
   }
 }
 
+/** Runs work that must not be left half done, however long it takes. */
+export function unsliced<T>(work: () => T): T {
+  const outer = slice;
+  slice = undefined;
+  try {
+    return work();
+  } finally {
+    slice = outer;
+  }
+}
+
 /** Starts `work` again and again, leaving room for other events, until it gets through. */
 export async function inSlices<T>(work: () => T): Promise<T> {
   for (;;) {

@@ -47,6 +47,8 @@ export interface Dispatch {
   readonly plan?: Job['plan'];
   /** Hears how the tests went, in place of the summary that several of them get. */
   readonly tested?: (records: readonly TestRecord[]) => void;
+  /** Hears of each task that has ended, well or not. */
+  readonly finished?: Observer['finished'];
 }
 
 /** Follows one job on the screen. Its tasks may belong to any buffer, or to a file that none has. */
@@ -113,6 +115,7 @@ class Progress implements Observer {
     const owner = this.ownerOf(task);
     const rows = task.anchor?.cell?.rows;
     editor.log.finished(result);
+    this.options.finished?.(task, result);
     if (task.anchor && rows) owner?.reveal(task.anchor);
     if (lineResult) buffer.reveal(lineResult);
     const home = (rows && owner) || buffer;

@@ -6,7 +6,7 @@
 import { type Code, isAddition } from '../analysis/code.ts';
 import { type IndexedBlock, mayAdd } from '../analysis/file-index.ts';
 import { namespaceOf } from '../analysis/scope.ts';
-import { beforeCostlyStep } from '../analysis/slices.ts';
+import { beforeCostlyStep, unsliced } from '../analysis/slices.ts';
 import { Notebook } from '../cells/notebook.ts';
 import type { ProjectCell, ProjectIndex } from './project-index.ts';
 import type { SourceFile } from './source-file.ts';
@@ -65,13 +65,6 @@ export class Load {
 const MAX_CHANGES = 64;
 const MAX_LOADS = 4;
 const NO_CHANGES: readonly Change[] = [];
-
-function isBefore({ clock, version }: Change, moment: Moment): boolean {
-  if (clock !== moment.clock) return clock < moment.clock;
-  return (
-    version !== undefined && (version.file !== moment.file || (version.order ?? 0) < (moment.order ?? 0))
-  );
-}
 
 export class History {
   /** The names that have been removed, or were macros or types and have been defined again. */
@@ -136,11 +129,13 @@ export class History {
   }
 
   at(name: string, moment: Moment): Version | undefined {
-    return this.of(name).findLast((change) => isBefore(change, moment))?.version;
+    const changes = this.of(name);
+    return changes.findLast((change) => this.isBefore(change, moment, changes.length > 1))?.version;
   }
 
   since(name: string, moment: Moment): readonly Change[] {
-    return this.of(name).filter((change) => !isBefore(change, moment));
+    const changes = this.of(name);
+    return changes.filter((change) => !this.isBefore(change, moment, changes.length > 1));
   }
 
   /** The names of the methods, specs and fixtures that were ever added to a name. */
@@ -166,6 +161,13 @@ export class History {
   loadedNames(file: SourceFile): string[] {
     const loads = [...this.loads.values()].flat().filter((load) => load.file === file);
     return loads.flatMap((load) => this.blocksOf(load).flatMap(({ names }) => names));
+  }
+
+  /** Files that were loaded together came in the order of their requires. That matters only to a name with rivals. */
+  private isBefore({ clock, version }: Change, moment: Moment, hasRivals: boolean): boolean {
+    if (clock !== moment.clock || !version) return clock < moment.clock;
+    if (version.file === moment.file) return (version.order ?? 0) < (moment.order ?? 0);
+    return !(hasRivals && this.index.loads(version.file, moment.file));
   }
 
   private takeBlock(load: Load, at: number): void {
@@ -204,10 +206,10 @@ export class History {
 
   private insert(name: string, change: Change): void {
     const changes = this.changes.get(name) ?? [];
-    const order = ({ version }: Change) => version?.order ?? 0;
     if (!change.version || changes.at(-1)?.version?.code.analysis.compiledIn) this.reshaped.add(name);
-    changes.push(change);
-    changes.sort((a, b) => a.clock - b.clock || order(a) - order(b));
+    const { version } = change;
+    const isEarlier = (other: Change) => !version || this.isBefore(other, version, true);
+    changes.splice(unsliced(() => changes.findLastIndex(isEarlier)) + 1, 0, change);
     const second = changes[1];
     if (second && changes.length > MAX_CHANGES) {
       // The first stays, as it says since when the var exists.

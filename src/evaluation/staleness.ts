@@ -209,10 +209,10 @@ export class Staleness {
     by: Dependent,
   ): boolean {
     const { versions } = this;
-    // A file that defines a name twice means each definition for the cells that follow it.
+    // A project that defines a name twice means each definition for the cells that follow it.
     const isSibling = (other: Version | undefined) => {
-      if (by.afterAll || version.origin !== 'top' || other?.origin !== 'top' || other.file !== version.file)
-        return false;
+      if (by.afterAll || version.origin !== 'top' || other?.origin !== 'top') return false;
+      if (other.file !== version.file && !versions.index.loads(other.file, by.file)) return false;
       const cell = versions.cellOf(other);
       return cell !== undefined && cell !== present;
     };

@@ -327,6 +327,18 @@ describe('across files', () => {
     expect([it.ran.length, it.shown(B, 'gross')]).toEqual([4, '30']);
   });
 
+  test('a method that a later file overrides makes nothing stale, also in a REPL that had both before', async () => {
+    const it = project(['(defmulti m identity)', ':pad', '(defmethod m :default [_] 1)', '(def early (m 0))'], {
+      [B]: [USER[B][0], '(defmethod a/m :default [_] 2)', '[a/early (a/m 0)]'],
+    });
+    for (const _ of [1, 2]) {
+      await it.repl.disconnect();
+      await it.run(B);
+      expect([it.staleLines(B), it.shown(B, 'early'), await it.reload()]).toEqual([[], '[1 2]', '']);
+      await it.value("(require 'm.b)");
+    }
+  });
+
   test('with the option, dependents run again in every open buffer', async () => {
     const it = await ranAll([...PRICE, '(+ 1 1)'], USER);
     it.edit(A, '1 1', '1 2');
