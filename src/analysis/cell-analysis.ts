@@ -26,6 +26,8 @@ export interface CellAnalysis {
   readonly additions: readonly (Addition & { readonly name: string })[];
   /** The symbols and qualified keywords that it names, as written. */
   readonly uses: readonly string[];
+  /** Set for a value that calls nothing, as a table of functions does: the symbols whose values it takes. */
+  readonly holds: readonly string[] | undefined;
   /** Set for a macro: those of its uses that run when it expands, as they are in no template. */
   readonly expandsWith: readonly string[] | undefined;
   /** Whether code that names it takes a copy when it is compiled: a macro, a `^:const`, a protocol or a type. */
@@ -73,6 +75,29 @@ function kindOf(form: Form, found: readonly Definition[]): CellKind {
   const parts = form.children.slice(1).map((part) => kindOf(part, definitions(part)));
   if (parts.every((kind) => kind === 'function')) return 'function';
   return parts.every((kind) => kind === 'function' || kind === 'type') ? 'type' : 'value';
+}
+
+/** The symbols that stand as values in some data, or nothing if making it calls anything. */
+function symbolsHeld(forms: readonly Form[]): string[] | undefined {
+  const symbols: string[] = [];
+  const waiting = [...forms];
+  for (const form of waiting) {
+    const isReference = /^(atom|ref|agent|volatile!)$/.test(head(form) ?? '') && form.children.length === 2;
+    if (form.kind === 'symbol') symbols.push(form.text);
+    else if (isReference) waiting.push(form.children[1] as Form);
+    else if (['vector', 'map', 'set'].includes(form.kind))
+      for (const child of form.children) waiting.push(child);
+    else if (form.kind !== 'var' && !isFunctionLiteral(form) && !isLiteral(form)) return undefined;
+  }
+  return symbols;
+}
+
+function holdsOf(form: Form): string[] | undefined {
+  const by = head(form);
+  if (by === 'extend') return symbolsHeld(form.children.slice(1));
+  return by === 'def' || by === 'defonce' || by === 'defmulti'
+    ? symbolsHeld(form.children.slice(2))
+    : undefined;
 }
 
 /** The docstrings of a definition: after its name, or at the end of a protocol's method. */
@@ -129,6 +154,7 @@ export function analyse(code: string, features: readonly string[]): CellAnalysis
     declares: names(vars.filter(({ by }) => by === 'declare')),
     additions: found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : [])),
     uses: kind === 'import' ? [] : [...all],
+    holds: kind === 'value' ? holdsOf(form) : undefined,
     expandsWith: found.some(({ by }) => by === 'defmacro') ? [...outsideTemplates] : undefined,
     compiledIn: vars.some(isCompiledIn),
     open: found.some(({ by }) => by === 'defmulti' || by === 'defprotocol'),

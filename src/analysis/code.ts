@@ -50,6 +50,7 @@ export interface ResolvedAddition {
 export class Code {
   readonly defines: readonly string[];
   readonly additions: readonly ResolvedAddition[];
+  private held: ReadonlySet<string> | undefined;
   private resolved: readonly string[] | undefined;
 
   constructor(
@@ -78,7 +79,15 @@ export class Code {
 
   /** Whether running it calls what it names. */
   get runsUses(): boolean {
-    return this.analysis.kind === 'value' || this.analysis.kind === 'expression';
+    const { kind, holds } = this.analysis;
+    return kind === 'expression' || (kind === 'value' && !holds);
+  }
+
+  /** Whether running it takes the value that a name has then, without calling it. */
+  holds(name: string): boolean {
+    if (!this.analysis.holds) return false;
+    this.held ??= new Set(this.meanings(this.analysis.holds));
+    return this.held.has(name);
   }
 
   meanings(symbols: readonly string[]): string[] {

@@ -7,44 +7,10 @@ import type { Block } from '../cells/block.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import { type AnalysisCache, Code } from './code.ts';
+import { glimpse } from './glimpse.ts';
 import type { Imports } from './imports.ts';
 import { Scope } from './scope.ts';
 import { beforeCostlyStep } from './slices.ts';
-
-/** A word that may define or import, and the symbol after it. */
-const HEAD =
-  /\([\s,]*(?:[^\s()/]+\/)?(def[^\s()]*|declare|extend[a-z-]*|use-fixtures|(?:prefer|remove)-method|(?:require|use)(?:-macros)?|import|refer|alias|ns|in-ns)[\s,]+(?:\^:\S+\s+)*([^\s,()[\]{}"^;#:]+(?=[\s,)]))?/g;
-const PLAIN = /^(defn-?|def|defmacro|deftest-?|defonce|defmulti)$/;
-const IMPORTING = /^((require|use)(-macros)?|import|refer|alias|ns|in-ns)$/;
-
-/** A test that lets most files go unread by those who look for methods and specs. */
-export const mayAdd = (text: string): boolean => /defmethod|extend|-method\s|def\S*\s+:/.test(text);
-
-/** What can be told of a block without parsing it. */
-interface Glimpse {
-  /** The short names that it may define, or nothing if only its analysis can tell. */
-  readonly names: readonly string[] | undefined;
-  readonly imports: boolean;
-  /** Whether it is one function or test, and no macro. */
-  readonly isFunction: boolean;
-}
-
-const glimpses = new WeakMap<Block, Glimpse>();
-
-function glimpse(block: Block): Glimpse {
-  let known = glimpses.get(block);
-  if (known) return known;
-  const heads = [...block.text.matchAll(HEAD)];
-  const isPlain = heads.every(([, word = '', name]) => name !== undefined && PLAIN.test(word));
-  known = {
-    names: isPlain ? heads.map(([, , name = '']) => name) : undefined,
-    imports: heads.some(([, word = '']) => IMPORTING.test(word)),
-    isFunction:
-      heads.length === 1 && /^\((defn-?|deftest-?)\s/.test(block.text) && !block.text.includes(':inline'),
-  };
-  glimpses.set(block, known);
-  return known;
-}
 
 /** A code cell of a file, with its names resolved. */
 export interface IndexedCell<File> {
@@ -71,6 +37,16 @@ function namesOf({ analysis, scope, provides, additions }: Code): string[] {
   return [...provides, ...declared, ...additions.flatMap(({ to }) => to)];
 }
 
+/** The blocks that edits have removed and added. Those at both ends are mostly the same, and are skipped. */
+function difference(before: readonly Block[], after: readonly Block[]): { gone: Set<Block>; fresh: Block[] } {
+  const most = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < most && before[head] === after[head]) head++;
+  while (head + tail < most && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
+  const gone = new Set(before.slice(head, before.length - tail));
+  return { fresh: after.slice(head, after.length - tail).filter((block) => !gone.delete(block)), gone };
+}
+
 /** What a file gets from others. */
 export interface Surroundings {
   /** The namespace of code that no `ns` form precedes. */
@@ -85,7 +61,8 @@ export class FileIndex<File> {
   private scopes = new Map<string, Scope>();
   /** Stands for all that the scopes and the namespaces of the blocks were made from. */
   private basis = '';
-  private notebook: Notebook | undefined;
+  private indexed: readonly Block[] = [];
+  private importing: readonly Block[] = [];
   /** The cells with a `require` or its like, which no `ns` form is among. */
   importers: readonly IndexedCell<File>[] = [];
 
@@ -96,7 +73,7 @@ export class FileIndex<File> {
 
   /** In file order. */
   get blocks(): IndexedBlock<File>[] {
-    return this.notebook?.blocks.flatMap((block) => this.parts.get(block) ?? []) ?? [];
+    return this.indexed.flatMap((block) => this.parts.get(block) ?? []);
   }
 
   get namespaces(): Iterable<string> {
@@ -126,9 +103,14 @@ export class FileIndex<File> {
 
   /** Follows the text, and returns the names whose cells have changed. If it runs out of time, nothing has. */
   update(notebook: Notebook, around: Surroundings): string[] {
-    if (!this.notebook) beforeCostlyStep();
+    if (this.indexed.length === 0) beforeCostlyStep();
+    const { gone, fresh } = difference(this.indexed, notebook.blocks);
     const nsOf = (declaration: Cell | undefined) => declaration?.traits.declares?.name ?? around.defaultNs;
-    const importing = notebook.blocks.filter((block) => glimpse(block).imports).flatMap(codeCells);
+    const importingBlocks = this.importing
+      .filter((block) => !gone.has(block))
+      .concat(fresh.filter((block) => glimpse(block).imports))
+      .sort((a, b) => a.row - b.row);
+    const importing = importingBlocks.flatMap(codeCells);
     const scopes = this.readScopes(importing, (cell) => nsOf(notebook.declarationOf(cell)), around);
     const declarations = importing.filter(({ traits }) => traits.declares);
     // With several namespaces in a file, moving an `ns` form moves the blocks under it into another.
@@ -162,10 +144,11 @@ export class FileIndex<File> {
         names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))],
       };
     };
-    const added = notebook.blocks.filter((block) => !isSame || !this.parts.has(block)).map(index);
+    const added = (isSame ? fresh : notebook.blocks).map(index);
 
-    const changed = this.replace(notebook, added, isSame);
-    this.notebook = notebook;
+    const changed = this.replace(isSame ? [...gone] : this.indexed, added);
+    this.indexed = notebook.blocks;
+    this.importing = importingBlocks;
     this.basis = basis;
     this.scopes = inForce;
     this.importers = importing
@@ -195,9 +178,8 @@ export class FileIndex<File> {
     return new Map([...imports].map(([ns, own]) => [ns, scopeOf(ns, own)]));
   }
 
-  private replace(notebook: Notebook, added: readonly IndexedBlock<File>[], keepsOthers: boolean): string[] {
-    const kept = new Set(keepsOthers ? notebook.blocks : []);
-    const removed = [...this.parts.values()].filter(({ block }) => !kept.has(block));
+  private replace(gone: readonly Block[], added: readonly IndexedBlock<File>[]): string[] {
+    const removed = gone.flatMap((block) => this.parts.get(block) ?? []);
     for (const part of removed) {
       this.parts.delete(part.block);
       for (const name of part.names) {

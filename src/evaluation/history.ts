@@ -4,7 +4,8 @@
  * definitions become versions when someone first asks for them.
  */
 import { type Code, isAddition } from '../analysis/code.ts';
-import { type IndexedBlock, mayAdd } from '../analysis/file-index.ts';
+import type { IndexedBlock } from '../analysis/file-index.ts';
+import { mayAdd } from '../analysis/glimpse.ts';
 import { namespaceOf } from '../analysis/scope.ts';
 import { beforeCostlyStep, unsliced } from '../analysis/slices.ts';
 import { Notebook } from '../cells/notebook.ts';

@@ -179,7 +179,8 @@ export class Needs {
       : (versions.expected(name, from) ?? this.successor(name, held, present));
     if (!cell) this.visitUndefined(step, held);
     if (!cell || cell === user) return;
-    if (!called && held && !isCopiedInto(cell.code, user.code) && !isCopiedInto(held.code, user.code)) return;
+    const isCopied = ({ code }: { code: Code }) => user.code.holds(name) || isCopiedInto(code, user.code);
+    if (!called && held && !isCopied(cell) && !isCopied(held)) return;
 
     this.want(name, cell);
     if (this.state.lacks(cell.file) && cell.file !== from.file) this.addWhole(cell.file);

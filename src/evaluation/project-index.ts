@@ -3,7 +3,8 @@
  * loaded, and those that we ran code from. A file is indexed when one of its names is first asked for.
  */
 import type { AnalysisCache } from '../analysis/code.ts';
-import { FileIndex, type IndexedCell, mayAdd } from '../analysis/file-index.ts';
+import { FileIndex, type IndexedCell } from '../analysis/file-index.ts';
+import { mayAdd } from '../analysis/glimpse.ts';
 import { reachable } from '../analysis/graph.ts';
 import { namespaceOf, type Scope } from '../analysis/scope.ts';
 import { beforeCostlyStep } from '../analysis/slices.ts';

@@ -90,6 +90,7 @@ export class Reaches {
     if (newest <= clock) return false;
     if (code.runsUses) return true;
     const changes = this.versions.history.of(use);
+    if (code.holds(use) && (changes.at(-1)?.clock ?? 0) > clock) return true;
     const isCopied = changes.some(
       ({ version }) => !version || version.code.analysis.compiledIn || version.code.analysis.open,
     );

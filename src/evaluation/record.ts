@@ -68,6 +68,7 @@ export function record(
   const held = state.noteRun(version, redefined);
   if (anchor) state.runsIn(file).anchors.set(anchor, version);
   return new Run(state, file, code, clock, {
+    inOrder: task.inOrder,
     kept: code.analysis.once && held !== version ? held : undefined,
   });
 }

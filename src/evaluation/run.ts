@@ -39,6 +39,7 @@ export class Run implements CellRun {
       /** The error that it ended in; empty for an interrupt. */
       readonly error?: string | undefined;
       readonly tested?: boolean;
+      readonly inOrder?: boolean | undefined;
       /** The older version that stayed in force, as a `defonce` does. */
       readonly kept?: Version | undefined;
     },
@@ -113,6 +114,7 @@ export class Run implements CellRun {
       file,
       cell,
       afterAll,
+      inOrder: how.inOrder,
       tested,
       failed: how.error !== undefined,
     });

@@ -18,6 +18,8 @@ import { callees, isAbove, isExperiment, type Standpoint, type Versions } from '
 export interface Dependent extends Moment, Standpoint {
   readonly code: Code;
   readonly failed?: boolean;
+  /** Whether it ran with the cells around it, as in a load. */
+  readonly inOrder?: boolean | undefined;
   /** Whether it ran as a test, which calls what it names and its namespace's fixtures. */
   readonly tested?: boolean;
 }
@@ -140,7 +142,7 @@ export class Staleness {
   }
 
   private isCopied(name: string, version: Version | undefined, by: Dependent): boolean {
-    if (version && isCopiedInto(version.code, by.code)) return true;
+    if (by.code.holds(name) || (version && isCopiedInto(version.code, by.code))) return true;
     return this.versions.topLevel(name).some(({ code }) => isCopiedInto(code, by.code));
   }
 
@@ -178,7 +180,7 @@ export class Staleness {
     if (by.code.provides.includes(name) && (!expected || expected.cell === by.cell)) return undefined;
     if (!version) return this.examineAbsent(name, by);
 
-    if (!expected && isAddition(name) && versions.comesAfter(name, by)) return undefined;
+    if (!expected && this.isOnlyForLater(name, by)) return undefined;
     const cell = versions.cellOf(version);
     if (!cell) {
       const isOrphan = versions.isOrphan(name, version);
@@ -189,6 +191,19 @@ export class Staleness {
     const isBelow =
       cell?.file === by.file && cell.cell.loaded && !by.afterAll && !isAbove(cell.cell, by.cell);
     return !isBelow && this.wasReplaced(name, version, cell, by) ? { name } : { cell };
+  }
+
+  /**
+   * Whether a definition is one that a fresh load would not have come to yet: a later method, or a function
+   * that was only declared. Code that loads well can hold on to those, but cannot have called them.
+   */
+  private isOnlyForLater(name: string, by: Dependent): boolean {
+    const { versions } = this;
+    if (!versions.comesAfter(name, by)) return false;
+    if (isAddition(name)) return true;
+    const mayHaveCalled =
+      by.code.analysis.kind === 'expression' && (!by.inOrder || by.code.uses.includes(name));
+    return !mayHaveCalled && versions.index.declarers(name).length > 0;
   }
 
   /** Whether a version that is in the text may stand where a fresh load would have `expected`. */

@@ -24,6 +24,8 @@ export interface Task {
   readonly redefines?: boolean | undefined;
   /** Whether the tests that it defines are left unrun. */
   readonly skipsTests?: boolean | undefined;
+  /** Whether it is one of a stretch of cells that run in file order. */
+  readonly inOrder?: boolean | undefined;
   /** What to suggest if it fails with some message. */
   readonly hint?: ((message: string) => string | undefined) | undefined;
 }
@@ -66,6 +68,9 @@ export function cellTask(book: LiveNotebook, cell: Cell): Task {
     declaration: declares === 'ns' ? undefined : declarationTask(book, book.notebook.declarationOf(cell)),
   };
 }
+
+export const cellTasks = (book: LiveNotebook, cells: readonly Cell[]): Task[] =>
+  cells.map((cell) => ({ ...cellTask(book, cell), inOrder: cells.length > 1 }));
 
 /** A task for code that is no whole cell, as if it stood at a position. */
 export function codeTask(book: LiveNotebook, code: string, at: Position): Task {

@@ -1,3 +1,5 @@
+import { utimesSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { folder } from '../support/neovim.js';
 import { Project } from '../support/project.js';
@@ -158,6 +160,40 @@ describe('in one file', () => {
     it.edit(A, '(even)))', '(even)) 1)');
     await it.stale(A);
     expect([it.ran.length, it.staleLines(A), it.shown(A, '[(even)]')]).toEqual([2, [], '[1]']);
+  });
+
+  test('a table of functions takes those that it names, and keeps its state when others change', async () => {
+    const it = await ranAll([
+      '(defn low [] 1)',
+      '(defn high [] (low))',
+      "(def table (atom {:taken high :var #'low :fn #(low)}))",
+      '[((:taken @table))]',
+    ]);
+    it.edit(A, '[] 1', '[] 2');
+    expect(it.staleLines(A)).toEqual([2, 5]);
+    it.edit(A, '(low))', '(- (low)))');
+    expect(it.staleLines(A)).toEqual([2, 3, 4, 5]);
+    await it.run(A, 'defn high');
+    await it.stale(A);
+    expect([it.staleLines(A), it.shown(A, '[((')]).toEqual([[], '[-2]']);
+  });
+
+  test('values that reach each other through a `declare` settle', async () => {
+    const it = await ranAll([
+      '(declare later)',
+      '(def unit (inc 0))',
+      '(def a (memoize #(later)))',
+      '(fn? a)',
+      '(def b (memoize #(vector a unit)))',
+      '(defn later [] (peek (b)))',
+      '[(a)]',
+    ]);
+    await it.run(A);
+    expect(it.staleLines(A)).toEqual([]);
+    it.edit(A, 'inc 0', 'inc 1');
+    expect(it.staleLines(A)).toEqual([3, 6, 8]);
+    await it.reload();
+    expect(it.staleLines(A)).toEqual([8]);
   });
 
   test('a second definition leaves the cells above it alone, and is put back after them', async () => {
@@ -328,9 +364,13 @@ describe('across files', () => {
   });
 
   test('a method that a later file overrides makes nothing stale, also in a REPL that had both before', async () => {
-    const it = project(['(defmulti m identity)', ':pad', '(defmethod m :default [_] 1)', '(def early (m 0))'], {
-      [B]: [USER[B][0], '(defmethod a/m :default [_] 2)', '[a/early (a/m 0)]'],
-    });
+    const it = project(
+      ['(defmulti m identity)', ':pad', '(defmethod m :default [_] 1)', '(def early (m 0))'],
+      {
+        [B]: [USER[B][0], '(defmethod a/m :default [_] 2)', '[a/early (a/m 0)]'],
+      },
+    );
+    for (const name of [A, B]) utimesSync(join(it.root, name), 0, 0);
     for (const _ of [1, 2]) {
       await it.repl.disconnect();
       await it.run(B);

@@ -2,9 +2,8 @@
 import fc from 'fast-check';
 
 export const FILES = ['a', 'b', 'c'];
-const KINDS = 'fn fn fn def def const macro eager protocol extend multi method method use use use rich'.split(
-  ' ',
-);
+const KINDS =
+  'fn fn fn def def table const macro eager protocol extend multi method method use use use rich'.split(' ');
 /** Other slots add to these, so they stay. */
 const FIXED = ['protocol', 'multi'];
 
@@ -44,6 +43,7 @@ export function formsOf(project) {
       other.file === file ? name : `${FILES[other.file]}/${name}`;
     const use = (other) => {
       if (other.kind === 'def' || other.kind === 'const') return seen(other);
+      if (other.kind === 'table') return `((first @${seen(other)}))`;
       if (other.kind === 'multi') return `(${seen(other)} ${body.constant % 2})`;
       if (other.kind !== 'protocol') return `(${seen(other)})`;
       return `(${seen(other)} ${body.constant % 2 ? seen(other, `r${other.index}`) : '"text"'})`;
@@ -62,10 +62,12 @@ export function formsOf(project) {
       usable.length > 0 ? body.picks.map((pick) => use(usable.at(-1 - (pick % usable.length)))) : [];
     const sum = `(+ ${[body.constant, ...used].join(' ')})`;
     const name = nameOf(slot);
+    const lastFunction = usable.findLast((other) => other.kind === 'fn');
     const isFirstForTarget = !all.some((other) => other.index < index && targetOf(other) === target);
     const forms = {
       fn: () => [`(defn ${name} [] ${sum})`],
       def: () => [`(def ${name} ${sum})`],
+      table: () => [`(def ${name} (atom [${lastFunction ? seen(lastFunction) : `#${sum}`}]))`],
       const: () => [`(def ^:const ${name} ${sum})`],
       macro: () => [`(defmacro ${name} [] \`${sum})`],
       eager: () => [`(defmacro ${name} [] ${sum})`],

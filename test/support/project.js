@@ -5,7 +5,7 @@ import { dependentGoals, neededGoals, staleGoals } from '../../src/evaluation/go
 import { LiveNotebook } from '../../src/evaluation/live-notebook.ts';
 import { allCells } from '../../src/evaluation/plan.ts';
 import { run } from '../../src/evaluation/runner.ts';
-import { cellTask } from '../../src/evaluation/task.ts';
+import { cellTasks } from '../../src/evaluation/task.ts';
 import { Update } from '../../src/evaluation/update.ts';
 import { Workspace } from '../../src/evaluation/workspace.ts';
 import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
@@ -113,7 +113,7 @@ export class Project {
   run(name, piece, how = {}) {
     const book = this.book(name);
     const cells = piece === undefined ? allCells(book.notebook) : [this.cell(name, piece)];
-    const tasks = cells.map((cell) => ({ ...cellTask(book, cell), ...how }));
+    const tasks = cellTasks(book, cells).map((task) => ({ ...task, ...how }));
     const dependents = (runner) =>
       new Update(runner).reach(() => dependentGoals(runner.state, [...this.books.values()], tasks));
     return this.job(tasks, how.rerunsDependents && dependents);

@@ -4,7 +4,7 @@ import { cellAround, cellAt, codeCellAt, formAt, nestedRichForm, symbolAt } from
 import { step } from '../../cells/motion.ts';
 import { allCells, cellsAbove, cellsBelow, cellsInRange } from '../../evaluation/plan.ts';
 import type { Runner } from '../../evaluation/runner.ts';
-import { cellTask, codeTask, codeTasks, type Task } from '../../evaluation/task.ts';
+import { cellTasks, codeTask, codeTasks, type Task } from '../../evaluation/task.ts';
 import { Problem } from '../../problem.ts';
 import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.ts';
 import { type Call, choose, type Effect, type Feature } from '../command.ts';
@@ -19,7 +19,7 @@ function evaluate(call: Call, cells: readonly Cell[], how: Pick<Task, 'skipsTest
   if (cells.length === 0) throw new Problem('No cell to run here.');
   if (isDataFile(buffer)) return readCells(call, cells);
 
-  const tasks = cells.map((cell) => ({ ...cellTask(buffer.book, cell), ...how, redefines: bang }));
+  const tasks = cellTasks(buffer.book, cells).map((task) => ({ ...task, ...how, redefines: bang }));
   const plan = (runner: Runner) => rerunDependents(call, runner, tasks);
   dispatch(call, tasks, editor.config.rerun_dependents ? { plan } : {}).catch((error) =>
     editor.report(error),

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
 import { allCells } from '../../evaluation/plan.ts';
-import { cellTask } from '../../evaluation/task.ts';
+import { cellTasks } from '../../evaluation/task.ts';
 import { harmless } from '../../present/line.ts';
 import { Problem } from '../../problem.ts';
 import { type Role, roleOf } from '../../project/fiddle.ts';
@@ -114,7 +114,7 @@ function evaluate(call: Call): Promise<unknown> {
   const { book } = fiddle;
   if (open) adopt(editor, open, file);
   else setSource(editor, book, file);
-  const tasks = allCells(book.notebook).map((cell) => cellTask(book, cell));
+  const tasks = cellTasks(book, allCells(book.notebook));
   if (tasks.length === 0)
     throw new Problem(`${relative(root, role.fiddle)} has nothing to run outside its rich comments.`);
   return dispatch(call, tasks, { lineResult: { row: cursor.row, label: 'fiddle' } });

@@ -1,0 +1,146 @@
+import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { JARS } from '../../scripts/jvm.mjs';
+import { open, processesIn } from '../support/neovim.js';
+import { QUICK_JVM } from '../support/servers.js';
+
+const JAVA = [...QUICK_JVM, '-cp', [...JARS, 'src', 'test'].join(':'), 'clojure.main'];
+
+/** No buffer ever has this one. */
+const base = (number) => `(ns m.base)\n(def rate ${number})\n(defmacro more [x] (list '+ x ${number}))\n`;
+
+const BUFFERS = {
+  'src/m/a.clj': [
+    '(ns m.a (:require [m.base :as base]))',
+    '(defn f [x] (base/more (* x base/rate 2)))',
+    '(defmulti m :k)',
+    '(defmethod m :default [_] (f 3))',
+    '(def v (m {:n 1}))',
+    '[:a (+ v 1)]',
+  ],
+  'src/m/b.clj': [
+    '(ns m.b (:require [m.a :as a]))',
+    '(defprotocol P (p [_]))',
+    '(defrecord R [] P (p [_] (a/f 4)))',
+    '(def r (assoc (->R) :n 5))',
+    '[:b (+ (p r) (:n r) a/v 6)]',
+    '^:kind/plotly {:data [{:type :bar :y [a/v 7]}]}',
+  ],
+  'src/m/b.fiddle': ['(def w (+ (p r) 8))', '[:fiddle (+ w 9)]'],
+  'test/m/b_test.clj': [
+    '(ns m.b-test (:require [clojure.test :refer [deftest is]] [m.a :as a] [m.b :as b]))',
+    '(deftest even (is (even? (+ (b/p b/r) 2))))',
+    '(deftest odd (is (odd? (+ a/v 2))))',
+    '[:test (+ (a/m {}) 3)]',
+  ],
+};
+const NAMES = Object.keys(BUFFERS);
+
+const KEYS = [
+  ...NAMES.map((name) => `:hide edit ${name}<CR>`),
+  ...['2G0<C-a>', '3G0<C-a>', '4G0<C-a>', '5G0<C-a>', 'G0<C-a>', 'u', '<C-r>', 'j', 'k', ':silent write<CR>'],
+  ...['er', 'er', 'eb', 'ef', 'es', 'ed', 'rr', 'rr', 'tn', 'ta', 'tf'].map((key) => `\\${key}`),
+  ...['Test stale', 'Clear'].map((command) => `:Clj${command}<CR>`),
+  ':hide edit src/m/b.clj<CR>:CljFiddleEval<CR>',
+  'disk',
+];
+
+/** The value of each vector, and whether each test passes, in a JVM that has just loaded the files. */
+async function freshLoad(cwd) {
+  const code = `(require 'm.b-test)
+    (doseq [[ns file] '{m.a "src/m/a.clj" m.b "src/m/b.clj" m.b-test "test/m/b_test.clj"}]
+      (binding [*ns* (the-ns ns)] (prn (load-string (re-find #"(?m)^\\[:.*" (slurp file))))))
+    (binding [*ns* (the-ns 'm.b)] (prn (load-file "src/m/b.fiddle")))
+    (doseq [name '[even odd]]
+      (println [name (if (.isEmpty (with-out-str (binding [clojure.test/*test-out* *out*]
+                                                   (clojure.test/test-var (ns-resolve 'm.b-test name)))))
+                       "passed" "failed")]))`;
+  const { stdout } = await promisify(execFile)('java', [...JAVA, '-e', code], { cwd });
+  return stdout.trim().split('\n');
+}
+
+/** The same as the screen shows it, for the results that are not stale. */
+function claims(lines) {
+  return lines.flatMap((line) => {
+    const [, name, mark] = /\(deftest (\w+).* ([✓✗]) 1 (passed|failed)/.exec(line) ?? [];
+    if (line.includes('stale')) return [];
+    return name
+      ? `[${name} ${mark === '✓' ? 'passed' : 'failed'}]`
+      : (/\] {2}=> (\[.*?\])/.exec(line)?.[1] ?? []);
+  });
+}
+
+test('random work on a project, and a server that is killed, end with marks that agree with a fresh load', async () => {
+  const command = ['java', ...JAVA, '-m', 'nrepl.cmdline', '-b', '127.0.0.1'];
+  const texts = Object.entries(BUFFERS).map(([name, lines]) => [name, `${lines.join('\n')}\n`]);
+  const nvim = await open(
+    { ...Object.fromEntries(texts), 'src/m/base.clj': base(1), 'deps.edn': '{:paths ["src" "test"]}' },
+    {
+      width: 200,
+      height: 100,
+      before: ['set report=9999 shortmess+=WF cmdheight=5 nrformats=unsigned'],
+      setup: `{ jack_in_command = { '${command.join("', '")}' } }`,
+    },
+  );
+  const status = () => nvim.lua("return require('clj-notebook').status()");
+  const idle = () => expect.poll(status).toMatch(/^Clojure :\d+$/);
+  /** Requests run in order, so when this one has answered, all before it have. */
+  const settled = async () => {
+    await nvim.type(':CljEval :settled<CR>');
+    await expect.poll(() => nvim.done.at(-1)?.value).toBe(':settled');
+    nvim.done.length = 0;
+    await nvim.does(':CljClear<CR>');
+    await idle();
+  };
+  const jackIn = async () => {
+    await nvim.type(':CljJackIn<CR>');
+    await idle();
+    return Number(await nvim.value('(.pid (java.lang.ProcessHandle/current))'));
+  };
+
+  const server = await jackIn();
+  const { seed } = fc.readConfigureGlobal();
+  for (const [step, keys] of fc.sample(fc.constantFrom(...KEYS), { numRuns: 240, seed }).entries()) {
+    if (keys === 'disk') writeFileSync(join(nvim.root, 'src/m/base.clj'), base(step));
+    await nvim.type(keys === 'disk' ? ':silent doautocmd FocusGained<CR>' : `${keys}<Esc>`);
+    await nvim.does('<Esc>');
+    if (step % 20 === 19) await settled();
+    if (step !== 130) continue;
+    await nvim.does('\\eb');
+    process.kill(server, 'SIGKILL');
+    await expect.poll(status).toBe('');
+    await jackIn();
+  }
+
+  await nvim.does(':silent wall<CR>');
+  await settled();
+  const fresh = await freshLoad(nvim.root);
+  const visit = async (name, keys = '') => {
+    await nvim.does(`:hide edit ${name}<CR>gg${keys}`);
+    await settled();
+  };
+  for (const name of NAMES) {
+    await visit(name);
+    await expect.poll(() => claims(nvim.lines).filter((claim) => !fresh.includes(claim))).toEqual([]);
+  }
+
+  await visit(NAMES[0], '\\rr');
+  const all = [];
+  for (const name of NAMES) {
+    await visit(name, '\\es');
+    await expect.poll(() => nvim.lines.filter((line) => / {2}stale/.test(line))).toEqual([]);
+    await visit(name, name.includes('test') ? '\\tnG\\ed' : '/^\\[:<CR>\\ed');
+    await expect.poll(() => claims(nvim.lines).length).toBe(name.includes('test') ? 3 : 1);
+    all.push(...claims(nvim.lines));
+  }
+  expect(all.sort()).toEqual(fresh.sort());
+  expect(await nvim.call('execute', 'messages')).not.toMatch(
+    /clj-notebook( failed|'s)|E5108|Error executing|stack traceback/,
+  );
+  await nvim.close();
+  await expect.poll(() => processesIn(nvim.root)).toEqual([]);
+});
