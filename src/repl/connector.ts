@@ -32,6 +32,10 @@ export class Connector {
     return !this.lifetime.alive;
   }
 
+  throwIfEnded(): void {
+    if (this.ended) throw new Problem('The connection was called off.');
+  }
+
   /** Resolves once the processes of a server that it started are gone. */
   end(reason: string): Promise<unknown> {
     this.lifetime.end(reason);

@@ -58,3 +58,64 @@ export class Opening {
     });
   }
 }
+
+/** The connections of a project that are being made, and its servers that are being ended. */
+export class Openings {
+  private readonly pending = new Set<Opening>();
+  /** One for each server that we have ended, until its processes are gone. */
+  private readonly ending = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly newConnector: () => Connector,
+    private readonly changed: () => void,
+  ) {}
+
+  /** Oldest first. */
+  get all(): Opening[] {
+    return [...this.pending];
+  }
+
+  open(doing: string, make: (opening: Opening) => Promise<Connection>): Promise<Connection> {
+    const opening = new Opening(this.newConnector(), doing);
+    this.pending.add(opening);
+    const done = Promise.race([make(opening), opening.replaced])
+      .catch((error) => {
+        this.end(opening.connector, 'The connection failed.');
+        throw error;
+      })
+      .finally(() => {
+        this.pending.delete(opening);
+        this.changed();
+      });
+    opening.done = done;
+    this.changed();
+    return done;
+  }
+
+  /** Settles which language an opening is for, and calls off the earlier ones for that. */
+  claim(opening: Opening, language: Language | undefined): void {
+    opening.connector.throwIfEnded();
+    opening.language = language;
+    for (const rival of this.pending) {
+      if (rival === opening) break;
+      if (!rival.concerns(language)) continue;
+      rival.replace();
+      this.end(rival.connector, 'The connection was replaced.');
+    }
+  }
+
+  callOff(reason: string): void {
+    for (const { connector } of this.all) this.end(connector, reason);
+    this.pending.clear();
+  }
+
+  /** Ends a connection, open or not, and the server that was started for it. */
+  end(connector: Connector, reason: string): void {
+    const gone: Promise<unknown> = connector.end(reason).then(() => this.ending.delete(gone));
+    this.ending.add(gone);
+  }
+
+  serversGone(): Promise<unknown> {
+    return Promise.all(this.ending);
+  }
+}

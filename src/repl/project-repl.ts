@@ -5,38 +5,19 @@
  */
 import { Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
+import { choose, launch } from './choice.ts';
 import type { Connection } from './connection.ts';
 import { Connections, type HeldConnection, isAlive, otherThan } from './connections.ts';
 import { Connector } from './connector.ts';
-import { discover, firstLivePortFile } from './discovery.ts';
-import type { Limits } from './evaluation.ts';
+import { firstLivePortFile } from './discovery.ts';
 import type { Evaluator, Language } from './evaluator.ts';
 import type { ServerCommand } from './launch/command.ts';
-import { Opening, type Progress, progressOf, unlessReplaced } from './opening.ts';
+import { type Opening, Openings, type Progress, progressOf, unlessReplaced } from './opening.ts';
+import type { ReplOwner } from './owner.ts';
 import { Queue } from './queue.ts';
 import { type Address, describeAddress } from './transport/address.ts';
-import type { OutputSink } from './transport/nrepl.ts';
 
-/** Why a REPL is needed: the language of the file to evaluate, and what was wrong with each port file. */
-export interface Need {
-  readonly language: Language;
-  readonly complaints: readonly string[];
-}
-
-/** Whoever the REPL works for: the editor, or the command line. */
-export interface ReplOwner {
-  limits(): Limits;
-  say(text: string): void;
-  warn(text: string): void;
-  /** Output that belongs to no cell. */
-  readonly stray: OutputSink;
-  /** What to do in a project that has no REPL running. Nothing means do not evaluate. */
-  offer(project: Project, need?: Need): Promise<ServerCommand | 'builtin' | undefined>;
-  /** The status has changed. */
-  changed(): void;
-  /** The built-in REPL is up. */
-  greetBuiltin(): void;
-}
+export type { Need, ReplOwner } from './owner.ts';
 
 function greeting({ protocol, evaluator, address, note }: Connection): string {
   const kind = protocol === 'nREPL' ? `${evaluator.name} nREPL` : protocol;
@@ -51,9 +32,7 @@ export class ProjectRepl {
   /** Which language `.cljc` files use. */
   cljc: Language = 'clj';
   private readonly held = new Connections();
-  private readonly openings = new Set<Opening>();
-  /** One for each server that we have ended, until its processes are gone. */
-  private readonly ending = new Set<Promise<unknown>>();
+  private readonly openings: Openings;
   private waiting: { readonly progress: Progress; readonly done: Promise<unknown> } | undefined;
   /** What the job in the queue runs on. */
   private active: { readonly held: HeldConnection; readonly evaluator: Evaluator } | undefined;
@@ -61,7 +40,10 @@ export class ProjectRepl {
   constructor(
     public project: Project,
     private readonly owner: ReplOwner,
-  ) {}
+  ) {
+    const newConnector = () => new Connector(() => owner.limits(), owner.stray);
+    this.openings = new Openings(newConnector, () => owner.changed());
+  }
 
   /** The live ones, Clojure's first. */
   get connections(): Connection[] {
@@ -78,7 +60,7 @@ export class ProjectRepl {
   }
 
   get progress(): Progress | undefined {
-    return [...this.openings].at(-1)?.progress ?? this.waiting?.progress;
+    return this.openings.all.at(-1)?.progress ?? this.waiting?.progress;
   }
 
   languageOf(file: string): Language {
@@ -96,7 +78,7 @@ export class ProjectRepl {
     const isOwn =
       !this.held.borrows(language) || (language === 'cljs' && connection?.evaluator.language === 'cljs');
     if (connection && connection.origin !== 'builtin' && isOwn) return 'connected';
-    return [...this.openings].some((it) => it.launching && it.concerns(language)) ? 'starting' : undefined;
+    return this.openings.all.some((it) => it.launching && it.concerns(language)) ? 'starting' : undefined;
   }
 
   /** The evaluator that a file would use now. Throws if the connection has none for its language. */
@@ -119,7 +101,7 @@ export class ProjectRepl {
     const isSettled = !this.held.borrows(language) || (language === 'cljs' && this.cljs?.lifetime.alive);
     if (connection && (isSettled || !this.held.hasPortFileFor(language, file))) return connection;
 
-    const search = this.open('connecting', (opening) => this.find(opening, file, language));
+    const search = this.openings.open('connecting', (opening) => this.find(opening, file, language));
     return (await unlessReplaced(search)) ?? this.connected(file, language);
   }
 
@@ -136,16 +118,16 @@ export class ProjectRepl {
 
   /** Connects for the language of `file`, or with no file for both. */
   connect(address: Address, file?: string): Promise<Connection> {
-    return this.open('connecting', async (opening) => {
-      this.claim(opening, file === undefined ? undefined : this.languageOf(file));
+    return this.openings.open('connecting', async (opening) => {
+      this.openings.claim(opening, file === undefined ? undefined : this.languageOf(file));
       return this.adopt(opening, await opening.connector.connect(address), file);
     });
   }
 
   connectByPortFile(file: string): Promise<Connection> {
     const language = this.languageOf(file);
-    return this.open('connecting', async (opening) => {
-      this.claim(opening, language);
+    return this.openings.open('connecting', async (opening) => {
+      this.openings.claim(opening, language);
       const search = { file, language, root: this.project.root, connector: opening.connector };
       const { found, complaints } = await firstLivePortFile(search);
       if (!found) {
@@ -160,28 +142,28 @@ export class ProjectRepl {
 
   /** Starts a server for the language of its command. Evaluations wait while that is being chosen. */
   jackIn(choice: ServerCommand | Promise<ServerCommand>, file?: string): Promise<Connection> {
-    return this.open('starting', async (opening) => {
+    return this.openings.open('starting', async (opening) => {
       const command = await choice;
-      this.claim(opening, command.language);
+      this.openings.claim(opening, command.language);
       // The old server may hold ports or files that the new one needs.
       const old = this.held.all.filter(
         ({ connection, language }) => connection.origin === 'launched' && opening.concerns(language),
       );
-      for (const { connector } of old) this.end(connector, 'The REPL was restarted.');
-      await Promise.all(this.ending);
-      return this.adopt(opening, await this.launch(opening, command), file);
+      for (const { connector } of old) this.openings.end(connector, 'The REPL was restarted.');
+      await this.openings.serversGone();
+      return this.adopt(opening, await launch(opening, command, this.owner), file);
     });
   }
 
   /** Ends the connections, and the servers that we started. The next evaluation starts afresh. */
   disconnect(reason = 'Disconnected.'): Promise<unknown> {
     this.queue.clear(reason);
-    for (const { connector } of [...this.openings, ...this.held.all]) this.end(connector, reason);
-    this.openings.clear();
+    this.openings.callOff(reason);
+    for (const { connector } of this.held.all) this.openings.end(connector, reason);
     this.held.clear();
     this.waiting = undefined;
     this.owner.changed();
-    return Promise.all(this.ending);
+    return this.openings.serversGone();
   }
 
   async interrupt(): Promise<void> {
@@ -196,9 +178,9 @@ export class ProjectRepl {
       const remedy = origin === 'launched' ? ':CljJackIn! restarts it' : ':CljDisconnect leaves it';
       throw new Problem(`This REPL (${evaluator.name}) cannot be interrupted. The cell runs on; ${remedy}.`);
     }
-    this.end(held.connector, 'Interrupted.');
+    this.openings.end(held.connector, 'Interrupted.');
     this.owner.say('Interrupted: the built-in REPL restarts, and its definitions are gone.');
-    await this.open('starting', async (opening) => {
+    await this.openings.open('starting', async (opening) => {
       opening.language = held.language;
       return this.adopt(opening, await opening.connector.builtin(this.project.root), undefined, {
         unasked: true,
@@ -212,8 +194,8 @@ export class ProjectRepl {
     if (!this.active) return;
     const { evaluator, held } = this.active;
     if (evaluator.user.interrupt) return evaluator.user.interrupt();
-    this.end(held.connector, reason);
-    await Promise.all(this.ending);
+    this.openings.end(held.connector, reason);
+    await this.openings.serversGone();
   }
 
   /** Shows `work` as progress, and has evaluations wait for it. */
@@ -231,48 +213,7 @@ export class ProjectRepl {
   /** An opening that a file must wait for: its own language's, or one that it may have to borrow. */
   private awaited(file: string, language: Language): Opening | undefined {
     const isProvided = () => this.held.live(language) || this.held.hasPortFileFor(language, file);
-    return [...this.openings].find((opening) => opening.concerns(language) || !isProvided());
-  }
-
-  private end(connector: Connector, reason: string): void {
-    const gone: Promise<unknown> = connector.end(reason).then(() => this.ending.delete(gone));
-    this.ending.add(gone);
-  }
-
-  private open(doing: string, make: (opening: Opening) => Promise<Connection>): Promise<Connection> {
-    const opening = new Opening(new Connector(() => this.owner.limits(), this.owner.stray), doing);
-    this.openings.add(opening);
-    const done = Promise.race([make(opening), opening.replaced])
-      .catch((error) => {
-        this.end(opening.connector, 'The connection failed.');
-        throw error;
-      })
-      .finally(() => {
-        this.openings.delete(opening);
-        this.owner.changed();
-      });
-    opening.done = done;
-    this.owner.changed();
-    return done;
-  }
-
-  /** Settles which language an opening is for, and calls off the earlier ones for that. */
-  private claim(opening: Opening, language: Language | undefined): void {
-    if (opening.connector.ended) throw new Problem('The connection was called off.');
-    opening.language = language;
-    for (const rival of this.openings) {
-      if (rival === opening) break;
-      if (!rival.concerns(language)) continue;
-      rival.replace();
-      this.end(rival.connector, 'The connection was replaced.');
-    }
-  }
-
-  private launch(opening: Opening, command: ServerCommand): Promise<Connection> {
-    this.owner.say(`Starting ${command.name}...`);
-    const launched = opening.launch(command);
-    this.owner.changed();
-    return launched;
+    return this.openings.all.find((opening) => opening.concerns(language) || !isProvided());
   }
 
   /** `user` is a language that must use the connection, even if it was made for the other. */
@@ -282,13 +223,13 @@ export class ProjectRepl {
     file = `${this.project.root}/any.clj`,
     { user, unasked }: { user?: Language; unasked?: boolean } = {},
   ): Connection {
-    if (connector.ended) throw new Problem('The connection was called off.');
+    connector.throwIfEnded();
     const held = { connection, connector, language };
     const [before, cljsBefore] = [this.held.all, this.held.live('cljs')];
     this.held.add(held, file, !unasked);
     if (user) this.held.lend(held, user);
     for (const old of before)
-      if (!this.held.all.includes(old)) this.end(old.connector, 'The connection was replaced.');
+      if (!this.held.all.includes(old)) this.openings.end(old.connector, 'The connection was replaced.');
     if (this.held.live('cljs') !== cljsBefore) {
       this.cljs?.lifetime.end('The connection was replaced.');
       this.cljc = 'clj';
@@ -308,34 +249,12 @@ export class ProjectRepl {
   }
 
   private async find(opening: Opening, file: string, language: Language): Promise<Connection> {
-    const { root, tools } = this.project;
-    const { connector } = opening;
-    const lost = this.held.lost(language)?.connection;
-    const { found, complaints } = await discover({ file, language, root, connector }, this.held);
-    const why = complaints.map((complaint) => `${complaint} `).join('');
-    if (connector.ended) throw new Problem('The connection was called off.');
-    if (!found && lost && lost.origin !== 'builtin' && tools.length === 0) {
-      const remedy = 'Use :CljConnect or :CljJackIn, or :CljDisconnect for the built-in REPL.';
-      throw new Problem(`${why || 'The REPL is gone. '}${remedy}`);
-    }
-    if (why) this.owner.warn(why.trim());
-
-    const use = (connection: Connection) =>
-      this.adopt(opening, connection, file, { user: language, unasked: true });
-    const other = this.held.live(otherThan(language));
-    if (other && found?.connection === other.connection) {
-      this.held.lend(other, language);
-      return other.connection;
-    }
-    if (found) {
-      opening.language = found.language;
-      return use(found.connection);
-    }
-
-    const asks = tools.length > 0 && lost?.origin !== 'builtin';
-    const choice = asks ? await this.owner.offer(this.project, { language, complaints }) : 'builtin';
-    if (!choice) throw new Problem(`${why || 'No REPL. '}Start one with :CljJackIn, or use :CljConnect.`);
-    this.claim(opening, choice === 'builtin' ? language : choice.language);
-    return use(await (choice === 'builtin' ? connector.builtin(root) : this.launch(opening, choice)));
+    const { project, owner, held, openings } = this;
+    const connection = await choose(opening, file, language, { project, owner, held, openings });
+    const other = held.live(otherThan(language));
+    if (connection !== other?.connection)
+      return this.adopt(opening, connection, file, { user: language, unasked: true });
+    held.lend(other, language);
+    return connection;
   }
 }
