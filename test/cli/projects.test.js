@@ -116,8 +116,8 @@ describe('--jack-in', () => {
     [
       'one that never listens',
       'echo Downloading; sleep 600 & cat',
-      'a.clj --start-timeout 1',
-      /no nREPL port in 1 s.*\nDownloading/,
+      'a.clj --start-timeout 3',
+      /no nREPL port in 3 s.*\nDownloading/,
     ],
     [
       'one that names a dead port',
