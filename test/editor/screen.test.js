@@ -56,7 +56,7 @@ const WHOLE_DESCRIPTION = /^(map of )?\d+ (key|keyword|character)s?$|^(keyword|s
 function isMarkedAsCut(screen, value) {
   const items = value.slice(1, -1).split(' ');
   const after = screen.split(`[${items[0]}`)[1] ?? '';
-  const [, shown, rest] = /^([^.]*)\.\.\. (\d+) more keywords$/m.exec(after) ?? [];
+  const [, shown, rest] = /^([^.]*)\.\.\. (\d+) more/m.exec(after) ?? [];
   const others = shown?.match(/[^\s│]+/g) ?? [];
   return items.length === LONG && others.join() === items.slice(1, LONG - rest).join();
 }

@@ -20,6 +20,8 @@ export function roomAfter(line: string, view: View): number {
   const code = codeWidth(line, view);
   const rooms = wideWindows(view).map(({ width, plain, widened }) => {
     const inserted = Math.max(0, ...widened.filter((each) => each.line === line).map(({ cells }) => cells));
+    // Inserted text may push a tab on to its next stop.
+    if (inserted > 0 && line.includes('\t')) return 0;
     if (code + inserted <= width) return width - code - inserted;
     const isKnown = plain && inserted === 0 && WRAPS_EVENLY.test(line);
     return isKnown ? width - (((code - 1) % width) + 1) : 0;
