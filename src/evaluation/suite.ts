@@ -42,11 +42,11 @@ function cellOfTest(state: ReplState, name: string): ProjectCell | undefined {
 }
 
 /** The tests that have run and whose result meets a condition: on this REPL, or on one that is gone. */
-export function earlierTests(
+function earlierTests(
   state: ReplState,
   books: readonly LiveNotebook[],
   wanted: (result: Result, cell: ProjectCell) => boolean,
-): Suite {
+): ProjectCell[] {
   const recorded = [...state.lastTests].flatMap(([name, { task, result }]) => {
     const { book, anchor } = task;
     const file = state.workspace.fileOf(book);
@@ -62,15 +62,40 @@ export function earlierTests(
       return found ? [[found, result] as const] : [];
     }),
   );
-  const chosen = [...shown, ...recorded]
-    .filter(([cell, result]) => wanted(result, cell))
-    .map(([cell]) => cell);
+  return [...shown, ...recorded].filter(([cell, result]) => wanted(result, cell)).map(([cell]) => cell);
+}
+
+/** The tests that have been written, or renamed, since the REPL got their file and ran tests of it. */
+function addedTests(state: ReplState): ProjectCell[] {
+  const files = new Set(
+    [...state.lastTests.keys()].flatMap((name) => state.history.current(name)?.file ?? []),
+  );
+  const isNew = ({ code }: ProjectCell) =>
+    code.analysis.isTest && code.provides.some((name) => !state.history.current(name));
+  return [...files]
+    .filter((file) => state.isWhole(file))
+    .flatMap((file) => topLevelCells(state, file).filter(isNew));
+}
+
+function suiteOf(state: ReplState, chosen: readonly ProjectCell[]): Suite {
   // The text may be edited while they are brought up to date.
   const anchors = chosen.map(({ file, cell }) => [file, file.book.anchors.tie(cell)] as const);
   return {
     files: [...new Set(chosen.map(({ file }) => file))],
     only: () => anchors.flatMap(([file, { cell }]) => (cell && state.cellAt(file, cell)) || []),
   };
+}
+
+/** `books` are the project's open notebooks, which may show results of a REPL that is gone. */
+export const failedTests = (state: ReplState, books: readonly LiveNotebook[]): Suite =>
+  suiteOf(
+    state,
+    earlierTests(state, books, ({ troubled }) => troubled),
+  );
+
+export function staleTests(state: ReplState, books: readonly LiveNotebook[]): Suite {
+  const stale = earlierTests(state, books, ({ run }, { cell }) => run?.freshness(cell).stale === true);
+  return suiteOf(state, [...stale, ...addedTests(state)]);
 }
 
 function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {

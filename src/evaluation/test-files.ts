@@ -14,8 +14,19 @@ function testNamespaces(ns: string): string[] {
   return [`${ns}-test`, `${parent}test-${last}`, `${parent}t-${last}`, ns.replace(/\.|$/, '.test$&')];
 }
 
+/** A script that starts a test run as it loads, and may well end the process. */
+const STARTS_TESTS = /^\((\S+\/)?(run-tests|run-all-tests|doo-tests|-main|exit)[\s)]/m;
+
+/** Any macro may define tests, so every namespace is loaded. Data and scripts that lie among them are not. */
+const mayHaveTests = ({ text, problem }: SourceFile): boolean =>
+  (problem !== undefined && text === '') ||
+  DEFINES_TESTS.test(text) ||
+  (/\(ns\s/.test(text) && !STARTS_TESTS.test(text));
+
 export const projectTestFiles = (state: ReplState, project: Project): SourceFile[] =>
-  filesUnder(sourceFolders(project).tests, fileTypes(state)).map((path) => state.workspace.at(path));
+  filesUnder(sourceFolders(project).tests, fileTypes(state))
+    .map((path) => state.workspace.at(path))
+    .filter(mayHaveTests);
 
 /**
  * For a file that has tests, the file itself. For a source, the test namespace that is named after it, or else

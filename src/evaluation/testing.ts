@@ -1,5 +1,5 @@
 /** Runs tests that the REPL has, a namespace at a time, and puts each report on the cell that defines it. */
-import { namespaceOf } from '../analysis/scope.ts';
+import { namespaceOf, shortName } from '../analysis/scope.ts';
 import { Output } from '../present/output.ts';
 import { messageOf } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
@@ -37,6 +37,16 @@ export function describeTests(records: readonly TestRecord[]): string {
     .filter(([number, end]) => number > 0 || end === 'passed')
     .map(([number, end]) => `${number.toLocaleString('en-US')} ${end}`)
     .join(', ');
+}
+
+/** `Testing vat-is-added: 31/40, 1 failed`, while these cells run. */
+export function describeProgress(cells: readonly TestCell[]): string {
+  const testsOf = (some: readonly TestCell[]) => some.flatMap(({ names }) => names);
+  const started = cells.filter(({ result }) => result);
+  const [running] = testsOf(started.filter(({ result }) => !result?.isFinished));
+  const failed = started.filter(({ result }) => result?.isFinished && result.troubled).length;
+  const doing = running ? `Testing ${shortName(running).slice(0, 40)}:` : 'Testing';
+  return `${doing} ${testsOf(started).length}/${testsOf(cells).length}${failed > 0 ? `, ${failed} failed` : ''}`;
 }
 
 interface Setting {

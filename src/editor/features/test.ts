@@ -3,15 +3,18 @@ import { shortName } from '../../analysis/scope.ts';
 import { placeFailures } from '../../evaluation/failure-places.ts';
 import type { TestRecord } from '../../evaluation/observer.ts';
 import { errorRow } from '../../evaluation/places.ts';
+import type { ReplState } from '../../evaluation/repl-state.ts';
+import type { Result } from '../../evaluation/result.ts';
 import type { Runner } from '../../evaluation/runner.ts';
-import { earlierTests, prepareSuite, type Suite } from '../../evaluation/suite.ts';
+import { failedTests, prepareSuite, type Suite, staleTests } from '../../evaluation/suite.ts';
+import type { Task } from '../../evaluation/task.ts';
 import { projectTestFiles, testFilesOf } from '../../evaluation/test-files.ts';
-import { describeTests, hasFailed } from '../../evaluation/testing.ts';
+import { describeProgress, describeTests, hasFailed } from '../../evaluation/testing.ts';
 import { Update } from '../../evaluation/update.ts';
 import { errorTitle } from '../../present/error.ts';
 import { harmless } from '../../present/line.ts';
 import { failureTitle } from '../../present/tests.ts';
-import { toBytes } from '../../syntax/position.ts';
+import { type Position, toBytes } from '../../syntax/position.ts';
 import { type Call, choose, type Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 import type { Editor } from '../editor.ts';
@@ -20,8 +23,16 @@ interface Scope {
   /** `ns` is the namespace that the cursor was in. */
   pick(call: Call, runner: Runner, ns: string): Suite;
   /** What to say if it has no test. */
-  none(ns: string): string;
+  none(ns: string, state: ReplState): string;
 }
+
+/** How often the progress is drawn. A run that is quicker than this shows none. */
+const PROGRESS_MS = 250;
+
+const unlessNoneRan =
+  (text: string) =>
+  (_: string, { lastTests }: ReplState) =>
+    lastTests.size > 0 ? text : 'No test has run on this REPL yet. :CljTest project runs them all.';
 
 const projectBooks = ({ editor, buffer }: Call) =>
   [...editor.buffers.values()].filter(({ repl }) => repl === buffer.repl).map(({ book }) => book);
@@ -38,34 +49,54 @@ const SCOPES: Record<string, Scope> = {
     none: () => "Found no tests in the project's test folders.",
   },
   failed: {
-    pick: (call, { state }) => earlierTests(state, projectBooks(call), ({ troubled }) => troubled),
-    none: () => 'No test has failed.',
+    pick: (call, { state }) => failedTests(state, projectBooks(call)),
+    none: unlessNoneRan('No test has failed.'),
   },
   stale: {
-    pick: (call, { state }) =>
-      earlierTests(state, projectBooks(call), ({ run }, { cell }) => run?.freshness(cell).stale === true),
-    none: () => 'No test is stale.',
+    pick: (call, { state }) => staleTests(state, projectBooks(call)),
+    none: unlessNoneRan('No test is stale.'),
   },
 };
 
-/** The quickfix items for the failures of one test. */
-function itemsOf(editor: Editor, { name, task: { book, anchor }, result, report }: TestRecord): object[] {
-  const cell = anchor?.cell;
-  if (!cell || !result) return [];
+function quickfixItem(editor: Editor, { book }: Task, at: Position, text: string): object {
   const buffer = [...editor.buffers.values()].find((each) => each.book === book);
-  const item = (row: number, col: number, text: string) => ({
+  return {
     ...(buffer ? { bufnr: buffer.id } : { filename: book.file }),
-    lnum: row + 1,
-    col: toBytes(book.notebook.lines, { row, col })[1] + 1,
-    text: harmless(`${shortName(name)}: ${text}`),
-  });
-  if (result.outcome.state === 'failed') {
-    const [title = ''] = errorTitle(result.outcome.error).split('\n');
-    return [item(errorRow(book, result) ?? cell.rows.from, 0, title.slice(0, 300))];
-  }
+    lnum: at.row + 1,
+    col: toBytes(book.notebook.lines, at)[1] + 1,
+    text: harmless(text),
+  };
+}
+
+/** The quickfix item for the error that a cell ended in, if it did. */
+function errorItems(editor: Editor, task: Task, result: Result, prefix = ''): object[] {
+  const cell = task.anchor?.cell;
+  if (!cell || result.outcome.state !== 'failed') return [];
+  const [title = ''] = errorTitle(result.outcome.error).split('\n');
+  const row = errorRow(task.book, result) ?? cell.rows.from;
+  return [quickfixItem(editor, task, { row, col: 0 }, prefix + title.slice(0, 300))];
+}
+
+/** The quickfix items for the failures of one test. */
+function testItems(editor: Editor, { name, task, result, report }: TestRecord): object[] {
+  const cell = task.anchor?.cell;
+  if (!cell || !result) return [];
+  const prefix = `${shortName(name)}: `;
+  if (!report) return errorItems(editor, task, result, prefix);
   return placeFailures(cell, result)
-    .filter(({ failure }) => report?.failures.includes(failure))
-    .map(({ failure, range: { start } }) => item(start.row, start.col, failureTitle(failure)));
+    .filter(({ failure }) => report.failures.includes(failure))
+    .map(({ failure, range }) => quickfixItem(editor, task, range.start, prefix + failureTitle(failure)));
+}
+
+/** Shows how far some work has got, until it ends. */
+async function withProgress<T>({ lua }: Editor, describe: () => string, work: Promise<T>): Promise<T> {
+  const timer = setInterval(() => lua.post('progress', 'show', harmless(describe())), PROGRESS_MS);
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    lua.post('progress', 'hide');
+  }
 }
 
 function test(call: Call): Promise<boolean> {
@@ -75,24 +106,30 @@ function test(call: Call): Promise<boolean> {
     Math.max(cursor.row, buffer.book.notebook.firstDeclaration()?.rows.to ?? 0),
   );
   let caveat = '';
+  let loadErrors: object[] = [];
   return dispatch(call, [], {
     async plan(runner) {
       const update = new Update(runner);
       const suite = await runner.state.ask(() => scope.pick(call, runner, ns));
-      const cells = await prepareSuite(runner, update, suite);
+      const loading = () => `Loading the tests ${buffer.step ?? ''}`.trim();
+      const cells = await withProgress(editor, loading, prepareSuite(runner, update, suite));
+      if (loadErrors.length > 0) editor.lua.post('navigate', 'failures', loadErrors);
       if (!cells) return false;
 
       if (!update.isIdle) editor.log.note(update.summary());
       caveat = update.caveat();
-      if (cells.length === 0) editor.say(scope.none(ns));
-      return runner.test(cells);
+      if (cells.length === 0) editor.say(scope.none(ns, runner.state));
+      return withProgress(editor, () => describeProgress(cells), runner.test(cells));
+    },
+    finished(task, result) {
+      if (result.outcome.state === 'failed') loadErrors = errorItems(editor, task, result);
     },
     tested(records) {
       const failed = records.filter(hasFailed);
       editor.lua.post(
         'navigate',
         'failures',
-        failed.flatMap((record) => itemsOf(editor, record)),
+        failed.flatMap((record) => testItems(editor, record)),
       );
       const summary = [describeTests(records), caveat].filter(Boolean).join('. ');
       if (failed.length > 0) editor.warn(summary);

@@ -1,0 +1,216 @@
+import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { startNrepl } from '../../scripts/jvm.mjs';
+import { open } from '../support/neovim.js';
+import { QUICK_JVM } from '../support/servers.js';
+
+// The JVM's class path is fixed, so the tests take turns in one folder, each with namespaces of its own.
+const root = realpathSync(mkdtempSync(join(tmpdir(), 'clj-notebook-test-')));
+const FOLDERS = ['src', 'test'].map((name) => join(root, name));
+let jvm;
+let projects = 0;
+
+beforeAll(async () => {
+  for (const folder of FOLDERS) mkdirSync(folder);
+  jvm = await startNrepl(FOLDERS, QUICK_JVM);
+});
+afterAll(async () => {
+  await jvm.stop();
+  rmSync(root, { recursive: true });
+});
+
+const testNs = (name, more = '') =>
+  `(ns SHOP.${name}\n  (:require [clojure.test :refer [deftest is testing use-fixtures with-test]]\n            ${more}))`;
+
+const SHOP = {
+  'src/SHOP/price.cljc':
+    '(ns SHOP.price)\n(def vat 20)\n(defn gross [net] (+ net vat))\n(defn half [n] (/ n 2))\n',
+  'test/SHOP/price_test.cljc': `${testNs('price-test', '[SHOP.price :as price]')}
+(deftest adds-vat (is (= 120 (price/gross 100))))
+(deftest halves (is (= 2 (price/half 4))))
+`,
+  'test/SHOP/cart_test.cljc': `${testNs('cart-test', '[SHOP.price :as price] [SHOP.samples :as samples]')}
+(deftest empty-cart (is (empty? [])))
+(deftest totals
+  (is (= {:total 31} {:total (price/gross samples/net)})))
+`,
+  'test/SHOP/samples.cljc': '(ns SHOP.samples)\n(def net 10)\n',
+};
+
+const quickfix = (nvim) =>
+  expect.poll(() =>
+    nvim.lua(`return vim.tbl_map(function(e)
+      return ('%s:%d:%d %s'):format(vim.fs.basename(vim.fn.bufname(e.bufnr)), e.lnum, e.col, e.text)
+    end, vim.fn.getqflist())`),
+  );
+
+/** Types keys, and waits for the last line of the screen to be a new message that says just this. */
+async function ends(nvim, keys, message) {
+  await nvim.does(':messages clear<CR>');
+  await nvim.type(keys);
+  await expect.poll(async () => (await nvim.call('execute', 'messages')).split('\n').at(-1)).toEqual(message);
+  if (typeof message === 'string') await nvim.sees(message);
+}
+
+describe.each([
+  ['the JVM', true],
+  ['the built-in REPL', false],
+])('on %s', (_, onJvm) => {
+  /** Opens the first file of a project, and connects. `SHOP` stands for a name that the REPL has not seen. */
+  async function project(files) {
+    const shop = `shop${++projects}`;
+    const named = (text) => text.replaceAll('SHOP', shop);
+    const write = (name, text) => {
+      mkdirSync(dirname(join(root, named(name))), { recursive: true });
+      writeFileSync(join(root, named(name)), named(text));
+    };
+    for (const folder of [root, ...FOLDERS])
+      for (const name of readdirSync(folder))
+        if (!FOLDERS.includes(join(folder, name))) rmSync(join(folder, name), { recursive: true });
+    const marker = onJvm ? { 'deps.edn': '{}', '.nrepl-port': String(jvm.port) } : { 'nbb.edn': '{}' };
+    for (const [name, text] of Object.entries({ ...files, ...marker })) write(name, text);
+
+    const file = named(Object.keys(files)[0]);
+    const nvim = await open({}, { root, file, width: 100, setup: '{ results = { slow_ms = 600000 } }' });
+    await nvim.lua('vim.ui.select = function(items, _, pick) pick(items[#items], #items) end');
+    await nvim.value('1');
+    await nvim.does(':CljClear!<CR>');
+    return Object.assign(nvim, { shop, write, edit: (name) => nvim.does(`:edit ${named(name)}<CR>`) });
+  }
+
+  test('each scope runs its tests, and ends with a line, a list and ticks', async () => {
+    const nvim = await project(SHOP);
+    await ends(nvim, '\\tf', 'No test has run on this REPL yet. :CljTest project runs them all.');
+    await ends(nvim, 'jw\\tn', '2 passed');
+
+    const before = await nvim.marked();
+    await ends(nvim, '\\ta', '3 passed, 1 failed');
+    await quickfix(nvim).toEqual(['cart_test.cljc:6:3 totals: at [:total] expected 31, actual 30']);
+    expect(await nvim.marked()).toBe(before);
+    await nvim.lacks('Quickfix');
+    await ends(nvim, ':CljTest stale<CR>', 'No test is stale.');
+
+    // Neither test file has been open so far.
+    await nvim.type(':cc<CR>');
+    await nvim.sees(/\(empty\? \[\]\)\)\) {2}✓ 1 passed\n.*\n.*✗ 1 failed, 0 passed\n *│ at \[:total\]/);
+    await nvim.edit('test/SHOP/price_test.cljc');
+    await nvim.sees(/adds-vat .*✓ 1 passed\n.*halves .*✓ 1 passed\n/);
+
+    // The edit is neither saved nor evaluated.
+    await nvim.edit('src/SHOP/price.cljc');
+    await nvim.does(':%s/20/21<CR>');
+    await ends(nvim, '\\tf', '1 passed');
+    await quickfix(nvim).toEqual([]);
+    await ends(nvim, '\\tf', 'No test has failed.');
+    await nvim.edit('test/SHOP/price_test.cljc');
+    await nvim.sees(/adds-vat .*✓ 1 passed {2}stale: price\/vat\n.*halves .*✓ 1 passed\n/);
+    await ends(nvim, ':CljTest stale<CR>', '0 passed, 1 failed');
+    await quickfix(nvim).toEqual(['price_test.cljc:4:19 adds-vat: expected 120, actual 121']);
+
+    await nvim.does('Go(deftest added (is (= 1 (price/half 2))))<Esc>');
+    await ends(nvim, ':CljTest stale<CR>', '1 passed');
+    await nvim.sees(/added .*✓ 1 passed/);
+    await ends(nvim, '4Gdd\\tn', '2 passed');
+    await ends(nvim, ':CljTest all<CR>', expect.stringMatching(/project, failed(,| or) stale/));
+  });
+
+  test('it follows files that change on the disk, and stops at one that does not load', async () => {
+    const nvim = await project({
+      'src/SHOP/price.fiddle': '(gross 1)\n',
+      ...SHOP,
+      'test/runner.cljc': '(ns runner)\n(throw (ex-info "A script ran." {}))\n(clojure.test/run-all-tests)\n',
+      'test/data.cljc': '(not code)\n',
+    });
+    await ends(nvim, '\\tn', '2 passed');
+    nvim.write('src/SHOP/price.cljc', SHOP['src/SHOP/price.cljc'].replace('20', '21').replace('/ n', '/ m'));
+    await ends(nvim, '\\ta', expect.stringMatching(/^Stopped at price.cljc:4: .*resolve symbol: m/));
+    await quickfix(nvim).toEqual([expect.stringMatching(/^price.cljc:4:\d+ .*resolve symbol: m/)]);
+
+    nvim.write('src/SHOP/price.cljc', SHOP['src/SHOP/price.cljc'].replace('20', '21'));
+    await ends(nvim, '\\ta', '3 passed, 1 failed');
+    await quickfix(nvim).toEqual([expect.stringContaining('adds-vat')]);
+
+    nvim.write('test/SHOP/cart_test.cljc', `${testNs('cart-test')}\n(deftest open (is true)\n`);
+    await ends(
+      nvim,
+      '\\ta',
+      expect.stringMatching(/^No test was run.*cart_test.cljc is unbalanced on line 4/),
+    );
+  });
+
+  test('tests run after all definitions, whichever macro made them, inside one :once fixture', async () => {
+    const nvim = await project({
+      'test/SHOP/order_test.cljc': `${testNs('order-test')}
+(def opened (atom 0))
+(use-fixtures :once (fn [f] (swap! opened inc) (f)))
+(declare s)
+(deftest early (is (= 3 (count s))))
+#?(:default (deftest conditional (is true)))
+(testing "two" (deftest one (is true)) (deftest two (is false)))
+(with-test (defn twice [n] (* 2 n)) (is (= 4 (twice 2))))
+(defmacro defcase [name] (list 'deftest name '(is true)))
+(defcase made)
+(deftest idle)
+(def s [1 2 3])
+(comment (deftest experiment (is false)))
+`,
+    });
+    const summary = '5 passed, 1 failed, 1 with no assertion';
+    for (const [times, keys] of ['\\tn', '\\tn', '\\eb'].entries()) {
+      await ends(nvim, keys, summary);
+      await nvim.sees(
+        /early .*✓ 1 passed\n.*✓ 1 passed\n.*✗ 1 failed, 1 passed\n[\s\S]*made\) +✓ 1 passed\n/,
+      );
+      // The whole file makes the atom anew.
+      expect(await nvim.value('@opened')).toBe(keys === '\\eb' ? '1' : String(times + 1));
+    }
+    await nvim.evaluates('7G\\er');
+    expect(await nvim.value('*1')).toBe(`#'${nvim.shop}.order-test/early`);
+    await ends(nvim, '\\ef:CljTest failed<CR>', '1 passed, 1 failed');
+  });
+
+  test('progress shows, also where no test is in view, and an interrupt ends the run', async () => {
+    const gate = JSON.stringify(join(root, 'go'));
+    const nvim = await project({
+      'src/SHOP/slow.cljc': '(ns SHOP.slow)\n',
+      'test/SHOP/a_test.cljc': `${testNs('a-test')}\n(deftest bad (is false))\n`,
+      'test/SHOP/b_test.cljc': `${testNs('b-test', '#?(:cljs ["node:fs" :as fs])')}
+(deftest waits
+  #?(:clj (do (while (not (.exists (java.io.File. ${gate}))) (Thread/sleep 20)) (is true))
+     :cljs (cljs.test/async done
+             ((fn look [] (if (fs/existsSync ${gate}) (do (is true) (done)) (js/setTimeout look 20)))))))
+`,
+      'test/SHOP/c_test.cljc': `${testNs('c-test')}\n(deftest good (is true))\n`,
+    });
+    await nvim.type('\\ta');
+    await nvim.sees(/Testing waits: 2\/3, 1 failed$/m);
+    expect(await nvim.lua("return require('clj-notebook').status()")).toMatch(/running test 2\/3$/);
+    await nvim.type('\\ei');
+    await nvim.says('0 passed, 1 failed, 2 not run');
+    await nvim.lacks('Testing');
+
+    await nvim.type('\\ta');
+    await nvim.sees('Testing waits');
+    writeFileSync(join(root, 'go'), '');
+    await nvim.sees(/^2 passed, 1 failed/m);
+    await nvim.lacks('Testing');
+  });
+
+  test('a fixture that throws fails its tests, and the other namespaces still run', async () => {
+    const nvim = await project({
+      'test/SHOP/a_test.cljc': `${testNs('a-test')}
+(use-fixtures :once (fn [f] (throw (ex-info "No database" {}))))
+(deftest one (is true))
+`,
+      'test/SHOP/b_test.cljc': `${testNs('b-test')}\n(deftest good (is true))\n`,
+      'src/SHOP/alone.cljc': '(ns SHOP.alone)\n',
+    });
+    await ends(nvim, '\\ta', '1 passed, 1 failed');
+    await quickfix(nvim).toEqual(['a_test.cljc:4:1 one: ExceptionInfo: No database']);
+    await nvim.sees(/deftest one .*✗ ExceptionInfo: No database/);
+    await nvim.edit('src/SHOP/alone.cljc');
+    await ends(nvim, '\\tn', `Found no tests for ${nvim.shop}.alone.`);
+  });
+});
