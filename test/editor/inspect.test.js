@@ -47,8 +47,8 @@ describe.each(repls)('on %s', (_, open) => {
   });
 
   test("it opens a def's value, references, records, arrays and metadata, and binds what it finds", async () => {
-    const nvim = await open('(defrecord Plot [area])', TALL);
-    await nvim.evaluates('\\er');
+    const nvim = await open('1', TALL);
+    await nvim.value('(defrecord Plot [area])');
     await inspect(
       nvim,
       `(def farm (atom ^{:season 7} {(keyword "east plot") (->Plot 3) :sums (int-array [4 5])
@@ -86,8 +86,8 @@ describe.each(repls)('on %s', (_, open) => {
   });
 
   test('it pages through what is endless, realises no more than it shows, and outlives its REPL', async () => {
-    const nvim = await open('(def made (atom 0))', { ...TALL, setup: '{ results = { print_quota = 200 } }' });
-    await nvim.evaluates('\\er');
+    const nvim = await open('1', { ...TALL, setup: '{ results = { print_quota = 200 } }' });
+    await nvim.value('(def made (atom 0))');
     await inspect(
       nvim,
       '(def endless (iterate (fn [{:keys [n]}] (swap! made inc) {:n (inc n) :of [n]}) {:n 0}))',

@@ -5,7 +5,6 @@
  */
 
 import { stripVTControlCharacters } from 'node:util';
-import { numberOf, readData, textOf } from '../../syntax/data.ts';
 import type { PrintedValue, ReplError, Runtime } from '../evaluation.ts';
 
 /** One place where two values differ. A side that has nothing there is left out. */
@@ -80,25 +79,6 @@ export function mergeReports(reports: readonly TestReport[]): TestReport {
     failed: sum(({ failed }) => failed),
     errors: sum(({ errors }) => errors),
     failures: reports.flatMap(({ failures }) => failures),
-  };
-}
-
-/** Reads what an evaluator's `runTest` gives: a vector of `[:pass]` and `[type line expected actual message contexts]`. */
-export function readTestReport({ text, cut }: PrintedValue): TestReport {
-  const events = readData(text, cut)?.children.map(({ children }) => children) ?? [];
-  const ofType = (...types: string[]) => events.filter(([type]) => types.includes(type?.text ?? ''));
-  return {
-    tests: 1,
-    passed: ofType(':pass').length,
-    failed: ofType(':fail').length,
-    errors: ofType(':error').length,
-    failures: ofType(':fail', ':error').map(([, line, expected, actual, message, contexts]) => ({
-      times: 1,
-      line: numberOf(line),
-      expected: textOf(expected) ?? 'nil',
-      actual: { text: textOf(actual) ?? 'nil', cut: false },
-      message: [textOf(contexts), textOf(message)].filter(Boolean).join(': '),
-    })),
   };
 }
 
