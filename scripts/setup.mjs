@@ -103,6 +103,7 @@ const HAS = {
   clojure: () => existsSync('/usr/share/java/clojure.jar') && succeeds('java', '-version'),
   'libnrepl-clojure': () => existsSync('/usr/share/java/nrepl.jar'),
   'libtools-deps-clojure': () => existsSync('/usr/share/java/tools.deps.jar'),
+  'libtest-check-clojure': () => existsSync('/usr/share/java/test.check.jar'),
   leiningen: () => existsSync('/usr/bin/lein'),
   'python3-nbformat': () => succeeds('/usr/bin/python3', '-c', 'import nbformat'),
   'lua-check': () => succeeds('luacheck', '--version'),

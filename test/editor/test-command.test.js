@@ -14,7 +14,7 @@ let projects = 0;
 
 beforeAll(async () => {
   for (const folder of FOLDERS) mkdirSync(folder);
-  jvm = await startNrepl(FOLDERS, QUICK_JVM);
+  jvm = await startNrepl([...FOLDERS, '/usr/share/java/test.check.jar'], QUICK_JVM);
 });
 afterAll(async () => {
   await jvm.stop();
@@ -197,6 +197,25 @@ describe.each([
     await nvim.sees(/^2 passed, 1 failed/m);
     await nvim.lacks('Testing');
   });
+
+  // The built-in REPL has no test.check.
+  if (onJvm)
+    test('a property that fails names its smallest input', async () => {
+      const libraries = ['clojure-test :refer [defspec]', 'generators :as gen', 'properties :as prop'];
+      const nvim = await project({
+        'test/SHOP/a_test.clj': `${testNs('a-test', libraries.map((each) => `[clojure.test.check.${each}]`).join(' '))}
+(defspec holds (prop/for-all [n gen/nat] (<= 0 n)))
+(defspec small {:seed 1} (prop/for-all [n gen/nat] (< n 5)))
+(defspec throws {:seed 1} (prop/for-all [n gen/nat] (/ 1 n)))
+`,
+      });
+      await ends(nvim, '\\tn', '1 passed, 2 failed');
+      await quickfix(nvim).toEqual([
+        expect.stringContaining('small: smallest input [5]'),
+        expect.stringContaining('throws: smallest input [0]: ArithmeticException'),
+      ]);
+      await nvim.lacks('Generator');
+    });
 
   test('a fixture that throws fails its tests, and the other namespaces still run', async () => {
     const nvim = await project({

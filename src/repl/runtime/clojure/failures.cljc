@@ -71,6 +71,13 @@
   (when-let [id (and interpreted? (assertion-id expected))]
     (swap! log update-in [:turns id] (fnil inc 0))))
 
+(defn note-shrunk!
+  "Just before a property of test.check fails, it reports the smallest input that does so, in a map
+  that is hard to read. This keeps the input for that failure. Nil for any other event."
+  [log event]
+  (when (= :clojure.test.check.clojure-test/shrunk (:type event))
+    (swap! log assoc :smallest (text-of (:clojure.test.check.clojure-test/params event) 2000))))
+
 (defn- literal? [form]
   (if (seq? form) (= 'quote (first form)) (not (symbol? form))))
 
@@ -95,12 +102,13 @@
     (cond (thrown? event) {:error (errors/describe (:actual event))}
           (contains? event :actual) {:actual (show (:actual event))})))
 
-(defn- describe [{:keys [expected message] :as event} {:keys [called contexts printed]} show]
+(defn- describe [{:keys [expected message] :as event} {:keys [called contexts printed smallest]} show]
   (let [parts (take 200 (tree-seq coll? seq (when (position expected) expected)))
         lists (take 20 (keep position (if (seq parts) parts (when (list? expected) expected))))
         said (if (or (nil? message) (string? message)) message (text-of message 2000))]
     (assoc (outcome event show)
-           :message (->> [(some->> (last called) (str "in ")) contexts (when (not= uncaught said) said)]
+           :message (->> [(some->> (last called) (str "in ")) contexts (when (not= uncaught said) said)
+                          (some->> smallest (str "smallest input "))]
                          (remove str/blank?)
                          (str/join ": "))
            :printed printed
@@ -115,11 +123,11 @@
   (let [line (line-reached (:test where) (when (thrown? event) actual))
         form (when (some? expected) (text-of expected 2000))
         site [type line (assertion-id expected) form]
-        {:keys [failures turns]} @log
+        [{:keys [failures turns smallest]}] (swap-vals! log dissoc :smallest)
         order (count failures)
         show (if (< order most-whole) values/show #(values/show % 10000))
         failure (when (and (not (failures site)) (< order most-failures))
-                  (assoc (describe event where show)
+                  (assoc (describe event (assoc where :smallest smallest) show)
                          :line line :expected form :order order :times 0
                          :turn (turns (assertion-id expected))))]
     (when (or failure (failures site))

@@ -62,6 +62,7 @@
                                     :contexts (t/testing-contexts-str)
                                     :printed (when-not standard? printed)})
 
+          (failures/note-shrunk! log event) nil
           (not standard?) (print printed))))
 
 (defn- await-stop
