@@ -2,9 +2,12 @@
  * `:CljTest`. It picks some tests, brings the REPL up to date with them and with all that they reach,
  * and then runs those that the REPL has and that are still in the text.
  */
+import { basename } from 'node:path';
 import { namespaceOf } from '../analysis/scope.ts';
+import { Notebook } from '../cells/notebook.ts';
 import { Problem } from '../problem.ts';
 import type { TestVar } from '../repl/tests.ts';
+import type { Load } from './history.ts';
 import type { LiveNotebook } from './live-notebook.ts';
 import type { Goal } from './needs.ts';
 import { goneFrom, mustRun } from './outdated.ts';
@@ -113,17 +116,37 @@ function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   });
 }
 
+const MAKES_NO_OTHER_TEST = /^\((def|defn-?|defmacro|deftest-?|use-fixtures|ns)\s/;
+
+const loadedNotebooks = new WeakMap<Load, Notebook>();
+
+/** A file as the REPL loaded it, since those are the lines that its vars have. */
+function asLoaded(state: ReplState, file: SourceFile): Notebook {
+  const load = state.history.loadOf(file);
+  if (load?.text === undefined) return file.book.notebook;
+  const notebook = loadedNotebooks.get(load) ?? new Notebook(load.text.split('\n'));
+  loadedNotebooks.set(load, notebook);
+  return notebook;
+}
+
 /** Where a test that the REPL has is in the text. Nothing if it has been deleted, or is in a rich comment. */
-function placeOf(state: ReplState, { name, line }: TestVar): ProjectCell | undefined {
+function placeOf(state: ReplState, test: TestVar): ProjectCell | undefined {
+  const { name, line } = test;
   const found = cellOfTest(state, name);
   if (found || state.testOrigins.has(name) || state.history.current(name)) return found;
-  // A macro made it while `require` loaded its file, or it stands in a file that this one loads.
+
+  // We never saw it defined. A macro may have made it while `require` loaded its file.
   const [file] = [...state.index.filesOf(namespaceOf(name))].filter((each) => !each.isFiddle);
   const cells = file ? topLevelCells(state, file) : [];
-  const atLine = cells.find(
-    ({ cell: { rows } }) => line !== undefined && rows.from < line && line <= rows.to,
-  );
-  return atLine?.code.runsUses ? atLine : cells[0];
+  const isFromHere = test.file !== undefined && basename(test.file) === basename(file?.path ?? '');
+  // One that stands in a file that this one loads, or that has no place, shows on the `ns` form.
+  if (!isFromHere || line === undefined) return cells[0];
+
+  const maker = file && asLoaded(state, file).cells.find(({ rows }) => rows.from < line && line <= rows.to);
+  // If nothing on its line could have made it, it was deleted before we connected.
+  if (!maker || MAKES_NO_OTHER_TEST.test(maker.code)) return undefined;
+  const { body } = state.analyses.ofText(maker.code);
+  return cells.find(({ code }) => code.analysis.body === body);
 }
 
 function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only }: Suite): TestCell[] {

@@ -50,7 +50,14 @@ describe.each(bothRepls())('on %s', (_, open) => {
     await answer(/^w = \(/m, ') (oops<CR>');
     await nvim.says('The value of w must be one whole form.');
 
+    await nvim.does(':CljClear!<CR>');
     await nvim.evaluates('\\ee');
     await nvim.sees('half is a local. :CljEval! runs the form in its context.');
+  });
+
+  test('<localleader>ew evaluates the word at the cursor', async () => {
+    const nvim = await open('(def net-price* 7)\n(str net-price* :each)');
+    await nvim.evaluates('\\erjfp\\ew', 2);
+    await nvim.sees(/\(str net-price\* :each\) .*=> 7\n/);
   });
 });

@@ -44,6 +44,13 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     expect(nvim.done.at(-1).error).toBe('ExceptionInfo: No price');
   });
 
+  test('an unknown symbol that stands alone is marked on its own line', async () => {
+    const nvim = await open('1\n\nnowhere');
+    await nvim.evaluates('G\\er');
+    await diagnostics(nvim).toEqual([[3, expect.stringContaining('nowhere')]]);
+    await nvim.lacks('line 0');
+  });
+
   test('neither its data nor what was printed before it hides an error', async () => {
     const nvim = await open(
       `(let [a (atom nil)] (reset! a a))

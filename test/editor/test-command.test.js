@@ -171,6 +171,23 @@ describe.each([
     await ends(nvim, '\\ef:CljTest failed<CR>', '1 passed, 1 failed');
   });
 
+  test('in a namespace that the REPL had loaded, a test that is not in the text does not run', async () => {
+    const nvim = await project({
+      'test/SHOP/made_test.cljc': `${testNs('made-test')}
+(defmacro defcase [n] (list 'deftest (symbol (str "case-" n)) (list 'is (list 'odd? n))))
+(defcase 1)
+(defcase 2)
+(deftest plain (is true))
+`,
+    });
+    await nvim.value(`(require '${nvim.shop}.made-test)`);
+    // As an earlier editor may have left it, from where `plain` is now.
+    const left = `{:test (fn [] (throw (ex-info "Left over" {}))) :file "made_test.cljc" :line 7}`;
+    await nvim.value(`(alter-meta! (intern '${nvim.shop}.made-test 'left 1) merge ${left})`);
+    await ends(nvim, 'ggO<CR><Esc>\\tn', '2 passed, 1 failed');
+    await quickfix(nvim).toEqual([expect.stringMatching(/^made_test.cljc:8:1 case-2: /)]);
+  });
+
   test('progress shows, also where no test is in view, and an interrupt ends the run', async () => {
     const gate = JSON.stringify(join(root, 'go'));
     const nvim = await project({
@@ -229,6 +246,9 @@ describe.each([
     await ends(nvim, '\\ta', '1 passed, 1 failed');
     await quickfix(nvim).toEqual(['a_test.cljc:4:1 one: ExceptionInfo: No database']);
     await nvim.sees(/deftest one .*✗ ExceptionInfo: No database/);
+    await nvim.does('Go(oops)<Esc>gg');
+    await ends(nvim, '\\tn', expect.stringMatching(/^Stopped at line 6: .*oops/));
+    await nvim.does('u');
     await nvim.edit('src/SHOP/alone.cljc');
     await ends(nvim, '\\tn', `Found no tests for ${nvim.shop}.alone.`);
   });

@@ -87,7 +87,11 @@ export function testRunner(runtime: Runtime): TestRunner {
   return {
     async list(namespaces) {
       const found = await runtime.call<TestVar[]>('tests/find-tests', namespaces);
-      return found.map(({ name, line }) => ({ name, line: line ?? undefined }));
+      return found.map(({ name, file, line }) => ({
+        name,
+        file: file ?? undefined,
+        line: line ?? undefined,
+      }));
     },
 
     async run(names, listener) {

@@ -50,7 +50,8 @@
 
 (defn- place [e]
   (let [data (ex-data e)]
-    (cond (:clojure.error/line data)
+    ;; The compiler says line 0 for a form with no list in it, such as a bare symbol.
+    (cond (some-> (:clojure.error/line data) pos?)
           {:file (:clojure.error/source data) :line (:clojure.error/line data) :column (:clojure.error/column data)}
 
           (or (:phase data) (not= :sci/error (:type data)))

@@ -9,7 +9,7 @@
   [namespaces]
   (for [ns (keep (comp find-ns symbol) namespaces)
         found (sort-by (comp :line meta) (or (seq (suite/tests-of ns)) (some-> (suite/hook-of ns) vector)))]
-    {:name (str (ns-name ns) "/" (:name (meta found))) :line (:line (meta found))}))
+    (assoc (select-keys (meta found) [:file :line]) :name (str (ns-name ns) "/" (:name (meta found))))))
 
 (defn stop
   "Ends a run that was interrupted. clojure.test would take the interrupt for an error, and go on."
