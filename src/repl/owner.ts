@@ -18,7 +18,7 @@ export interface ReplOwner {
   /** Output that belongs to no cell. */
   readonly stray: OutputSink;
   /** What to do in a project that has no REPL running. Nothing means do not evaluate. */
-  offer(project: Project, need?: Need): Promise<ServerCommand | 'builtin' | undefined>;
+  offer(project: Project, need: Need): Promise<ServerCommand | 'builtin' | undefined>;
   /** The status has changed. */
   changed(): void;
   /** The built-in REPL is up. */
