@@ -54,9 +54,11 @@
   [value quota]
   (let [text (StringBuilder.)
         full? #(> (.length text) (long quota))
-        writer (writer-to (fn [^String part]
-                            (.append text (subs part 0 (min (count part) (- (inc (long quota)) (.length text)))))
-                            (when (full?) (throw (Error. "The print quota is used up.")))))]
+        add! (fn [^String part]
+               (.append text (subs part 0 (min (count part) (- (inc (long quota)) (.length text)))))
+               (when (full?) (throw (Error. "The print quota is used up."))))
+        ;; Clojure prints a string one character at a time, and each call of a proxy is slow.
+        writer (BufferedWriter. (writer-to add!) 128)]
     (try (binding [*out* writer] (pr value) (flush))
          (catch Throwable t (when-not (full?) (throw t))))
     (if (full?)

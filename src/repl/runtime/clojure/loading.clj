@@ -20,11 +20,12 @@
 (defn- resource ^java.net.URL [stem]
   (some #(.getResource (clojure.lang.RT/baseLoader) (str stem %)) [".clj" ".cljc"]))
 
-(defn- path-of [stem]
-  (when-let [url (resource stem)]
-    (when (= "file" (.getProtocol url))
-      (try (.getPath (File. (.toURI url)))
-           (catch java.net.URISyntaxException _ (.getPath url))))))
+(defn- path-of
+  "Nil for a source in a jar."
+  [^java.net.URL url]
+  (when (and url (= "file" (.getProtocol url)))
+    (try (.getPath (File. (.toURI url)))
+         (catch java.net.URISyntaxException _ (.getPath url)))))
 
 (defn- absolute-file [path]
   (when (and (string? path) (.isAbsolute (File. ^String path)) (.isFile (File. ^String path))) path))
@@ -50,7 +51,7 @@
              (catch Throwable thrown
                (when (hooks/open? client) (some-> (owner) forget!))
                (throw thrown)))
-        (note! client (or (owner) from) (path-of whole) since)))))
+        (note! client (or (owner) from) (path-of (resource whole)) since)))))
 
 (defn- watching-load-file [client load-file]
   (fn [path]
@@ -88,8 +89,8 @@
     (hooks/on-close! client #(remove-watch libs (:id client)))
     (doseq [ns (filter find-ns @libs)]
       (note! client ns
-             (if (resource (stem ns))
-               (path-of (stem ns))
+             (if-let [url (resource (stem ns))]
+               (path-of url)
                (some (comp absolute-file :file meta) (vals (ns-interns ns))))
              started))))
 

@@ -60,7 +60,7 @@
 (defn kept
   "Adds to a value's printed form the id under which it is now kept."
   [{:keys [text cut] :as printed} value]
-  (let [hides-more? (or cut (re-find #"#[a-z-]+\[|\.\.\." text))]
+  (let [hides-more? (or cut (str/includes? text "...") (and (str/includes? text "#") (re-find #"#[a-z-]+\[" text)))]
     (assoc printed :id (keep! value (+ (* 2 (count text)) (if hides-more? unknown-size 0))))))
 
 (defn unprintable
