@@ -168,7 +168,7 @@ describe.each(repls)('on %s', (name, repl) => {
         '(defn e [])',
         "#'a",
         "(alter-meta! #'e assoc :test (fn []))",
-        "(defn again [] (eval '(clojure.test/deftest c)) nil)",
+        "(defn again [] (eval '(deftest c)) nil)",
         '(again)',
         '(inc 1)',
       ].map((code) => request(code, '$.tests')),
