@@ -173,6 +173,7 @@ describe.each([
 
   test('in a namespace that the REPL had loaded, a test that is not in the text does not run', async () => {
     const nvim = await project({
+      'src/SHOP/made.cljc': '(ns SHOP.made)\n',
       'test/SHOP/made_test.cljc': `${testNs('made-test')}
 (defmacro defcase [n] (list 'deftest (symbol (str "case-" n)) (list 'is (list 'odd? n))))
 (defcase 1)
@@ -184,6 +185,10 @@ describe.each([
     // As an earlier editor may have left it, from where `plain` is now.
     const left = `{:test (fn [] (throw (ex-info "Left over" {}))) :file "made_test.cljc" :line 7}`;
     await nvim.value(`(alter-meta! (intern '${nvim.shop}.made-test 'left 1) merge ${left})`);
+    await nvim.edit('test/SHOP/made_test.cljc');
+    // Loading the file anew defines its tests, but is not asked to run them.
+    await nvim.value(`(do (require '${nvim.shop}.made-test :reload) :loaded)`);
+    await nvim.sees('=> :loaded');
     await ends(nvim, 'ggO<CR><Esc>\\tn', '2 passed, 1 failed');
     await quickfix(nvim).toEqual([expect.stringMatching(/^made_test.cljc:8:1 case-2: /)]);
   });
