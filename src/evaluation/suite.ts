@@ -101,6 +101,7 @@ export function staleTests(state: ReplState, books: readonly LiveNotebook[]): Su
   return suiteOf(state, [...stale, ...addedTests(state)]);
 }
 
+/** The cells of a suite that must be evaluated, or whose definitions must be up to date, before its tests run. */
 function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   const chosen = only && new Set(only());
   return files.flatMap((file) => {
@@ -116,6 +117,7 @@ function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   });
 }
 
+/** A form that defines no test under any name but its own. */
 const MAKES_NO_OTHER_TEST = /^\((def|defn-?|defmacro|deftest-?|use-fixtures|ns)\s/;
 
 const loadedNotebooks = new WeakMap<Load, Notebook>();
@@ -149,6 +151,7 @@ function placeOf(state: ReplState, test: TestVar): ProjectCell | undefined {
   return cells.find(({ code }) => code.analysis.body === body);
 }
 
+/** Groups the tests that the REPL has by the cell that defines each, in the order of the text. */
 function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only }: Suite): TestCell[] {
   const chosen = only && new Set(only());
   const names = new Map<ProjectCell, string[]>();

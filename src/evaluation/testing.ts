@@ -21,6 +21,7 @@ export interface TestCell {
   readonly defined?: Outcome;
 }
 
+/** Whether a test failed, or its run broke off with an error. */
 export const hasFailed = ({ report, result }: TestRecord): boolean =>
   report ? verdictOf(report) === 'failed' : result?.outcome.state === 'failed';
 
@@ -55,6 +56,7 @@ interface Setting {
   readonly stop: AbortSignal;
 }
 
+/** One run of the tests of one namespace. It turns the REPL's reports into the results of their cells. */
 class NamespaceRun {
   readonly records: TestRecord[] = [];
   private readonly reports = new Map<string, TestReport>();
@@ -154,7 +156,7 @@ class NamespaceRun {
   }
 }
 
-/** Resolves to whether all could be run. A test that fails has been. */
+/** Resolves to false if a run broke off, as when a fixture throws. A test that fails does not break it off. */
 export async function runTests(
   state: ReplState,
   cells: readonly TestCell[],

@@ -241,6 +241,11 @@ describe.each(repls)('on %s', (name, repl) => {
     expect(await value('@opened', ns)).toBe('1');
   });
 
+  test('a tap is the output of the test that made it', async () => {
+    const ns = await define(repl, '(deftest a (tap> :a))', '(deftest b (tap> :b))');
+    expect((await run(repl, ns)).output).toEqual({ a: 'tap> :a\n', b: 'tap> :b\n' });
+  });
+
   test('a fixture that throws ends the run, and earns no tick', async () => {
     const ns = await define(repl, `(use-fixtures :once (fn [f] (f) ${THROW}))`, '(deftest good (is 1))');
     expect(await run(repl, ns)).toMatchObject({

@@ -4,7 +4,8 @@
   library's report types and a user's methods count just as they do in run-tests.
 
   The editor hears {:started name}, and then {:report ...} with all that was counted since the last."
-  (:require [clj-notebook.runtime.core :as core]
+  (:require [clj-notebook.runtime.capture :as capture]
+            [clj-notebook.runtime.core :as core]
             [clj-notebook.runtime.failures :as failures]
             [clojure.test :as t]))
 
@@ -22,6 +23,7 @@
 (defn- send-report!
   "Sends what has been counted since the last report, and starts to count anew."
   [{:keys [counters log]}]
+  (capture/await-taps "")
   (let [counts (dosync (let [counts @counters] (ref-set counters t/*initial-report-counters*) counts))]
     (core/emit! {:report (assoc (select-keys counts [:test :pass :fail :error]) :failures (failures/take-all! log))})))
 

@@ -76,6 +76,11 @@
         (.then f)
         (.then #(call-all (reverse (keep :after fixtures)))))))
 
+(defn- await-taps
+  "tap> delivers on a timer. Without this wait, a test's taps would show under a later test."
+  [_]
+  (js/Promise. #(js/setTimeout % 0)))
+
 (defn- run-async-test [{:keys [ended]} test-var]
   (-> (until-done (fn [done] (reset! ended done) (t/test-var test-var)))
       (.catch (fn [thrown]
@@ -95,7 +100,7 @@
     (cond (every? map? fixtures)
           (around once #(in-turn (fn [test-var]
                                    (start! run test-var)
-                                   (around each (fn [] (run-async-test run test-var))))
+                                   (.then (around each (fn [] (run-async-test run test-var))) await-taps))
                                  tests))
 
           (every? fn? fixtures)
