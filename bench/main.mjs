@@ -13,7 +13,7 @@ const [rig, evaluation, editing, { charts }, { faults }, { conjureProblem }] = a
   ['rig', 'evaluation', 'editing', 'charts', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
 
-const [{ wholeFile }, { inProject }] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
+const [{ wholeFile }, project] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
 
 const folders = positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 const all = rig.contenders(folders);
@@ -64,7 +64,10 @@ const PARTS = {
   async project() {
     const columns = [];
     for (const files of [1, 100, 1000]) {
-      const { first, added, marks, worst, reload, sizes } = await inProject(all, files);
+      const { cwd, server } = await project.loaded(files);
+      const { first, added, marks, worst, reload, sizes } = await project
+        .measure(all, cwd)
+        .finally(server.stop);
       columns.push({
         'The first evaluation': ms(first),
         "A keystroke: added to Neovim's thread": ms(added),

@@ -27,7 +27,7 @@ function source(index) {
 }
 
 /** Writes the project, and starts a server that loads it. Every call in bench.clj reaches `big.n0/f0`. */
-async function loaded(files) {
+export async function loaded(files) {
   const used = Array.from({ length: RESULTS }, (_, index) => files - 1 - (index % files));
   const requires = [...new Set(used)].map((index) => `big.n${index}`).join(' ');
   const calls = used.map((file, index) => `(big.n${file}/f${FUNCTIONS - 1} ${index})`);
@@ -60,7 +60,7 @@ async function firstEvaluation(contender, cwd) {
 
 /** Puts the cursor on a number in the function that all reach, in a window above the results. */
 async function onSharedFunction(screen) {
-  await screen.type(':split src/big/n0.clj<CR>6G$F1');
+  await screen.type('G:split src/big/n0.clj<CR>6G$F1');
   await sleep(3000);
 }
 
@@ -85,31 +85,19 @@ async function memoryOverEdits(screen) {
   return sizes;
 }
 
-export async function inProject({ ours, bare }, files) {
-  const { cwd, server } = await loaded(files);
-  try {
-    const plain = await edit(bare, cwd);
-    await onSharedFunction(plain);
-    const baseline = await keystrokes(plain, false);
-    await plain.close();
+export async function measure({ ours, bare }, cwd) {
+  const plain = await edit(bare, cwd);
+  await onSharedFunction(plain);
+  const baseline = await keystrokes(plain, false);
+  await plain.close();
 
-    const first = await firstEvaluation(ours, cwd);
-    const screen = await edit(ours, cwd);
-    await evaluate(screen, 'CljCellEval all', RESULTS + 1);
-    await onSharedFunction(screen);
-    const keys = await keystrokes(screen, true);
-    const reload = await reloading(screen);
-    const sizes = await memoryOverEdits(screen);
-    await screen.close();
-    return {
-      first,
-      added: keys.thread - baseline.thread,
-      marks: keys.marks,
-      worst: keys.worst,
-      reload,
-      sizes,
-    };
-  } finally {
-    await server.stop();
-  }
+  const first = await firstEvaluation(ours, cwd);
+  const screen = await edit(ours, cwd);
+  await evaluate(screen, 'CljCellEval all', RESULTS + 1);
+  await onSharedFunction(screen);
+  const { thread, marks, worst } = await keystrokes(screen, true);
+  const reload = await reloading(screen);
+  const sizes = await memoryOverEdits(screen);
+  await screen.close();
+  return { first, added: thread - baseline.thread, marks, worst, reload, sizes };
 }

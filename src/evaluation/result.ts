@@ -33,6 +33,8 @@ export class Result {
   /** What to do about its error. */
   hint: string | undefined;
   started = performance.now();
+  /** Called when its outcome has changed. */
+  onChange: (() => void) | undefined;
   private took: number | undefined;
 
   constructor(
@@ -56,6 +58,7 @@ export class Result {
   finish(outcome: Status, ms = this.ms): void {
     this.took = ms;
     this.outcome = outcome;
+    this.onChange?.();
   }
 
   /** Runs on, as a test does once all definitions have run. */
@@ -63,6 +66,7 @@ export class Result {
     this.started = performance.now();
     this.took = undefined;
     this.outcome = { state: 'running' };
+    this.onChange?.();
   }
 
   /** Lets the server drop the values that it keeps for the inspector. */
@@ -84,8 +88,22 @@ export class Result {
 
 /** Results by some key. One that is replaced or removed is released. */
 export class Results<Key> extends Map<Key, Result> {
+  /** The keys whose results may be troubled. */
+  private readonly suspects = new Set<Key>();
+
+  /** The troubled results. Each frame asks, so this does not look at the many that are fine. */
+  *troubled(): Generator<[Key, Result]> {
+    for (const key of this.suspects) {
+      const result = this.get(key);
+      if (result?.troubled) yield [key, result];
+      else this.suspects.delete(key);
+    }
+  }
+
   override set(key: Key, result: Result): this {
     if (this.get(key) !== result) this.get(key)?.release();
+    this.suspects.add(key);
+    result.onChange = () => this.suspects.add(key);
     return super.set(key, result);
   }
 

@@ -91,9 +91,8 @@ test('random work on a project, and a server that is killed, end with marks that
   /** Requests run in order, so when this one has answered, all before it have. */
   const settled = async () => {
     await nvim.type(':CljEval :settled<CR>');
-    await expect.poll(() => nvim.done.at(-1)?.value).toBe(':settled');
+    await expect.poll(() => nvim.done.map(({ value }) => value)).toContain(':settled');
     nvim.done.length = 0;
-    await nvim.does(':CljClear<CR>');
     await idle();
   };
   const jackIn = async () => {

@@ -20,9 +20,8 @@ export function diagnosticsOf(book: LiveNotebook): object[] {
     message: message.slice(0, MAX_MESSAGE).replaceAll('\0', '^@'),
   });
   const diagnostics: object[] = [];
-  for (const [anchor, result] of book.results) {
-    // This runs for every frame, and most results are fine.
-    if (!result.troubled || !result.run) continue;
+  for (const [anchor, result] of book.results.troubled()) {
+    if (!result.run) continue;
     const { cell } = anchor;
     if (!cell || book.isStale(anchor)) continue;
     if (result.outcome.state === 'failed')
