@@ -126,6 +126,13 @@ const PARTS = {
       row(name, ms(first), ms(later), ms(stall));
   },
 
+  async heap() {
+    const { longSessions } = await import('./heap.mjs');
+    table("On Debian's nREPL 1.0", 'An evaluation, in each quarter', 'Heap in MB, at first and after each');
+    for await (const { name, medians, sizes } of longSessions(ours))
+      row(name, medians.map(ms).join(', '), sizes.join(', '));
+  },
+
   async faults(port) {
     table('Fault', "Neovim's longest stall", 'Its longest work', "Node's peak");
     for await (const { name, stall, work, peak } of faults(ours, port))

@@ -1,7 +1,7 @@
 import { Workspace } from '../evaluation/workspace.ts';
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
-import { ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
+import { type Need, ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
 import { Figures } from './figures/figures.ts';
@@ -26,7 +26,7 @@ export class Editor {
   constructor(
     readonly lua: Lua,
     /** Asks the user what to start in a project that has no REPL. */
-    private readonly offer: (editor: Editor, project: Project) => ReturnType<ReplOwner['offer']>,
+    private readonly offer: (editor: Editor, project: Project, need: Need) => ReturnType<ReplOwner['offer']>,
   ) {
     this.log = new Log(lua);
     this.figures = new Figures(this);
@@ -93,7 +93,7 @@ export class Editor {
       say: (text) => this.say(text),
       warn: (text) => this.warn(text),
       stray: (stream, text) => this.log.output(stream, text),
-      offer: (project) => this.offer(this, project),
+      offer: (project, need) => this.offer(this, project, need),
       changed: () => this.refresh(),
       greetBuiltin: () => {
         if (!this.greeted) this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');
