@@ -123,7 +123,8 @@ class Progress implements Observer {
     owner?.painter.changed(rows);
     buffer.painter.changed(lineResult && { from: lineResult.row, to: lineResult.row + 1 });
 
-    const isInView = lineResult !== undefined || (this.count.total === 1 && owner === buffer);
+    const isAtCursor = this.count.total === 1 && owner === buffer && !this.options.tested;
+    const isInView = lineResult !== undefined || isAtCursor;
     if (result.outcome.state !== 'failed' || !result.run || !rows || isInView || this.count.doing) return;
     const file = owner === buffer ? 'line ' : `${basename(task.book.file ?? 'an unnamed buffer')}:`;
     const [title = ''] = errorTitle(result.outcome.error).split('\n');
