@@ -42,6 +42,14 @@ const MAX_TEXT_COLUMNS = 120;
 const USUAL_CELL = { width: 10, height: 20 };
 const MAX_REFUSAL_LINES = 4;
 
+/** Code that is likely to give a chart: by Kindly, by Tableplot's usual aliases, or by Clerk. */
+const MAKES_CHART = /\b(kind\/(vega|plotly)|plotly\/|hanami\/|clerk\/(vl|plotly))/;
+const WARM_UP_COLUMNS = 40;
+const WARM_UP: Figure = {
+  kind: 'plotly',
+  spec: { data: [{ y: [0, 1] }], layout: { width: 200, height: 200 } },
+};
+
 const note = (text: string, width: number, stale: boolean): Line[] => [
   cut([[text, stale ? 'Stale' : 'Note']], width),
 ];
@@ -80,6 +88,15 @@ export class Figures {
     const shown = current ?? latest;
     return (shown && this.linesOf(shown, width, stale, ready)) ?? pending;
   };
+
+  /** Called as a cell starts. The chart process takes half a second to start, which can pass while the REPL works. */
+  expect(code: string): void {
+    if (chartProcess.pid !== undefined || !MAKES_CHART.test(code)) return;
+    this.watchDisplay()
+      .then(() => this.look && this.plan(WARM_UP, WARM_UP_COLUMNS, this.look).make())
+      // The cell's own chart will report any fault.
+      .catch(() => undefined);
+  }
 
   /** Called when the terminal or the colours have changed. */
   displayChanged(display: Display): void {
