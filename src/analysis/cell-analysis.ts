@@ -1,4 +1,5 @@
 /** What the code of one cell says of itself: what it defines, what it names, and what running it does. */
+import { createHash } from 'node:crypto';
 import { canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
 import { withoutConditionals } from './conditionals.ts';
 import { type Addition, type Definition, definitions, operator, wordOf } from './definitions.ts';
@@ -133,6 +134,13 @@ function onceOf(found: readonly Definition[]): CellAnalysis['once'] {
   return { by, words: found.filter((each) => each.by === by).map(wordOf) };
 }
 
+/** Short, since a large project keeps two for each of its definitions. */
+const digest = (form: Form): string => createHash('sha1').update(canonical(form)).digest('base64');
+
+const NONE: readonly never[] = [];
+/** Most lists of an analysis are empty, and those are all one. */
+const orNone = <T>(list: readonly T[]): readonly T[] => (list.length > 0 ? list : NONE);
+
 const NOTHING: Form = { kind: 'nil', start: 0, end: 0, text: '', items: [], children: [] };
 
 /** `features` pick the branches of reader conditionals. */
@@ -141,18 +149,18 @@ export function analyse(code: string, features: readonly string[]): CellAnalysis
   const form = (written && withoutConditionals(written, features)[0]) ?? NOTHING;
   const found = definitions(form);
   const vars = found.filter(({ addition }) => !addition);
-  const names = (some: readonly Definition[]) => [...new Set(some.map(({ name }) => name))];
+  const names = (some: readonly Definition[]) => orNone([...new Set(some.map(({ name }) => name))]);
   const { all, outsideTemplates } = symbolsIn(form);
-  const fingerprint = canonical(form);
+  const fingerprint = digest(form);
   const docs = new Set(found.flatMap(docstrings));
   const kind = kindOf(form, found);
   return {
     kind,
     fingerprint,
-    body: docs.size > 0 ? canonical(without(form, docs)) : fingerprint,
+    body: docs.size > 0 ? digest(without(form, docs)) : fingerprint,
     defines: names(vars.filter(({ by }) => by !== 'declare')),
     declares: names(vars.filter(({ by }) => by === 'declare')),
-    additions: found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : [])),
+    additions: orNone(found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : []))),
     uses: kind === 'import' ? [] : [...all],
     holds: kind === 'value' ? holdsOf(form) : undefined,
     expandsWith: found.some(({ by }) => by === 'defmacro') ? [...outsideTemplates] : undefined,

@@ -62,6 +62,7 @@ export class FileIndex<File> {
   /** Stands for all that the scopes and the namespaces of the blocks were made from. */
   private basis = '';
   private indexed: readonly Block[] = [];
+  private knownNonFunctions: readonly IndexedBlock<File>[] | undefined;
   private importing: readonly Block[] = [];
   /** The cells with a `require` or its like, which no `ns` form is among. */
   importers: readonly IndexedCell<File>[] = [];
@@ -76,6 +77,12 @@ export class FileIndex<File> {
     return this.indexed.flatMap((block) => this.parts.get(block) ?? []);
   }
 
+  /** The blocks that are not just a function or a test, which are the fewer. */
+  get nonFunctions(): readonly IndexedBlock<File>[] {
+    this.knownNonFunctions ??= this.blocks.filter(({ isFunction }) => !isFunction);
+    return this.knownNonFunctions;
+  }
+
   get namespaces(): Iterable<string> {
     return this.scopes.keys();
   }
@@ -85,8 +92,9 @@ export class FileIndex<File> {
   }
 
   /** The cells of the blocks that may define, declare or add to a name, in file order. */
-  mentioning(name: string): IndexedCell<File>[] {
+  mentioning(name: string): readonly IndexedCell<File>[] {
     const found = this.byName.get(name) ?? [];
+    if (found.length < 2) return found[0]?.cells() ?? [];
     return found.toSorted((a, b) => a.block.row - b.block.row).flatMap((part) => part.cells());
   }
 
@@ -149,6 +157,7 @@ export class FileIndex<File> {
     const changed = this.replace(isSame ? [...gone] : this.indexed, added);
     this.indexed = notebook.blocks;
     this.importing = importingBlocks;
+    this.knownNonFunctions = undefined;
     this.basis = basis;
     this.scopes = inForce;
     this.importers = importing
@@ -190,7 +199,8 @@ export class FileIndex<File> {
     }
     for (const part of added) {
       this.parts.set(part.block, part);
-      for (const name of new Set(part.names)) this.byName.set(name, [...(this.byName.get(name) ?? []), part]);
+      for (const name of new Set(part.names))
+        this.byName.set(name, (this.byName.get(name) ?? []).concat(part));
     }
     return [...removed, ...added].flatMap(({ names }) => names);
   }

@@ -19,16 +19,17 @@ export function eachGroup<T>(
 ): void {
   const open: T[] = [];
   const positions = new Map<T, number>();
-  const path: { readonly position: number; readonly rest: T[]; lowest: number }[] = [];
+  const path: { readonly position: number; readonly edges: readonly T[]; taken: number; lowest: number }[] =
+    [];
   const enter = (node: T) => {
     const position = open.push(node) - 1;
     positions.set(node, position);
-    path.push({ position, rest: next(node).toReversed(), lowest: position });
+    path.push({ position, edges: next(node), taken: 0, lowest: position });
   };
 
   if (!isDone(start)) enter(start);
   for (let top = path.at(-1); top; top = path.at(-1)) {
-    const other = top.rest.pop();
+    const other = top.edges[top.taken++];
     if (other !== undefined) {
       if (isDone(other)) continue;
       const position = positions.get(other);

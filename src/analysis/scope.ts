@@ -19,6 +19,8 @@ export const importedNames = ({ refers, classes }: Imports): string[] => [
   ...classes.map(([, name]) => typeName(name)),
 ];
 
+const MAX_KNOWN = 5000;
+
 export class Scope {
   readonly requires: ReadonlySet<string>;
   readonly aliases: ReadonlyMap<string, string>;
@@ -26,6 +28,7 @@ export class Scope {
   readonly refersAll: readonly string[];
   /** Two scopes with the same key resolve every symbol alike. */
   readonly key: string;
+  private readonly known = new Map<string, readonly string[]>();
   private readonly classes: ReadonlyMap<string, string>;
 
   constructor(
@@ -54,7 +57,15 @@ export class Scope {
   }
 
   /** All that a symbol may mean: after `:refer :all`, a bare one may be another namespace's var. */
-  meanings(written: string): string[] {
+  meanings(written: string): readonly string[] {
+    const found = this.known.get(written) ?? this.findMeanings(written);
+    // Each symbol that is being typed would stay.
+    if (this.known.size > MAX_KNOWN) this.known.clear();
+    this.known.set(written, found);
+    return found;
+  }
+
+  private findMeanings(written: string): string[] {
     const name = this.resolve(written);
     // `point/create` may be a var of a namespace, or a member of a type.
     if (name === written && /^[^./:]+\/./.test(written)) return [name, this.type(namespaceOf(written))];

@@ -153,7 +153,7 @@ export class History {
       ? this.index.of(file)
       : this.index.ofOldText(file, new Notebook(text.split('\n')));
     for (const [at, { names }] of blocks.entries())
-      for (const name of names) load.byName.set(name, [...(load.byName.get(name) ?? []), at]);
+      for (const name of names) load.byName.set(name, (load.byName.get(name) ?? []).concat(at));
     load.blocks = blocks;
     return blocks;
   }
@@ -173,6 +173,7 @@ export class History {
 
   private takeBlock(load: Load, at: number): void {
     const { file, clock, versions, blocks = [], byName } = load;
+    const row = blocks[at]?.block.row ?? 0;
     for (const [index, found] of (blocks[at]?.cells() ?? []).entries()) {
       const { cell, code } = found;
       const [first] = code.provides;
@@ -186,7 +187,7 @@ export class History {
         order: at + index / (index + 1),
         code,
         text: cell.code,
-        line: cell.home.position(cell.codeStart).row + 1,
+        line: row + cell.home.text.slice(0, cell.codeStart).split('\n').length,
         origin: 'top',
         occurrence: twins.indexOf(found),
         unseen: load.text === undefined,
@@ -206,11 +207,11 @@ export class History {
   }
 
   private insert(name: string, change: Change): void {
-    const changes = this.changes.get(name) ?? [];
-    if (!change.version || changes.at(-1)?.version?.code.analysis.compiledIn) this.reshaped.add(name);
+    const before = this.changes.get(name) ?? [];
+    if (!change.version || before.at(-1)?.version?.code.analysis.compiledIn) this.reshaped.add(name);
     const { version } = change;
     const isEarlier = (other: Change) => !version || this.isBefore(other, version, true);
-    changes.splice(unsliced(() => changes.findLastIndex(isEarlier)) + 1, 0, change);
+    const changes = before.toSpliced(unsliced(() => before.findLastIndex(isEarlier)) + 1, 0, change);
     const second = changes[1];
     if (second && changes.length > MAX_CHANGES) {
       // The first stays, as it says since when the var exists.

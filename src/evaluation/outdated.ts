@@ -61,7 +61,7 @@ export function mustRun(state: ReplState, found: ProjectCell, whole: boolean): b
   if (!cell.loaded) return false;
   if (declares?.by === 'ns') {
     const isNew = !state.declarationOf(file, declares.name, cell.code);
-    return isNew ? whole : state.mustRedeclare(file, declares.name, cell.code);
+    return isNew ? whole : state.mustRedeclare(file, declares.name, cell.code, code.analysis);
   }
   if (code.provides.length === 0) return whole && !state.hasRun(found);
   return code.provides.some(
@@ -87,8 +87,7 @@ export function findOutdated(state: ReplState): Outdated {
   const consider = (parts: readonly IndexedBlock<SourceFile>[]) => {
     for (const part of parts) candidates.add(part);
   };
-  for (const file of files)
-    consider(index.of(file).blocks.filter((part) => touched.has(file) || !part.isFunction));
+  for (const file of files) consider(touched.has(file) ? index.of(file).blocks : index.of(file).nonFunctions);
 
   // A function in an untouched file can be out of date only through a macro, a type or a var that has gone.
   const cellsOf = () => [...candidates].flatMap((part) => part.cells());

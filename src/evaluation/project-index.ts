@@ -135,10 +135,12 @@ export class ProjectIndex {
     return reachable([file], (from) => this.requiredBy(from)).has(other);
   }
 
-  private mentioning(name: string): ProjectCell[] {
+  private mentioning(name: string): readonly ProjectCell[] {
     const own = this.filesOf(namespaceOf(name));
     const adding = this.byAddition.get(name);
     const files = adding ? new Set([...own, ...adding]) : own;
+    const [only] = files;
+    if (only && files.size === 1) return this.of(only).mentioning(name);
     return [...files].flatMap((file) => this.of(file).mentioning(name));
   }
 

@@ -2,6 +2,7 @@
  * All that we know of one REPL: which files it has loaded, which cells it has run, and so which version
  * of each definition it holds. It ends with the connection.
  */
+import type { CellAnalysis } from '../analysis/cell-analysis.ts';
 import { AnalysisCache, Code } from '../analysis/code.ts';
 import { importedNames, namespaceOf } from '../analysis/scope.ts';
 import { inSlices } from '../analysis/slices.ts';
@@ -170,10 +171,10 @@ export class ReplState {
   }
 
   /** Whether an `ns` form has run and has to run again: it failed, was edited, or would bring in something new. */
-  mustRedeclare(file: SourceFile, ns: string, present: string): boolean {
+  mustRedeclare(file: SourceFile, ns: string, present: string, analysis?: CellAnalysis): boolean {
     const held = this.declarationOf(file, ns, present);
     if (!held) return false;
-    const { body, imports } = this.analyses.ofText(present);
+    const { body, imports } = analysis ?? this.analyses.ofText(present);
     if (held.failed || (held.text !== present && this.analyses.ofText(held.text).body !== body)) return true;
     if (!imports) return false;
 

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Code } from '../analysis/code.ts';
 import { isKeyword, namespaceOf, shortName } from '../analysis/scope.ts';
+import { beforeCostlyStep } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Outcome } from '../repl/evaluation.ts';
@@ -76,6 +77,7 @@ export class Run implements CellRun {
     state.catchUp();
     if (!present || this.mayBeMended(present)) return STALE;
     if (this.known?.epoch !== state.staleness.epoch || this.known.present !== present) {
+      beforeCostlyStep();
       const freshness = this.judge(present);
       this.known = { epoch: state.staleness.epoch, present, freshness };
     }

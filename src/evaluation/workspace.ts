@@ -35,6 +35,7 @@ export class Workspace {
   /** To be called when a buffer is opened, and when it gets another name. It takes over the file's results. */
   open(book: LiveNotebook): SourceFile {
     const before = this.byBook.get(book);
+    if (before?.open === book && before.path === (book.file && realPath(book.file))) return before;
     if (before?.open === book && book.file && !this.byPath.has(realPath(book.file)))
       return this.rename(before, book.file);
     this.close(book);

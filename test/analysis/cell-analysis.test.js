@@ -21,7 +21,7 @@ test.each([
   ['(defrecord R [x] P (m [_] x))', 'R ->R map->R', ''],
   ['(deftype T [])', 'T ->T', ''],
   ['(defmethod area :square [s] 1)', '', 'area'],
-  ['(extend-protocol P String (m [_] 1))', '', 'P String m'],
+  ['(extend-protocol P String (m [_] 1))', '', 'P m'],
   ['(let [x 1] (defn a []) #?(:clj (def b 2)))', 'a b', ''],
   ["(do '(def a 1) (comment (def b 1)) (default-value c))", '', ''],
 ])('%s defines %j and adds to %j', (code, defines, adds) => {

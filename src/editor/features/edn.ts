@@ -5,11 +5,9 @@ import { Output } from '../../present/output.ts';
 import type { Outcome } from '../../repl/evaluation.ts';
 import { dataKey, entries } from '../../syntax/data.ts';
 import { canonical, delimiters, descendants, type Form, isAtom, isValue, read } from '../../syntax/form.ts';
-import { toByteRange } from '../../syntax/position.ts';
 import type { NotebookBuffer } from '../buffer.ts';
 import type { Context } from '../command.ts';
-
-const MAX_EVENT_TEXT = 10_000;
+import { doneEvent } from '../dispatch.ts';
 
 export const isDataFile = ({ book }: NotebookBuffer): boolean => book.file?.endsWith('.edn') === true;
 
@@ -59,15 +57,7 @@ export function readCells({ buffer }: Context, cells: readonly Cell[]): undefine
     book.results.set(anchor, result);
 
     buffer.reveal(anchor);
-    buffer.announce({
-      buf: buffer.id,
-      state: outcome.state,
-      ns: book.namespaceOf(cell),
-      ms: Math.round(result.ms),
-      range: toByteRange(book.notebook.lines, cell.range),
-      ...(outcome.state === 'done' && { value: outcome.value?.text.slice(0, MAX_EVENT_TEXT) }),
-      ...(outcome.state === 'failed' && { error: outcome.error.message.slice(0, MAX_EVENT_TEXT) }),
-    });
+    buffer.announce(doneEvent(buffer, { book, anchor, ns: book.namespaceOf(cell) }, result));
     buffer.painter.changed(cell.rows);
   }
 }
