@@ -36,8 +36,7 @@ const EVERYDAY_TYPES =
 /** The word that a list starts with, without its qualifier. */
 export const operator = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
 
-export const isQualifiedKeyword = ({ kind, text }: Form): boolean =>
-  kind === 'keyword' && /^::|\//.test(text);
+const isQualifiedKeyword = ({ kind, text }: Form): boolean => kind === 'keyword' && /^::|\//.test(text);
 
 const symbols = (forms: readonly Form[]): string[] =>
   forms.filter(({ kind }) => kind === 'symbol').map(({ text }) => text);

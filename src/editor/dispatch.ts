@@ -93,6 +93,7 @@ class Progress implements Observer {
 
   started(task: Task, result: Result): void {
     this.editor.log.sent(result.source);
+    this.editor.figures.expect(result.source.code);
     this.progressed(task, result);
   }
 

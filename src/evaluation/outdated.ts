@@ -60,8 +60,8 @@ export function mustRun(state: ReplState, found: ProjectCell, whole: boolean): b
   const { declares } = cell.traits;
   if (!cell.loaded) return false;
   if (declares?.by === 'ns') {
-    const isNew = !state.declarationOf(file, declares.name, cell.code);
-    return isNew ? whole : state.mustRedeclare(file, declares.name, cell.code, code.analysis);
+    const isNew = !state.declarations.held(file, declares.name, cell.code);
+    return isNew ? whole : state.declarations.mustRerun(file, declares.name, cell.code, code.analysis);
   }
   if (code.provides.length === 0) return whole && !state.hasRun(found);
   return code.provides.some(

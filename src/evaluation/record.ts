@@ -52,8 +52,7 @@ export function record(
   const file = state.workspace.fileOf(book);
   const clock = state.tick();
   const failed = outcome.state !== 'done';
-  if (task.declares === 'ns')
-    state.runsIn(file).declarations.set(ns, { clock, text: task.source.code, failed });
+  if (task.declares === 'ns') state.declarations.noteRun(file, ns, { clock, text: task.source.code, failed });
   if (anchor) book.sent.note({ anchor, source, defines: code.defines });
   if (failed) return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
 
@@ -83,7 +82,7 @@ export function noteIfWhole(state: ReplState, file: SourceFile): void {
     if (cell.loaded && !(anchor && runs.anchors.has(anchor))) return;
   }
   runs.whole = true;
-  state.completed.push(...runs.declarations.keys());
+  state.completed.push(...state.declarations.runFrom(file));
 }
 
 /**

@@ -2,16 +2,15 @@
  * All that we know of one REPL: which files it has loaded, which cells it has run, and so which version
  * of each definition it holds. It ends with the connection.
  */
-import type { CellAnalysis } from '../analysis/cell-analysis.ts';
 import { AnalysisCache, Code } from '../analysis/code.ts';
-import { importedNames, namespaceOf } from '../analysis/scope.ts';
+import { namespaceOf } from '../analysis/scope.ts';
 import { inSlices } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
-import { Notebook } from '../cells/notebook.ts';
 import { MAX_SOURCE_FILES } from '../project/source-folders.ts';
 import type { LoadedFile } from '../repl/batch.ts';
 import type { Evaluator } from '../repl/evaluator.ts';
+import { Declarations } from './declarations.ts';
 import { History, Load, type Version } from './history.ts';
 import { type ProjectCell, ProjectIndex } from './project-index.ts';
 import type { Result } from './result.ts';
@@ -24,13 +23,6 @@ import type { Workspace } from './workspace.ts';
 /** Libraries that come as folders. Like jars, they never change. */
 const LIBRARY = /[\\/](\.gitlibs|node_modules|\.nbb[\\/]\.cache)[\\/]/;
 
-/** The `ns` form that a namespace was last given. */
-interface Declaration {
-  readonly clock: number;
-  readonly text: string;
-  readonly failed: boolean;
-}
-
 /** What has been run from one file, cell by cell. */
 class FileRuns {
   /** The names that its cells defined. */
@@ -39,7 +31,6 @@ class FileRuns {
   readonly cells = new Set<string>();
   /** The cells that have succeeded, each with its latest run that did. */
   readonly anchors = new WeakMap<Anchor, Pick<Version, 'code' | 'clock'>>();
-  readonly declarations = new Map<string, Declaration>();
   /** Whether all its cells have run, at some time. */
   whole = false;
 }
@@ -50,6 +41,7 @@ export class ReplState {
   readonly analyses: AnalysisCache;
   readonly index: ProjectIndex;
   readonly history: History;
+  readonly declarations: Declarations;
   readonly versions: Versions;
   readonly staleness: Staleness;
   /** The namespaces that `require` may now take for loaded, and of which the server has not heard yet. */
@@ -70,9 +62,6 @@ export class ReplState {
   private readonly runs = new Map<SourceFile, FileRuns>();
   /** For each namespace, the names that we defined in it. */
   private readonly defined = new Map<string, Set<string>>();
-  /** For each namespace, when anything in it last changed, and when it last got a var that it had not had. */
-  private readonly lastChanges = new Map<string, number>();
-  private readonly lastNewVars = new Map<string, number>();
   private warming: Promise<void> = Promise.resolve();
 
   constructor(
@@ -83,6 +72,7 @@ export class ReplState {
     this.analyses = new AnalysisCache(evaluator.features ?? [`:${evaluator.language}`]);
     this.index = new ProjectIndex(this.analyses, changed);
     this.history = new History(this.index, changed);
+    this.declarations = new Declarations(this.analyses, this.history);
     this.versions = new Versions(this.index, this.history);
     this.staleness = new Staleness(this.versions);
     evaluator.lifetime.onEnd(
@@ -160,40 +150,10 @@ export class ReplState {
     return blocks.some((part) => !part.isFunction && part.cells().some(isSame));
   }
 
-  /** The `ns` form that the REPL last ran for a namespace of a file. Its text is empty if we never saw it. */
-  declarationOf(file: SourceFile, ns: string, present: string): Declaration | undefined {
-    const own = this.runs.get(file)?.declarations.get(ns);
-    const load = this.history.loadOf(file);
-    if (!load || (own && own.clock > load.clock)) return own;
-    const { clock, text = '' } = load;
-    const then = text.includes(present) ? present : new Notebook(text.split('\n')).firstDeclaration(ns)?.code;
-    return { clock, text: then ?? '', failed: false };
-  }
-
-  /** Whether an `ns` form has run and has to run again: it failed, was edited, or would bring in something new. */
-  mustRedeclare(file: SourceFile, ns: string, present: string, analysis?: CellAnalysis): boolean {
-    const held = this.declarationOf(file, ns, present);
-    if (!held) return false;
-    const { body, imports } = analysis ?? this.analyses.ofText(present);
-    if (held.failed || (held.text !== present && this.analyses.ofText(held.text).body !== body)) return true;
-    if (!imports) return false;
-
-    const isNewer = (clock = 0) => clock > held.clock;
-    const isRemade = (name: string) => {
-      if (!isNewer(this.lastChanges.get(namespaceOf(name)))) return false;
-      const isType = !imports.refers.some(([, referred]) => referred === name);
-      return this.history.of(name).some(({ clock, version }) => isNewer(clock) && (isType || !version));
-    };
-    return (
-      imports.refersAll.some((other) => isNewer(this.lastNewVars.get(other))) ||
-      importedNames(imports).some(isRemade)
-    );
-  }
-
   /** Notes that a var or a method has been taken out of the REPL. */
   noteRemoval(name: string): void {
     this.history.remove(name, this.tick());
-    this.lastChanges.set(namespaceOf(name), this.clock);
+    this.declarations.noteChange(namespaceOf(name), this.clock, false);
   }
 
   /** The namespaces in which a `require` could undo a definition that we ran. */
@@ -222,8 +182,8 @@ export class ReplState {
       Object.assign(held, { code, text: version.text, line: version.line });
       return held;
     }
-    this.lastChanges.set(code.scope.ns, clock);
-    if (code.defines.some((name) => !this.history.current(name))) this.lastNewVars.set(code.scope.ns, clock);
+    const hasNewVar = code.defines.some((name) => !this.history.current(name));
+    this.declarations.noteChange(code.scope.ns, clock, hasNewVar);
     this.history.define(version);
     return version;
   }
@@ -252,7 +212,7 @@ export class ReplState {
       this.workspace.look([load.file]);
       this.index.add(load.file, ns);
       this.history.loaded(load, ns);
-      for (const clocks of [this.lastChanges, this.lastNewVars]) clocks.set(ns, clock);
+      this.declarations.noteChange(ns, clock, true);
       return load;
     });
     this.warm(loads);

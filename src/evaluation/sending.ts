@@ -119,7 +119,7 @@ export class Sending {
   ): boolean {
     if (known) return known === 'needed';
     if (this.declared.has(ns) || refusal || !anchor) return false;
-    return this.state.mustRedeclare(this.state.workspace.fileOf(book), ns, source.code);
+    return this.state.declarations.mustRerun(this.state.workspace.fileOf(book), ns, source.code);
   }
 
   private addTask(attempt: Attempt, task: Task, role: Form['role']): void {
@@ -144,7 +144,7 @@ export class Sending {
     const { state } = this;
     const { book, ns, source, declares, redefines } = form.task;
     if (declares === 'ns') {
-      const held = state.declarationOf(state.workspace.fileOf(book), ns, source.code);
+      const held = state.declarations.held(state.workspace.fileOf(book), ns, source.code);
       return held && held.text !== source.code ? dropOldImports(state, ns, held.text, source.code) : [];
     }
     const code = source.code.includes('defmulti') ? this.codeOf(form) : undefined;

@@ -152,7 +152,8 @@ export class Update {
         home && declares?.by === 'ns' && state.cellAt(state.workspace.fileOf(home.book), home.cell);
       if (!declaration || (declaration.file !== file && state.lacks(declaration.file))) continue;
       const about = [declaration.file, declares.name, home.cell.code] as const;
-      if (!state.declarationOf(...about) || state.mustRedeclare(...about)) found.add(declaration);
+      if (!state.declarations.held(...about) || state.declarations.mustRerun(...about))
+        found.add(declaration);
     }
     return [...found];
   }

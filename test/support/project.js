@@ -1,6 +1,7 @@
 // A project on a real REPL, with buffers but no editor. Cells are named by a piece of their code.
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
 import { dependentGoals, neededGoals, staleGoals } from '../../src/evaluation/goals.ts';
 import { LiveNotebook } from '../../src/evaluation/live-notebook.ts';
 import { allCells } from '../../src/evaluation/plan.ts';
@@ -11,6 +12,8 @@ import { Workspace } from '../../src/evaluation/workspace.ts';
 import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
 import { ProjectRepl } from '../../src/repl/project-repl.ts';
 import { verdictOf } from '../../src/repl/runtime/test-report.ts';
+import { folder } from './neovim.js';
+import { sharedJvm } from './servers.js';
 
 const ignore = () => {};
 
@@ -174,4 +177,29 @@ export class Project {
     const { cells } = this.book(name).notebook;
     return cells.filter((cell) => this.view(name, cell)?.stale).map(({ rows }) => rows.from + 1);
   }
+}
+
+export const A = 'm/a.clj';
+export const CHAIN = ['(def a 1)', '(def b (inc a))', '(inc b)', '(def other 1)'];
+
+/** Makers of projects, for the tests of one file. */
+export function projects() {
+  const jvm = sharedJvm();
+
+  /** Each file is given by its lines. The `ns` form of m/a.clj is added, unless it has one. */
+  function project(a, others = {}, onJvm = true) {
+    const own = a[0].includes('(ns ') ? a : ['(ns m.a)', ...a];
+    const files = Object.entries({ [A]: own, ...others }).map(([name, lines]) => [name, lines.join('\n')]);
+    const it = new Project(onJvm ? jvm.cwd : folder(), onJvm && jvm.port, Object.fromEntries(files));
+    onTestFinished(() => it.end());
+    return it;
+  }
+
+  async function ranAll(...args) {
+    const it = project(...args);
+    for (const name of [A, ...Object.keys(args[1] ?? {})]) expect(await it.run(name)).toBe(true);
+    return it;
+  }
+
+  return { project, ranAll };
 }
