@@ -164,7 +164,8 @@ describe.each([
         /early .*✓ 1 passed\n.*✓ 1 passed\n.*✗ 1 failed, 1 passed\n[\s\S]*made\) +✓ 1 passed\n/,
       );
       // The whole file makes the atom anew.
-      expect(await nvim.value('@opened')).toBe(keys === '\\eb' ? '1' : String(times + 1));
+      await nvim.type(`:CljEval [${times} @opened]<CR>`);
+      await expect.poll(() => nvim.done.at(-1).value).toBe(`[${times} ${keys === '\\eb' ? 1 : times + 1}]`);
     }
     await nvim.evaluates('7G\\er');
     expect(await nvim.value('*1')).toBe(`#'${nvim.shop}.order-test/early`);
