@@ -21,8 +21,17 @@ const REPEAT = `
   vim.api.nvim_del_autocmd(id)
   return { times = times, value = result.value }`;
 
+/**
+ * In any REPL, Clojure compiles each expression to a class of about 2 KB, and caches it until memory
+ * runs short. Those are dropped first, so that what is left is ours.
+ */
 const USED_MB =
-  '(let [jvm (Runtime/getRuntime)] (System/gc) (quot (- (.totalMemory jvm) (.freeMemory jvm)) 1048576))';
+  `(let [field (doto (.getDeclaredField clojure.lang.DynamicClassLoader "classCache") (.setAccessible true))
+      classes (.get field nil)
+      jvm (Runtime/getRuntime)]
+  (run! #(.remove classes %) (filter #(re-find #"^user[$]eval" %) (keys classes)))
+  (System/gc)
+  (quot (- (.totalMemory jvm) (.freeMemory jvm)) 1048576))`.replace(/\s+/g, ' ');
 
 const PARTS = 4;
 
