@@ -110,8 +110,9 @@
         current (atom (first forms))
         left (atom forms)
         until (+ (host/now) slice)
-        end! (fn [form report]
+        end! (fn [form started report]
                (let [loaded (loading/take-loaded! client)
+                     report (cond-> report loaded (update :tests defined/without-reloaded loaded started))
                      go-on? (and (= "done" (:state report))
                                  (< (host/now) until)
                                  (not (and loaded (some (set watched) (map (comp str :ns) loaded)))))
@@ -130,5 +131,5 @@
     (host/repeat-while
      #(when-let [form @current]
         (host/attempt (fn [] (host/with-context (assoc context :target (:target form)) (fn [] (run-form form options))))
-                      (fn [report] (end! form report))
+                      (partial end! form (host/now))
                       (fn [thrown] (throw thrown)))))))

@@ -58,3 +58,13 @@
     (host/attempt run
                   (fn [value] (note! value) value)
                   (fn [thrown] (note! nil) (throw thrown)))))
+
+(defn without-reloaded
+  "A form that loads a namespace's file, as (require ... :reload) does, has not defined that file's
+  tests itself. Of the files that were `loaded`, only those since the form `started` are its doing."
+  [tests loaded started]
+  (let [reloaded (for [{:keys [ns path since]} loaded
+                       :let [stem (-> (str ns) (str/replace #".*\." "") (str/replace "-" "_"))]
+                       :when (and (>= since started) (= stem (str/replace path #".*[/\\]|\.\w+$" "")))]
+                   (str ns "/"))]
+    (remove (fn [test] (some #(str/starts-with? test %) reloaded)) tests)))
