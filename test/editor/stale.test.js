@@ -30,17 +30,40 @@ describe.each(repls)('on %s', (_, open) => {
       '(def b (inc a))  ✓',
       '(* b 10)  => 110',
       '(+ 5 5)  => 10',
-      '(comment (- b))  => -2  stale: a',
+      '(comment (- b))  => -2  stale: b',
     );
     expect(ran(nvim)).toEqual([1, 2, 3]);
+    await nvim.type('\\es');
+    await nvim.says('Left 1 stale rich cell');
   });
 
-  test('`needed` runs what the cell needs', async () => {
+  test('an error for want of a definition points to `needed`, which runs what the cell needs', async () => {
     const nvim = await open(`(ns needs)\n${CHAIN}`);
-    expect((await nvim.evaluates('4G:CljCellEval needed<CR>', 4)).value).toBe('20');
-    expect(ran(nvim)).toEqual([1, 2, 3, 4]);
+    await nvim.evaluates('4G\\er');
+    await nvim.sees('b is defined on line 3, but has not run. <localleader>ed runs');
+    ran(nvim);
+    expect((await nvim.evaluates('\\ed', 3)).value).toBe('20');
+    expect(ran(nvim)).toEqual([2, 3, 4]);
     expect((await nvim.evaluates('G$:CljCellEval needed<CR>')).value).toBe('-2');
     expect(ran(nvim)).toEqual([6]);
+  });
+
+  test('`load` runs no test; ! redefines a defonce; :CljReload says what it did', async () => {
+    const nvim = await open(
+      '(ns once (:require [clojure.test :refer [deftest is]]))\n(defonce n 1)\n(defn f [] n)\n(deftest t (is false))',
+    );
+    await nvim.evaluates('\\ef', 4);
+    await nvim.sees("(is false))  => #'once/t");
+    await nvim.evaluates('2G<C-a>\\er');
+    await nvim.sees(/stale\n.*:CljCellEval! redefines it/);
+    await nvim.evaluates(':CljCellEval!<CR>');
+    await nvim.lacks('stale');
+    expect(await nvim.value('(f)')).toBe('2');
+
+    await nvim.type('3G0Wrg\\rr');
+    await nvim.says('Ran 1 form in a.clj. Removed once/f.');
+    await nvim.type('\\rr');
+    await nvim.says('The REPL is up to date.');
   });
 
   test('with the option, dependents run again', async () => {

@@ -94,6 +94,20 @@ describe('across files', () => {
     },
   );
 
+  test('each file has its own *unchecked-math* and source name, as after a load', async () => {
+    const product = '(let [n 4000000000] (* n n))';
+    const trace = '(try (a/fail) (catch Exception e (.getFileName (first (.getStackTrace e)))))';
+    const it = project(['(set! *unchecked-math* true)', '(defn fail [] (throw (Exception.)))', product], {
+      [B]: [USER[B][0], trace, product],
+    });
+    for (const name of [A, B]) await it.run(name);
+    expect([it.shown(A, '(* n'), it.shown(B, '(* n'), it.shown(B, 'try')]).toEqual([
+      '-2446744073709551616',
+      'long overflow',
+      '"a.clj"',
+    ]);
+  });
+
   test('a required file that fails is named each time, and works once it is mended', async () => {
     const it = project(['(def vat 2)', '', '(defn gross [n] (* n vta))'], USER);
     for (const _ of [1, 2]) {
