@@ -7,7 +7,10 @@ buildPlugin();
 findNeovim();
 const { runTour, TOUR } = await import('./tour.mjs');
 
-const screen = await runTour({ args: ['--cmd', 'colorscheme habamax', ...TOUR], width: 84, height: 120 });
+// Times are left out, as they differ from run to run.
+const UNTIMED = "lua require('clj-notebook').setup({ read_on_open = true, results = { slow_ms = 1e6 } })";
+const args = [...TOUR, '--cmd', UNTIMED, '--cmd', 'colorscheme habamax'];
+const screen = await runTour({ args, width: 84, height: 120 });
 await screen.type('/def size<CR>f3r4:nohlsearch<CR>G');
 await screen.until((text) => text.includes('(0 1 4)  stale') && text.includes('● Mars'));
 const rowOf = (text) => screen.lines.findIndex((line) => line.includes(text));
