@@ -120,9 +120,14 @@ test('an image arrives whole on a slow terminal that is being redrawn, and is fr
   terminal.type('u');
   await expect.poll(held).toEqual([false, true]);
   expect(images()[1].data === images()[0].data).toBe(true);
+
+  // A stale image gives way to a faded copy.
+  terminal.type('Gf"a./\x1b');
+  await expect.poll(held).toEqual([false, false, true]);
+  expect(readPng(Buffer.from(images()[2].data, 'base64')).pixels[0] & 255).toBeCloseTo(128, -1);
   terminal.type(':qa!\r');
   await terminal.exited;
-  expect(held()).toEqual([false, false]);
+  expect(held()).toEqual([false, false, false]);
 });
 
 test("an image never lands inside one of Neovim's own escape sequences", async () => {

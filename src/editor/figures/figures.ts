@@ -22,10 +22,16 @@ export interface FigureHost {
   readonly buffers: ReadonlyMap<number, { painter: { changed(): void; uses(group: string): boolean } }>;
 }
 
+interface PixelDrawing {
+  readonly pixels: Pixels;
+  /** The copy that shows while it is stale, or how far that has come. */
+  faded?: Pixels | 'waiting' | 'due' | 'coming';
+}
+
 /** What came of drawing a figure. A final refusal is not tried again at another size. */
 type Drawing =
   | { readonly text: readonly Run[][]; lines?: readonly Line[]; staleLines?: readonly Line[] }
-  | { readonly pixels: Pixels; faded?: Pixels | 'coming' }
+  | PixelDrawing
   | { readonly description: string }
   | { readonly refusal: string; readonly isFinal: boolean };
 
@@ -41,6 +47,7 @@ const MAX_TEXT_COLUMNS = 120;
 /** For a terminal that does not say. It scales the image if this is wrong. */
 const USUAL_CELL = { width: 10, height: 20 };
 const MAX_REFUSAL_LINES = 4;
+const FADE_DELAY_MS = 300;
 
 /** Code that is likely to give a chart: by Kindly, by Tableplot's usual aliases, or by Clerk. */
 const MAKES_CHART = /\b(kind\/(vega|plotly)|plotly\/|hanami\/|clerk\/(vl|plotly))/;
@@ -184,16 +191,25 @@ export class Figures {
     }
 
     if (!choosePixels(this.editor.config.images, display).pixels) return undefined;
-    if (stale && !drawing.faded) {
-      drawing.faded = 'coming';
-      void fade(drawing.pixels, theme).then((faded) => {
-        drawing.faded = faded;
-        ready();
-      });
-    }
+    if (stale) advanceFade(drawing, theme, ready);
     const pixels = stale && typeof drawing.faded === 'object' ? drawing.faded : drawing.pixels;
     const lines = this.images.linesOf(pixels, display);
     return { state: 'drawn', lines: pixels.columns > width ? lines.map((line) => cut(line, width)) : lines };
+  }
+}
+
+/** Fading waits a moment: a cell that was edited often runs at once, and its new chart should not queue behind that. */
+function advanceFade(drawing: PixelDrawing, theme: Theme, ready: () => void): void {
+  const become = (faded: Pixels | 'due') => {
+    drawing.faded = faded;
+    ready();
+  };
+  if (drawing.faded === undefined) {
+    drawing.faded = 'waiting';
+    setTimeout(() => become('due'), FADE_DELAY_MS).unref();
+  } else if (drawing.faded === 'due') {
+    drawing.faded = 'coming';
+    void fade(drawing.pixels, theme).then(become);
   }
 }
 

@@ -43,6 +43,16 @@ function lightenInk(chart: Chart, { foreground, background }: Theme): void {
   }
 }
 
+/** resvg draws each translucent shape on a layer of its own, which is slow. One with a single paint needs none. */
+function moveOpacityToPaint(chart: Chart): void {
+  for (const item of chart.dataMarks.flatMap(({ items }) => items)) {
+    const [paint, second] = (['fill', 'stroke'] as const).filter((each) => colourOf(item[each]));
+    if (!paint || second || item.opacity == null) continue;
+    item[`${paint}Opacity`] = item.opacity * (item[`${paint}Opacity`] ?? 1);
+    item.opacity = 1;
+  }
+}
+
 /** A spec that sets its own background was made for it. */
 function themeFor(figure: Figure, theme: Theme): Theme {
   const spec = asObject('spec' in figure && figure.spec);
@@ -66,6 +76,7 @@ function chartSvg(figure: Figure, given: Theme, maxWidth: number): Promise<Svg &
     }
 
     lightenInk(chart, theme);
+    moveOpacityToPaint(chart);
     const text = (await chart.toSvg())
       .replaceAll('font-family="sans-serif"', `font-family="${FAMILY}, Arial, Helvetica, sans-serif"`)
       // XML allows no control characters, and links were emptied by the loader.

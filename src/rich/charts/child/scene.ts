@@ -30,9 +30,9 @@ export interface Item {
   readonly scaleY?: number;
   fill?: Paint;
   stroke?: Paint;
-  readonly opacity?: number;
-  readonly fillOpacity?: number;
-  readonly strokeOpacity?: number;
+  opacity?: number;
+  fillOpacity?: number;
+  strokeOpacity?: number;
   readonly strokeWidth?: number;
   readonly strokeDash?: readonly number[];
   readonly defined?: boolean;
