@@ -3,7 +3,18 @@ import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { compare, edit, median, notebook, sample, scratch, sleep, timed, untilShown } from './rig.mjs';
+import {
+  compare,
+  edit,
+  evaluate,
+  median,
+  notebook,
+  sample,
+  scratch,
+  sleep,
+  timed,
+  untilShown,
+} from './rig.mjs';
 
 /** A pause such as a person makes. It also lets TCP leave the state in which a JVM's replies stall. */
 const PAUSE_MS = 120;
@@ -58,8 +69,9 @@ export async function legs(contender, port) {
   const events = JSON.parse(readFileSync(log, 'utf8'));
   const runs = spans.map(([start, end]) => {
     const first = (wanted, from) => events.find(({ at, what }) => what === wanted && at >= from).at;
-    const done = events.findLast(({ at, what }) => what === 'from repl' && at <= end).at;
-    return [start, first('from nvim', start), first('to repl', start), done, first('to nvim', done), end];
+    const sent = first('to repl', start);
+    const answered = first('from repl', sent);
+    return [start, first('from nvim', start), sent, answered, first('to nvim', answered), end];
   });
   return [
     'Neovim takes the keys',
@@ -114,6 +126,10 @@ export async function floor(port, paused) {
 }
 
 /** Has the JVM compile its own hot paths, so that whoever is measured first does not pay for that. */
-export async function warmUp(port) {
+export async function warmUp(contender, port) {
   await Promise.all(Array.from({ length: 40 }, () => floor(port, false)));
+  // As many go through our runtime namespace.
+  const screen = await edit(contender, scratch('(+ 1 2)\n', port));
+  for (let index = 0; index < 2000; index++) await evaluate(screen, 'CljCellEval');
+  await screen.close();
 }

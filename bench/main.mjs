@@ -27,9 +27,15 @@ function table(...names) {
   row(...names.map(() => '---'));
 }
 
+let warming;
+function warm(port) {
+  warming ??= evaluation.warmUp(ours, port);
+  return warming;
+}
+
 const PARTS = {
   async evaluation(port) {
-    await evaluation.warmUp(port);
+    await warm(port);
     table('Work', 'Ours', 'Conjure', 'Bare socket');
     const floor = await evaluation.floor(port, true);
     for (const lines of [200, 8000, 80_000]) {
@@ -52,7 +58,7 @@ const PARTS = {
   },
 
   async files(port) {
-    await evaluation.warmUp(port);
+    await warm(port);
     table('Run a file, until the last value shows', 'Ours', 'Conjure', 'Ratio');
     for (const length of [150, 1500]) {
       const times = await wholeFile({ ours, ...(conjure && { conjure }) }, length, port);
@@ -82,7 +88,7 @@ const PARTS = {
   },
 
   async profile(port) {
-    await evaluation.warmUp(port);
+    await warm(port);
     table('Edit, evaluate, see the value; 200 lines', 'Ours');
     for (const [name, time] of await evaluation.legs(ours, port)) row(name, ms(time));
   },

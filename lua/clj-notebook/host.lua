@@ -113,7 +113,7 @@ function M.start()
     warn(obstacle)
     return false
   end
-  local this, stderr = { started = vim.uv.now(), environment = vim.fn.environ() }, ''
+  local this, stderr = { started = vim.uv.now(), environment = vim.uv.os_environ() }, ''
   local entry = M.root .. '/rplugin/node/clj-notebook/index.cjs'
   this.id = vim.fn.jobstart({ vim.fn.exepath(config.options.node), '--max-semi-space-size=2', entry }, {
     -- A version manager's shim picks its Node by the folder, and the user's project may pin an old one.
@@ -157,7 +157,7 @@ end
 
 --- The servers that the process starts get its environment, so that must follow `:let $JAVA_HOME`.
 local function share_environment()
-  local environment = vim.fn.environ()
+  local environment = vim.uv.os_environ()
   if job and not vim.deep_equal(environment, job.environment) then
     job.environment = environment
     M.notify('environment', environment)

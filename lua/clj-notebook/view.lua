@@ -29,11 +29,14 @@ end
 ---@return { line: string, cells: integer }[]
 local function widened_lines(buf, ranges)
   local lines, by_row = {}, {}
-  local query = { type = 'virt_text', details = true, hl_name = false }
   for _, rows in ipairs(ranges) do
-    for _, mark in
-      ipairs(vim.api.nvim_buf_get_extmarks(buf, -1, { rows.from, 0 }, { rows.to - 1, -1 }, query))
-    do
+    local function texts(namespace, details)
+      local query = { type = 'virt_text', details = details, hl_name = false }
+      return vim.api.nvim_buf_get_extmarks(buf, namespace, { rows.from, 0 }, { rows.to - 1, -1 }, query)
+    end
+    -- This runs for every redraw, and details are costly. Mostly all the marks are ours.
+    local has_others = #texts(-1, false) > #texts(OUR_MARKS, false)
+    for _, mark in ipairs(has_others and texts(-1, true) or {}) do
       local row, details = mark[2], mark[4]
       if details.virt_text_pos == 'inline' and details.ns_id ~= OUR_MARKS then
         if not by_row[row] then

@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Anchor, Cause } from '../cells/anchors.ts';
 import type { Change } from '../cells/notebook.ts';
 import { LiveNotebook } from '../evaluation/live-notebook.ts';
@@ -31,6 +32,11 @@ export interface BufferHost {
   report(error: unknown): void;
 }
 
+const withoutRows = (view: View): View => ({
+  ...view,
+  windows: view.windows.map((each) => ({ ...each, rows: [] })),
+});
+
 /** A Clojure buffer of Neovim's: its notebook, and what of it is on the screen. */
 export class NotebookBuffer implements PaintTarget {
   readonly book: LiveNotebook;
@@ -42,6 +48,7 @@ export class NotebookBuffer implements PaintTarget {
   lineResults: LineResult[] = [];
   /** How far a run of several cells has come: `3/10`. */
   step: string | undefined;
+  isEnding = false;
   running: Anchor | LineResult | undefined;
   /** Its name in Neovim, which may be no path. */
   name = '';
@@ -120,8 +127,10 @@ export class NotebookBuffer implements PaintTarget {
 
   look(view: View): void {
     const resized = narrowest(view).width !== narrowest(this.view).width;
+    const isOnlyScrolled = isDeepStrictEqual(withoutRows(view), withoutRows(this.view));
     this.view = view;
     if (resized || this.changedUnseen) this.painter.changed();
+    else if (isOnlyScrolled) this.painter.scrolled();
     else this.painter.request();
     this.changedUnseen = false;
   }

@@ -56,6 +56,8 @@ class Progress implements Observer {
   readonly output: Observer['output'];
   private readonly shownIn = new Set<number>();
   private readonly lineResult: LineResult | undefined;
+  /** How many results are still to come, if that is known. */
+  private left: number;
   private count = { doing: '', started: 0, total: 0 };
 
   constructor(
@@ -75,6 +77,7 @@ class Progress implements Observer {
     if (this.lineResult) buffer.lineResults.push(this.lineResult);
 
     this.count.total = tasks.length;
+    this.left = options.plan ? Number.POSITIVE_INFINITY : tasks.length;
     if (tasks[0]) this.ownerOf(tasks[0]);
     for (const { painter } of this.buffers)
       if (buffer.repl.queue.busy) painter.changing();
@@ -115,6 +118,7 @@ class Progress implements Observer {
     const { editor, buffer, lineResult } = this;
     const owner = this.ownerOf(task);
     const rows = task.anchor?.cell?.rows;
+    buffer.isEnding = --this.left === 0;
     editor.log.finished(result);
     this.options.finished?.(task, result);
     if (task.anchor && rows) owner?.reveal(task.anchor);
@@ -153,11 +157,14 @@ class Progress implements Observer {
     if (lineResult) lineResult.finished = true;
     if (lineResult && !lineResult.result) buffer.keepLineResults((other) => other !== lineResult);
     buffer.running = undefined;
+    buffer.isEnding = false;
+    // The last result is on the screen already, and the next key may be on its way.
     for (const each of this.buffers) {
       each.step = undefined;
-      each.painter.changed();
+      if (this.left === 0) each.painter.changing();
+      else each.painter.changed();
     }
-    this.editor.repaintResults();
+    for (const other of this.editor.buffers.values()) if (!this.shownIn.has(other.id)) other.recheck();
   }
 
   private get buffers(): NotebookBuffer[] {

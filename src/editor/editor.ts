@@ -30,7 +30,10 @@ export class Editor {
   ) {
     this.log = new Log(lua);
     this.figures = new Figures(this);
-    this.workspace.onChange(() => this.repaintResults());
+    // An edit to one file may make results stale in any other, or fresh again.
+    this.workspace.onChange(() => {
+      for (const buffer of this.buffers.values()) buffer.recheck();
+    });
   }
 
   get hasRepls(): boolean {
@@ -71,11 +74,6 @@ export class Editor {
   refresh(): void {
     for (const { painter } of this.buffers.values()) painter.changed();
     this.tickWhileBusy();
-  }
-
-  /** A result in any buffer may have gone stale, or be fresh again. */
-  repaintResults(): void {
-    for (const buffer of this.buffers.values()) buffer.recheck();
   }
 
   tickWhileBusy(): void {

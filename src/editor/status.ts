@@ -7,6 +7,8 @@ interface ReplUser {
   readonly repl: ProjectRepl;
   readonly target: string;
   readonly step?: string | undefined;
+  /** Whether the job that runs has given all its results, and only waits for the server's last word. */
+  readonly isEnding?: boolean;
 }
 
 function elapsed({ progress }: ProjectRepl): string | undefined {
@@ -38,8 +40,9 @@ export function describeSession({ repl, target }: ReplUser): string {
 }
 
 export function statusOf(buffer: ReplUser): string {
-  const { repl, step } = buffer;
-  const doing = elapsed(repl) ?? (repl.queue.busy ? `running${step ? ` ${step}` : ''}` : '');
+  const { repl, step, isEnding } = buffer;
+  const isRunning = isEnding ? repl.queue.hasWaiting : repl.queue.busy;
+  const doing = elapsed(repl) ?? (isRunning ? `running${step ? ` ${step}` : ''}` : '');
   // A statusline plugin would read a percent sign as an item.
   return harmless([describeSession(buffer), doing].filter(Boolean).join(', ')).replaceAll('%', '');
 }

@@ -14,7 +14,7 @@ const MAX_FOLDERS = 2000;
 /** A path with its links resolved. The file itself need not exist. */
 export function realPath(path: string): string {
   try {
-    return realpathSync(path);
+    return realpathSync.native(path);
   } catch {
     return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
   }

@@ -14,6 +14,10 @@ export class Queue {
     return this.current !== undefined;
   }
 
+  get hasWaiting(): boolean {
+    return this.waiting.length > 0;
+  }
+
   add(job: Job): void {
     this.waiting.push(job);
     if (!this.current) void this.drain();

@@ -85,7 +85,7 @@ async function pickAliases(
 export async function offer(
   editor: Editor,
   project: Project,
-  { language, complaints }: Need = { language: 'clj', complaints: [] },
+  { language, complaints }: Need,
 ): Promise<ServerCommand | 'builtin' | undefined> {
   const known = configured(editor, project) ?? lastCommand(project, language);
   const tools = toolsFor(project, '', language).filter((tool) => !stateOf(editor, project, tool));

@@ -72,6 +72,11 @@ export class Painter {
   private state: 'idle' | 'busy' | 'again' | 'closed' = 'idle';
   /** Whether frames wait for a result: see `expectResult`. */
   private held = false;
+  /** Whether the next frame is to paint only the latest rows, since the user waits for those. */
+  private hurried = false;
+  /** The rows that the last whole frame painted, unless the text has changed since. */
+  private covered: readonly Rows[] = [];
+  private later: NodeJS.Timeout | undefined;
   private delay: NodeJS.Timeout | undefined;
   private readonly quiet: NodeJS.Timeout;
 
@@ -89,11 +94,13 @@ export class Painter {
   /** The rows `[from, to)` were replaced by `growth` more. */
   edited(rows: Rows, growth: number): void {
     for (const painted of this.painted.values()) painted.edited(rows, growth);
+    this.covered = [];
     this.changed();
   }
 
   /** Something has changed that may show anywhere, and above all on `rows`. */
   changed(rows?: Rows): void {
+    if (rows) this.hurried = this.held;
     this.held = false;
     this.latest = rows ?? this.latest;
     this.sweepAt = undefined;
@@ -118,6 +125,21 @@ export class Painter {
   }
 
   /** Paints a frame soon. Requests that come while one is under way make one more. */
+  /** The windows show other rows. While those lie in the margin that is painted already, there is no hurry. */
+  scrolled(): void {
+    const isCovered = ({ from, to }: Rows) =>
+      this.covered.some((rows) => rows.from <= from && Math.min(to, this.target.height) <= rows.to);
+    if (this.target.view.windows.every(({ rows }) => rows.every(isCovered))) this.requestLater();
+    else this.request();
+  }
+
+  private requestLater(): void {
+    this.later ??= setTimeout(() => {
+      this.later = undefined;
+      this.request();
+    }, SETTLE_MS);
+  }
+
   request(): void {
     if (this.state === 'busy') this.state = 'again';
     if (this.state !== 'idle') return;
@@ -159,12 +181,25 @@ export class Painter {
   /** Returns whether there is more to do. */
   private async frame(): Promise<boolean> {
     const { target, latest } = this;
+    const only = this.hurried ? latest : undefined;
+    const near = this.near();
     this.latest = undefined;
+    this.hurried = false;
     const { joins_emoji: joinsEmoji = false, ambiguous_wide: ambiguousAsWide = false } = target.view;
     setGlyphRules({ joinsEmoji, ambiguousAsWide });
-    const { removed, fresh, marks } = this.difference(
-      [latest, this.takeSweep()].filter((rows) => rows !== undefined),
-    );
+    const { removed, fresh, marks } = only
+      ? this.difference(
+          [only],
+          [],
+          target.layers.filter(({ lasting }) => lasting),
+        )
+      : this.difference(
+          near,
+          [latest, this.takeSweep()].filter((rows) => rows !== undefined),
+          target.layers,
+        );
+    if (only) this.requestLater();
+    else this.covered = near;
     const reveal = revealOf(target.takeReveal(), marks);
     const extras = target.extras();
     if (removed.size === 0 && marks.length === 0 && !reveal && Object.keys(extras).length === 0)
@@ -184,6 +219,7 @@ export class Painter {
     }
 
     // The text had changed, so Neovim did nothing.
+    this.covered = [];
     for (const row of fresh) row.look = undefined;
     for (const [painted, ids] of removed) for (const each of ids) painted.loose.push(each);
     this.latest ??= latest;
@@ -206,12 +242,11 @@ export class Painter {
   }
 
   /** What to remove and to add. It is recorded as done, so that edits that arrive meanwhile move the new marks. */
-  private difference(beyond: readonly Rows[]) {
-    const near = this.near();
+  private difference(near: readonly Rows[], beyond: readonly Rows[], layers: readonly Layer[]) {
     const removed = new Map<PaintedRows, number[]>();
     const fresh: PaintedRow[] = [];
     const marks: Mark[] = [];
-    for (const layer of this.target.layers) {
+    for (const layer of layers) {
       const painted = this.painted.get(layer) ?? new PaintedRows();
       this.painted.set(layer, painted);
       const scope = merge(layer.lasting ? [...near, ...beyond] : near);
