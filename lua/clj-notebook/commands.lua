@@ -42,7 +42,7 @@ function M.run(name, call, waits)
   if not params then
     return
   end
-  require('clj-notebook.view').report(params.buf)
+  params.view = require('clj-notebook.view').take(params.buf)
   local tick = vim.b[params.buf].changedtick
   local function apply(effect)
     if effect and params.buf == vim.api.nvim_get_current_buf() and tick == vim.b.changedtick then

@@ -88,11 +88,10 @@ local function windows_of(buf)
   return #here > 0 and here or all
 end
 
+--- How a buffer shows now, for the caller to send: see `View` in marks.ts.
 ---@param buf integer
-function M.report(buf)
-  if not require('clj-notebook.buffer').is_sent(buf) then
-    return
-  end
+---@return table
+function M.take(buf)
   local windows = vim.tbl_map(function(win)
     reported[win] = describe(vim.fn.getwininfo(win)[1])
     return reported[win]
@@ -110,7 +109,14 @@ function M.report(buf)
     view.raw = { from = math.min(cursor, anchor) - 1, to = math.max(cursor, anchor) }
     view.inserting = vim.fn.mode():find('^[iR]') ~= nil
   end
-  host.notify('view', buf, view)
+  return view
+end
+
+---@param buf integer
+function M.report(buf)
+  if require('clj-notebook.buffer').is_sent(buf) then
+    host.notify('view', buf, M.take(buf))
+  end
 end
 
 local function report_all()

@@ -4,6 +4,7 @@ import type { Call, Command, Query } from './command.ts';
 import type { Editor } from './editor.ts';
 import { health } from './features/health.ts';
 import { FEATURES } from './features/index.ts';
+import type { View } from './paint/marks.ts';
 import { jarLines } from './sources.ts';
 
 const COMMANDS: Record<string, Command> = Object.assign({}, ...FEATURES.map(({ commands }) => commands));
@@ -17,6 +18,8 @@ export interface Params {
   readonly waits?: boolean;
   readonly buf: number;
   readonly cursor?: BytePosition;
+  /** A command brings it along. In a message of its own, it would have a frame painted first. */
+  readonly view?: View;
   readonly args?: string;
   readonly command?: string;
   readonly lead?: string;
@@ -28,6 +31,7 @@ export function answer(editor: Editor, method: string, params: Params): unknown 
   if (method === 'jar') return jarLines(params.args ?? '');
   const buffer = editor.buffers.get(params.buf);
   if (!buffer) throw new Problem('This buffer is not a notebook.');
+  if (params.view) buffer.look(params.view);
   const cursor = fromBytes(buffer.book.notebook.lines, params.cursor ?? [0, 0]);
   const context = { ...params, args: params.args?.trim(), editor, buffer, cursor };
   if (method === 'arguments') {

@@ -53,7 +53,8 @@ export class NreplClient {
     socket.on('data', (chunk) => {
       try {
         decoder.push(chunk);
-        this.nudge();
+        // What the reply has set off, such as painting its value, goes first.
+        if (this.nudges) setImmediate(() => this.nudge());
       } catch (error) {
         lifetime.end(`Dropped the REPL on ${where}: ${messageOf(error)}.`);
       }
@@ -71,7 +72,7 @@ export class NreplClient {
    * request: a key that servers ignore, whose number can take any count of zeros.
    */
   private nudge(): void {
-    if (!this.nudges || this.pending.size === 0 || !this.socket.writable || this.nudgesLeft-- <= 0) return;
+    if (this.pending.size === 0 || !this.socket.writable || this.nudgesLeft-- <= 0) return;
     this.socket.write(this.begun ? '0' : 'd1:_i0');
     this.begun = true;
   }
