@@ -1,5 +1,7 @@
 // Running a whole file.
-import { compare, edit, scratch, sleep, untilShown } from './rig.mjs';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { compare, edit, median, sample, scratch, sleep, timed, untilShown } from './rig.mjs';
 
 /** Functions of which each calls the one before, and a call of the last. */
 function chain(ns, length) {
@@ -25,4 +27,20 @@ export async function wholeFile(contenders, length, port) {
   const times = await compare(screens, length > 500 ? 7 : 15, runFile, length > 500 ? 3 : 8);
   for (const screen of Object.values(screens)) await screen.close();
   return times;
+}
+
+/** The ms from nREPL's own `load-file` on a bare socket to its value. */
+export async function bareLoad(length, port) {
+  const socket = connect({ host: '127.0.0.1', port, noDelay: true }).setEncoding('latin1');
+  const text = chain('chain-bare', length);
+  const load = async () => {
+    await sleep(600);
+    return timed(async () => {
+      socket.write(`d4:file${text.length}:${text}2:op9:load-filee`);
+      for (let replies = ''; !replies.includes('5:value'); ) replies += await once(socket, 'data');
+    });
+  };
+  const times = await sample(7, load, 3);
+  socket.end();
+  return median(times);
 }

@@ -13,7 +13,10 @@ const [rig, evaluation, editing, { charts }, { faults }, { conjureProblem }] = a
   ['rig', 'evaluation', 'editing', 'charts', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
 
-const [{ wholeFile }, project] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
+const [{ bareLoad, wholeFile }, project] = await Promise.all([
+  import('./files.mjs'),
+  import('./project.mjs'),
+]);
 
 const folders = positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 const all = rig.contenders(folders);
@@ -59,11 +62,15 @@ const PARTS = {
 
   async files(port) {
     await warm(port);
-    table('Run a file, until the last value shows', 'Ours', 'Conjure', 'Ratio');
+    table('Run a file, until the last value shows', 'Ours', 'Conjure', 'Bare `load-file`');
     for (const length of [150, 1500]) {
       const times = await wholeFile({ ours, ...(conjure && { conjure }) }, length, port);
-      const ratio = conjure ? (times.ours / times.conjure).toFixed(2) : '';
-      row(`${length.toLocaleString('en')} functions`, ms(times.ours), ms(times.conjure), ratio);
+      row(
+        `${length.toLocaleString('en')} functions`,
+        ms(times.ours),
+        ms(times.conjure),
+        ms(await bareLoad(length, port)),
+      );
     }
   },
 
@@ -71,13 +78,14 @@ const PARTS = {
     const columns = [];
     for (const files of [1, 100, 1000]) {
       const { cwd, server } = await project.loaded(files);
-      const { first, added, marks, worst, reload, sizes } = await project
+      const { first, added, addedLater, marks, worst, reload, sizes } = await project
         .measure(all, cwd)
         .finally(server.stop);
       columns.push({
         'The first evaluation': ms(first),
-        "A keystroke: added to Neovim's thread": ms(added),
-        'A keystroke: until the marks in view are right': ms(marks),
+        "A keystroke that changes no mark: added to Neovim's thread": ms(addedLater),
+        "A keystroke that turns every mark: added to Neovim's thread": ms(added),
+        'The same: until the marks in view are right': ms(marks),
         'The same, 95th percentile': ms(worst),
         '`:CljReload` after one function changed': ms(reload),
         'Node, in MB, over 10,000 edits': sizes.map(Math.round).join(', '),

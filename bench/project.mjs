@@ -96,8 +96,11 @@ export async function measure({ ours, bare }, cwd) {
   await evaluate(screen, 'CljCellEval all', RESULTS + 1);
   await onSharedFunction(screen);
   const { thread, marks, worst } = await keystrokes(screen, true);
+  await screen.type('<C-a>');
+  const later = await keystrokes(screen, false);
   const reload = await reloading(screen);
   const sizes = await memoryOverEdits(screen);
   await screen.close();
-  return { first, added: thread - baseline.thread, marks, worst, reload, sizes };
+  const [added, addedLater] = [thread - baseline.thread, later.thread - baseline.thread];
+  return { first, added, addedLater, marks, worst, reload, sizes };
 }

@@ -127,11 +127,12 @@ export class NotebookBuffer implements PaintTarget {
 
   look(view: View): void {
     const resized = narrowest(view).width !== narrowest(this.view).width;
-    const isOnlyScrolled = isDeepStrictEqual(withoutRows(view), withoutRows(this.view));
+    const isSame = isDeepStrictEqual(view, this.view);
+    const isOnlyScrolled = !isSame && isDeepStrictEqual(withoutRows(view), withoutRows(this.view));
     this.view = view;
     if (resized || this.changedUnseen) this.painter.changed();
     else if (isOnlyScrolled) this.painter.scrolled();
-    else this.painter.request();
+    else if (!isSame) this.painter.request();
     this.changedUnseen = false;
   }
 

@@ -13,7 +13,7 @@ import { adoptEnvironment, warnIfOutdated } from './process.ts';
 import { answer, type Params } from './requests.ts';
 
 // The heap would otherwise grow to several times what is live before it is collected.
-setFlagsFromString('--heap-growing-percent=30');
+setFlagsFromString('--heap-growing-percent=20');
 // Code that has not run for a while would have to be compiled again, on the next key.
 setFlagsFromString('--no-flush-bytecode');
 

@@ -76,6 +76,7 @@ export class Painter {
   private hurried = false;
   /** The rows that the last whole frame painted, unless the text has changed since. */
   private covered: readonly Rows[] = [];
+  private hasScrolled = false;
   private later: NodeJS.Timeout | undefined;
   private delay: NodeJS.Timeout | undefined;
   private readonly quiet: NodeJS.Timeout;
@@ -127,6 +128,7 @@ export class Painter {
   /** Paints a frame soon. Requests that come while one is under way make one more. */
   /** The windows show other rows. While those lie in the margin that is painted already, there is no hurry. */
   scrolled(): void {
+    this.hasScrolled = true;
     const isCovered = ({ from, to }: Rows) =>
       this.covered.some((rows) => rows.from <= from && Math.min(to, this.target.height) <= rows.to);
     if (this.target.view.windows.every(({ rows }) => rows.every(isCovered))) this.requestLater();
@@ -181,25 +183,9 @@ export class Painter {
   /** Returns whether there is more to do. */
   private async frame(): Promise<boolean> {
     const { target, latest } = this;
-    const only = this.hurried ? latest : undefined;
-    const near = this.near();
-    this.latest = undefined;
-    this.hurried = false;
     const { joins_emoji: joinsEmoji = false, ambiguous_wide: ambiguousAsWide = false } = target.view;
     setGlyphRules({ joinsEmoji, ambiguousAsWide });
-    const { removed, fresh, marks } = only
-      ? this.difference(
-          [only],
-          [],
-          target.layers.filter(({ lasting }) => lasting),
-        )
-      : this.difference(
-          near,
-          [latest, this.takeSweep()].filter((rows) => rows !== undefined),
-          target.layers,
-        );
-    if (only) this.requestLater();
-    else this.covered = near;
+    const { removed, fresh, marks } = this.difference(this.takeScopes());
     const reveal = revealOf(target.takeReveal(), marks);
     const extras = target.extras();
     if (removed.size === 0 && marks.length === 0 && !reveal && Object.keys(extras).length === 0)
@@ -228,12 +214,33 @@ export class Painter {
     return target.tick !== tick;
   }
 
+  /** The rows that each layer is to paint in this frame. */
+  private takeScopes(): [Layer, Rows[]][] {
+    const { target, latest, hurried, hasScrolled } = this;
+    this.latest = undefined;
+    this.hurried = this.hasScrolled = false;
+    if (hurried && latest) {
+      this.hasScrolled = hasScrolled;
+      this.requestLater();
+      return target.layers.filter(({ lasting }) => lasting).map((layer) => [layer, [latest]]);
+    }
+
+    // A key can change every result. Those in the margin then wait for the sweep, or for a scroll.
+    const near = this.near(MARGIN);
+    this.covered = hasScrolled ? near : this.near(0);
+    const lasting = merge([
+      ...this.covered,
+      ...[latest, this.takeSweep()].filter((rows) => rows !== undefined),
+    ]);
+    return target.layers.map((layer) => [layer, layer.lasting ? lasting : merge(near)]);
+  }
+
   /** The rows that the windows show, with a margin. */
-  private near(): Rows[] {
+  private near(most: number): Rows[] {
     const { view, height } = this.target;
     return view.windows.flatMap(({ rows }) => {
       // Rows between closed folds come one by one.
-      const margin = rows.length > 1 ? 2 : MARGIN;
+      const margin = rows.length > 1 ? Math.min(most, 2) : most;
       return rows.map(({ from, to }) => ({
         from: Math.max(0, from - margin),
         to: Math.min(height, to + margin),
@@ -242,14 +249,13 @@ export class Painter {
   }
 
   /** What to remove and to add. It is recorded as done, so that edits that arrive meanwhile move the new marks. */
-  private difference(near: readonly Rows[], beyond: readonly Rows[], layers: readonly Layer[]) {
+  private difference(scopes: readonly [Layer, Rows[]][]) {
     const removed = new Map<PaintedRows, number[]>();
     const fresh: PaintedRow[] = [];
     const marks: Mark[] = [];
-    for (const layer of layers) {
+    for (const [layer, scope] of scopes) {
       const painted = this.painted.get(layer) ?? new PaintedRows();
       this.painted.set(layer, painted);
-      const scope = merge(layer.lasting ? [...near, ...beyond] : near);
       const wanted = this.wanted(layer, scope);
 
       for (const row of layer.lasting ? rowsIn(scope) : [...painted.rows.keys()]) {
