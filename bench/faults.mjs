@@ -32,14 +32,14 @@ const FAULTS = {
     '=> nil',
     ':CljLog<CR><C-w>p\\er',
   ),
-  'A 100 MB value': cell('(.repeat "x" 100000000)', '=> "xxx'),
-  '`(range)`': cell('(range)', '=> (0 1'),
-  '`(range)`, nested': cell('(repeat {:a (range)})', '=> ({:a'),
-  '`(range)` in ex-data': cell('(throw (ex-info "Big" {:r (range)}))', '{:r (0 1'),
+  'A 100 MB value': cell('(.repeat "x" 100000000)', '"xxxx'),
+  '`(range)`': cell('(range)', '(0 1 2'),
+  '`(range)`, nested': cell('(repeat {:a (range)})', '({:a'),
+  '`(range)` in ex-data': cell('(throw (ex-info "Big" {:r (range)}))', '(0 1 2'),
   '`(range)`, inspected': {
     code: '(range)',
     async act(screen) {
-      await untilShown(screen, '\\er', '=> (0 1');
+      await untilShown(screen, '\\er', '(0 1 2');
       await untilShown(screen, ':CljInspect<CR>', 'Data');
       await sleep(1500);
       await screen.type('q');

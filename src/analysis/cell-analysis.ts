@@ -37,6 +37,8 @@ export interface CellAnalysis {
   readonly open: boolean;
   /** Set if running it leaves an existing var alone. Says where each such word stands in the code. */
   readonly once: { readonly by: 'defonce' | 'defmulti'; readonly words: readonly Span[] } | undefined;
+  /** Whether it defines inside another form, such as `do`, and so may have done that before it fails. */
+  readonly nested: boolean;
   readonly isTest: boolean;
   readonly imports: Imports | undefined;
   /** Whether its value tells nothing, as that of `defn` or `require` does. */
@@ -167,6 +169,7 @@ export function analyse(code: string, features: readonly string[]): CellAnalysis
     compiledIn: vars.some(isCompiledIn),
     open: found.some(({ by }) => by === 'defmulti' || by === 'defprotocol'),
     once: onceOf(found),
+    nested: found.some((definition) => definition.form !== form),
     isTest: operator(form) === 'with-test' || found.some(({ by }) => /^(deftest-?|defspec)$/.test(by)),
     imports: importsOf(form),
     silent: SILENT.test(operator(form) ?? '') && (kind !== 'expression' || head(form) === operator(form)),

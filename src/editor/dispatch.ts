@@ -58,6 +58,8 @@ class Progress implements Observer {
   private readonly lineResult: LineResult | undefined;
   /** How many results are still to come, if that is known. */
   private left: number;
+  /** The task that the user asked for, if it is just one. */
+  private readonly onlyTask: Task | undefined;
   private count = { doing: '', started: 0, total: 0 };
 
   constructor(
@@ -77,6 +79,7 @@ class Progress implements Observer {
     if (this.lineResult) buffer.lineResults.push(this.lineResult);
 
     this.count.total = tasks.length;
+    this.onlyTask = tasks.length === 1 ? tasks[0] : undefined;
     this.left = options.plan ? Number.POSITIVE_INFINITY : tasks.length;
     if (tasks[0]) this.ownerOf(tasks[0]);
     for (const { painter } of this.buffers)
@@ -128,7 +131,7 @@ class Progress implements Observer {
     owner?.painter.changed(rows);
     buffer.painter.changed(lineResult && { from: lineResult.row, to: lineResult.row + 1 });
 
-    const isAtCursor = this.count.total === 1 && owner === buffer && !this.options.tested;
+    const isAtCursor = task === this.onlyTask && owner === buffer;
     const isInView = lineResult !== undefined || isAtCursor;
     if (result.outcome.state !== 'failed' || !result.run || !rows || isInView || this.count.doing) return;
     const file = owner === buffer ? 'line ' : `${basename(task.book.file ?? 'an unnamed buffer')}:`;

@@ -29,7 +29,7 @@ export interface Version extends Moment {
   readonly origin: 'top' | 'rich' | 'loose';
   /** Among the cells of its file that have the same code, which one it was. */
   readonly occurrence: number;
-  /** Whether it is a stand-in for code that we never saw. */
+  /** Whether we cannot tell what it put into the REPL: we never saw its code, or it failed halfway. */
   readonly unseen?: boolean;
 }
 

@@ -54,16 +54,13 @@ export function record(
   const failed = outcome.state !== 'done';
   if (task.declares === 'ns') state.declarations.noteRun(file, ns, { clock, text: task.source.code, failed });
   if (anchor) book.sent.note({ anchor, source, defines: code.defines });
-  if (failed) return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
+  const text = task.source.code;
+  const version = { code, file, clock, text, line: source.line ?? 1, ...placeOf(state, file, code, task) };
+  if (failed) {
+    if (code.analysis.nested) state.noteRun({ ...version, unseen: true }, true);
+    return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
+  }
 
-  const version = {
-    code,
-    file,
-    clock,
-    text: task.source.code,
-    line: source.line ?? 1,
-    ...placeOf(state, file, code, task),
-  };
   const held = state.noteRun(version, redefined);
   if (anchor) state.runsIn(file).anchors.set(anchor, version);
   return new Run(state, file, code, clock, {

@@ -162,13 +162,13 @@ export class ReplState {
   }
 
   /**
-   * Notes code that has just succeeded. Returns the version that the REPL holds for it, which is an older
+   * Notes code that has just run. Returns the version that the REPL holds for it, which is an older
    * one if running it changed nothing. `redefined` says that a `defonce` or `defmulti` was made to take effect.
    */
   noteRun(version: Version, redefined: boolean): Version | undefined {
     const { code, file, origin, clock } = version;
     const runs = this.runsIn(file);
-    if (origin === 'top' || code.analysis.kind === 'import') runs.cells.add(keyOf(code));
+    if (!version.unseen && (origin === 'top' || code.analysis.kind === 'import')) runs.cells.add(keyOf(code));
     if (code.analysis.kind === 'import') this.lastImports.set(code.scope.ns, clock);
     const [first] = code.provides;
     if (first === undefined) return undefined;
@@ -178,7 +178,7 @@ export class ReplState {
     const names = this.defined.get(code.scope.ns) ?? new Set();
     this.defined.set(code.scope.ns, names);
     for (const name of code.provides) for (const set of [names, runs.names]) set.add(name);
-    if (held && this.isRepeat(version, held)) {
+    if (held && !version.unseen && this.isRepeat(version, held)) {
       Object.assign(held, { code, text: version.text, line: version.line });
       return held;
     }

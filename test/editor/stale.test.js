@@ -64,6 +64,8 @@ describe.each(repls)('on %s', (_, open) => {
     await nvim.says('Ran 1 form in a.clj. Removed once/f.');
     await nvim.type('\\rr');
     await nvim.says('The REPL is up to date.');
+    await nvim.type('o(oops)<Esc>gg\\rr');
+    await nvim.says(/Stopped at line 4: .*oops/);
   });
 
   test('with the option, dependents run again', async () => {

@@ -173,6 +173,17 @@ describe('in one file', () => {
     expect(it.staleLines(A)).toEqual([8]);
   });
 
+  test('a form that fails halfway may have replaced what it defines', async () => {
+    const it = await ranAll(['(do (defn f [] 1) :ok)', '[(f)]']);
+    it.edit(A, '1) :ok', '2) (/ 1 0)');
+    await it.run(A, '(do');
+    it.edit(A, '2) (/ 1 0)', '1) :ok');
+    await it.run(A, '[(f)]');
+    expect(it.shown(A, '[(f)]')).toBe('[2] stale: f');
+    await it.stale(A);
+    expect(it.shown(A, '[(f)]')).toBe('[1]');
+  });
+
   test('a second definition leaves the cells above it alone, and is put back after them', async () => {
     const it = await ranAll(['(def x 1)', '(inc x)', '(def x 2)', '(dec x)']);
     expect(it.staleLines(A)).toEqual([]);
