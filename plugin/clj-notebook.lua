@@ -25,7 +25,9 @@ local function define_command(action)
   end, opts)
 end
 
-for _, action in ipairs(require('clj-notebook.actions')) do
+-- By its path, since `require` would search all of 'runtimepath' at every start.
+local here = debug.getinfo(1, 'S').source:match('^@(.*)[/\\]')
+for _, action in ipairs(dofile(here .. '/../lua/clj-notebook/actions.lua')) do
   if action.command then
     define_command(action)
   end

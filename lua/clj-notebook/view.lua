@@ -148,13 +148,31 @@ vim.api.nvim_create_autocmd('WinClosed', {
   end,
 })
 
+local PAUSE_MS = 100
+--- The windows that were checked within the last pause, and whether they have been drawn again since.
+---@type table<integer, boolean>
+local redrawn = {}
+
+--- Checks a window at once, but then no more than once in each pause: every key draws it.
 ---@param win integer
-local report_if_changed = vim.schedule_wrap(function(win)
-  local info = vim.fn.getwininfo(win)[1]
-  if info and not vim.deep_equal(describe(info), reported[win]) then
-    M.report(info.bufnr)
+local function report_if_changed(win)
+  if redrawn[win] ~= nil then
+    redrawn[win] = true
+    return
   end
-end)
+  redrawn[win] = false
+  vim.schedule(function()
+    local info = vim.fn.getwininfo(win)[1]
+    if info and not vim.deep_equal(describe(info), reported[win]) then
+      M.report(info.bufnr)
+    end
+  end)
+  vim.defer_fn(function()
+    local again = redrawn[win]
+    redrawn[win] = nil
+    return again and report_if_changed(win)
+  end, PAUSE_MS)
+end
 
 -- No event tells that a sign has widened the gutter, or an inlay hint a line. It is known once the window is drawn.
 vim.api.nvim_set_decoration_provider(vim.api.nvim_create_namespace('clj-notebook.view'), {
