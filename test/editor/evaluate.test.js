@@ -249,7 +249,7 @@ describe('the built-in REPL', () => {
 });
 
 describe('a result follows its cell', () => {
-  const [, [, open]] = repls;
+  const [[, open]] = repls;
 
   test.each([
     ['J', ['(inc 0) (inc 1)  => 1  => 2', '(inc 2)  => 3']],

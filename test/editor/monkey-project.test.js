@@ -109,7 +109,11 @@ test('random work on a project, and a server that is killed, end with marks that
     await nvim.does('<Esc>');
     if (step % 20 === 19) await settled();
     if (step !== 130) continue;
-    await nvim.does('\\eb');
+    // A request that came after the loss would ask what to start, so these are on their way first.
+    await settled();
+    await nvim.does(':CljEval (do (println (str "asl" "eep")) (Thread/sleep 99999))<CR>\\eb');
+    await nvim.sees('asleep');
+    await nvim.lua("require('clj-notebook').cells()");
     process.kill(server, 'SIGKILL');
     await expect.poll(status).toBe('');
     await jackIn();

@@ -43,7 +43,7 @@ test('a frame looks at the rows in view, however many results have finished, and
   const { painter, state } = painting(3000);
   for (let row = 0; row < 3000; row += 2) painter.changed({ from: row, to: row + 1 });
   await new Promise(setImmediate);
-  expect(state.asked).toEqual([60, 1]);
+  expect(state.asked).toEqual([20, 1]);
   await expect.poll(() => state.marks.size).toBe(3000);
 });
 
