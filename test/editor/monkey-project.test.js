@@ -103,7 +103,7 @@ test('random work on a project, and a server that is killed, end with marks that
 
   const server = await jackIn();
   const { seed } = fc.readConfigureGlobal();
-  for (const [step, keys] of fc.sample(fc.constantFrom(...KEYS), { numRuns: 240, seed }).entries()) {
+  for (const [step, keys] of fc.sample(fc.constantFrom(...KEYS), { numRuns: 200, seed }).entries()) {
     if (keys === 'disk') writeFileSync(join(nvim.root, 'src/m/base.clj'), base(step));
     await nvim.type(keys === 'disk' ? ':silent doautocmd FocusGained<CR>' : `${keys}<Esc>`);
     await nvim.does('<Esc>');

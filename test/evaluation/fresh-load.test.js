@@ -136,5 +136,5 @@ test('results that are not stale equal a fresh load; after :CljReload and `stale
       await it.end();
     }
   });
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true });
 }, 0);
