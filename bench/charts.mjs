@@ -1,9 +1,8 @@
 // How long a chart takes to show, from the key that runs its cell. The REPL is connected beforehand.
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { attach } from 'neovim';
-import { CLEAN, ROOT } from '../scripts/screen.mjs';
+import { spawnInKitty } from '../scripts/screen.mjs';
 import { edit, evaluate, median, sample, scratch, sleep, timed, untilShown, WATCH } from './rig.mjs';
 
 const POINTS = '(for [i (range 1000)] {:x i :y (Math/sin (* i i))})';
@@ -34,19 +33,7 @@ const PLACEHOLDER = Buffer.from('\u{10EEEE}').toString('latin1');
 /** As `asText`, on a pseudo-terminal that answers as kitty does. A chart shows once its image and place are sent. */
 async function asPixels(_, cwd) {
   const socket = join(cwd, 'socket');
-  const args = [process.env.NVIM_BIN, ...CLEAN, '--listen', socket, 'bench.clj'];
-  const command = `stty rows 40 cols 100; exec ${args.map((arg) => `'${arg}'`).join(' ')}`;
-  const env = {
-    ...process.env,
-    CLJ_NOTEBOOK: ROOT,
-    TERM: 'xterm-256color',
-    KITTY_WINDOW_ID: '1',
-    TMUX: undefined,
-  };
-  const terminal = spawn('script', ['-qfc', command, '/dev/null'], {
-    cwd,
-    env: { ...env, SHELL: '/bin/sh' },
-  });
+  const terminal = spawnInKitty(['--listen', socket, 'bench.clj'], { cwd, rows: 40 });
   let output = '';
   terminal.stdout.setEncoding('latin1').on('data', (data) => {
     output += data;

@@ -11,6 +11,23 @@ const ignore = () => {};
 /** Arguments for a Neovim that loads the plugin whose folder is in $CLJ_NOTEBOOK. */
 export const CLEAN = ['--clean', '-n', '--cmd', 'lua vim.opt.runtimepath:prepend(vim.env.CLJ_NOTEBOOK)'];
 
+/** Starts Neovim on a pseudo-terminal of 100 columns, with kitty's environment. The caller plays the terminal. */
+export function spawnInKitty(args, { cwd, rows }) {
+  const words = [process.env.NVIM_BIN ?? 'nvim', ...CLEAN, ...args].map((word) => `'${word}'`);
+  const env = {
+    ...process.env,
+    CLJ_NOTEBOOK: ROOT,
+    TERM: 'xterm-256color',
+    KITTY_WINDOW_ID: '1',
+    TMUX: undefined,
+    SHELL: '/bin/sh',
+  };
+  return spawn('script', ['-qfc', `stty rows ${rows} cols 100; exec ${words.join(' ')}`, '/dev/null'], {
+    cwd,
+    env,
+  });
+}
+
 /** Emits `flush` whenever Neovim has finished drawing. */
 export class Screen extends EventEmitter {
   /** Rows of `[text, highlight id]`. */

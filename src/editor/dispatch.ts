@@ -176,7 +176,7 @@ class Progress implements Observer {
 
   private ownerOf({ book }: Task): NotebookBuffer | undefined {
     if (book === this.buffer.book) return this.buffer;
-    const owner = [...this.editor.buffers.values()].find((buffer) => buffer.book === book);
+    const owner = this.editor.bufferWith(book);
     if (owner) this.shownIn.add(owner.id);
     return owner;
   }

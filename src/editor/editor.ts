@@ -1,3 +1,4 @@
+import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import { Workspace } from '../evaluation/workspace.ts';
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
@@ -49,6 +50,10 @@ export class Editor {
 
   bufferOf(file: string): NotebookBuffer | undefined {
     return [...this.buffers.values()].find(({ book }) => book.file === file);
+  }
+
+  bufferWith(book: LiveNotebook): NotebookBuffer | undefined {
+    return [...this.buffers.values()].find((buffer) => buffer.book === book);
   }
 
   say(text: string): void {

@@ -3,6 +3,7 @@
  * so show more to do. Each of these therefore plans again after it has run, until nothing new is left.
  */
 import { basename } from 'node:path';
+import { isAddition } from '../analysis/code.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
@@ -182,7 +183,7 @@ export class Update {
     const { runner } = this;
     const { state } = runner;
     for (const [name, version] of gone.toSorted(
-      ([a], [b]) => Number(b.includes(' ')) - Number(a.includes(' ')),
+      ([a], [b]) => Number(isAddition(b)) - Number(isAddition(a)),
     )) {
       const request = removal(state, name, version);
       const owners = request ? [] : this.protocolsOf(version);

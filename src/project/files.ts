@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { type Dirent, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, Problem } from '../problem.ts';
 
@@ -6,6 +6,15 @@ import { messageOf, Problem } from '../problem.ts';
 export function* upward(folder: string): Generator<string> {
   yield folder;
   if (dirname(folder) !== folder) yield* upward(dirname(folder));
+}
+
+/** What a folder holds. Nothing if it cannot be read. */
+export function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
 }
 
 export function isFile(path: string): boolean {

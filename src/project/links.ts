@@ -3,8 +3,9 @@
  * of the project's files, or it lies in a folder that the project links to. Neovim names the second
  * kind by its real path, so the link has to be found again.
  */
-import { type Dirent, readdirSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { entriesOf } from './files.ts';
 import { portFiles } from './port-files.ts';
 import { findProject } from './root.ts';
 
@@ -17,14 +18,6 @@ export function realPath(path: string): string {
     return realpathSync.native(path);
   } catch {
     return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
-  }
-}
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
   }
 }
 

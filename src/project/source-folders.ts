@@ -1,15 +1,15 @@
 /** Where a project keeps its source and its tests, as its project files say. They are parsed, never evaluated. */
-import { type Dirent, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { count, Problem } from '../problem.ts';
 import { textOf } from '../syntax/data.ts';
 import { descendants, type Form, read } from '../syntax/form.ts';
 import { findFault } from '../syntax/recovery.ts';
-import { isFile, readText } from './files.ts';
+import { entriesOf, isFile, readText } from './files.ts';
 import type { Project } from './root.ts';
 
 export const MAX_SOURCE_FILES = 10_000;
 
+/** In the order in which their folders are searched. */
 const PROJECT_FILES = ['deps.edn', 'project.clj', 'bb.edn', 'nbb.edn', 'shadow-cljs.edn'];
 const PATH_KEYS = [':paths', ':extra-paths', ':replace-paths', ':source-paths', ':test-paths'];
 
@@ -17,14 +17,6 @@ export interface SourceFolders {
   /** The test folders are among them. */
   readonly all: readonly string[];
   readonly tests: readonly string[];
-}
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
 }
 
 /** A project file that cannot be read is reported on jack-in. Here it names no folder. */

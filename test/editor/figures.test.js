@@ -1,8 +1,7 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { CLEAN, ROOT } from '../../scripts/screen.mjs';
+import { spawnInKitty } from '../../scripts/screen.mjs';
 import { deletion, imageId, MAX_CELLS, transmission } from '../../src/editor/figures/kitty.ts';
 import { choosePixels } from '../../src/editor/figures/terminal.ts';
 import { png, readPng } from '../support/figures.js';
@@ -50,17 +49,7 @@ test('a chart as text follows its result, the window and the colours', async () 
 
 /** Neovim on a pseudo-terminal that answers as kitty does, and is read slowly. */
 function inSlowKitty(files) {
-  const args = [process.env.NVIM_BIN ?? 'nvim', ...CLEAN, '--cmd', 'set notermguicolors', 'a.clj'];
-  const command = `stty rows 50 cols 100; exec ${args.map((arg) => `'${arg}'`).join(' ')}`;
-  const env = {
-    ...process.env,
-    CLJ_NOTEBOOK: ROOT,
-    TERM: 'xterm-256color',
-    KITTY_WINDOW_ID: '1',
-    TMUX: undefined,
-    SHELL: '/bin/sh',
-  };
-  const child = spawn('script', ['-qfc', command, '/dev/null'], { cwd: folder(files), env });
+  const child = spawnInKitty(['--cmd', 'set notermguicolors', 'a.clj'], { cwd: folder(files), rows: 50 });
   const terminal = { output: '', type: (keys) => child.stdin.write(keys), exited: once(child, 'close') };
   onTestFinished(() => child.kill());
 

@@ -59,7 +59,7 @@ const SCOPES: Record<string, Scope> = {
 };
 
 function quickfixItem(editor: Editor, { book }: Task, at: Position, text: string): object {
-  const buffer = [...editor.buffers.values()].find((each) => each.book === book);
+  const buffer = editor.bufferWith(book);
   return {
     ...(buffer ? { bufnr: buffer.id } : { filename: book.file }),
     lnum: at.row + 1,
