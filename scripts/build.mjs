@@ -12,7 +12,7 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist, { recursive: true });
 
 const CLASSPATH = 'src/repl/launch/classpath';
-const CLOJURE = 'src/repl/runtime/clojure';
+const RUNTIME = 'src/runtime';
 
 function filesIn(folder, prefix) {
   const names = readdirSync(folder, { recursive: true }).filter((name) =>
@@ -27,7 +27,7 @@ const COPIES = {
   'clojure.wasm': 'node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm',
   ...CHART_COPIES,
   'page.css': 'src/export/page.css',
-  ...filesIn(CLOJURE, ''),
+  ...filesIn(RUNTIME, 'runtime/'),
   ...filesIn(CLASSPATH, 'classpath/'),
 };
 for (const [name, source] of Object.entries(COPIES)) cpSync(source, `${dist}/${name}`);

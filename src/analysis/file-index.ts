@@ -7,8 +7,8 @@ import type { Block } from '../cells/block.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import { type AnalysisCache, Code } from './code.ts';
-import { glimpse } from './glimpse.ts';
 import type { Imports } from './imports.ts';
+import { glimpse } from './quick-scan.ts';
 import { Scope } from './scope.ts';
 import { beforeCostlyStep } from './slices.ts';
 

@@ -6,8 +6,8 @@
  * those that it requires, and `require` then finds it loaded.
  */
 import { resolve } from 'node:path';
-import { type LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
 import { realPath } from '../project/links.ts';
+import { type LiveNotebook, openNotebook } from '../results/live-notebook.ts';
 import { textOf } from '../syntax/data.ts';
 import { type Form, head, isValue, read } from '../syntax/form.ts';
 import { isFolder, sourceFilesIn } from './folders.ts';

@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { version } from '../../package.json';
-import { openNotebook } from '../evaluation/live-notebook.ts';
 import { prepareExport } from '../export/export.ts';
 import { outdatedBuild } from '../outdated-build.ts';
 import { Problem } from '../problem.ts';
+import { openNotebook } from '../results/live-notebook.ts';
 import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
 import { type Input, namedInput, readInputs } from './inputs.ts';
 import { Repls } from './repls.ts';

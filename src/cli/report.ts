@@ -1,16 +1,16 @@
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
-import { mismatch } from '../evaluation/check.ts';
-import { placeFailures } from '../evaluation/failure-places.ts';
-import type { LiveNotebook } from '../evaluation/live-notebook.ts';
-import { errorRow } from '../evaluation/places.ts';
-import type { Result } from '../evaluation/result.ts';
-import type { Task } from '../evaluation/task.ts';
 import { errorTitle } from '../present/error.ts';
 import { cut, harmless, type Line, plainText } from '../present/line.ts';
 import { display } from '../present/result.ts';
-import { failureLines, failureTitle } from '../present/tests.ts';
+import { failureLines, failureTitle } from '../present/tests/failures.ts';
 import { count } from '../problem.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
+import { mismatch } from '../results/recorded-value.ts';
+import type { Result } from '../results/result.ts';
+import { errorRow } from '../results/trace-places.ts';
+import type { Task } from '../running/task.ts';
+import { placeFailures } from '../testing/failure-places.ts';
 
 const LINES = 40;
 const CLEAR_LINE = '\r\x1b[K';

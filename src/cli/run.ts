@@ -1,12 +1,12 @@
-import type { Observer } from '../evaluation/observer.ts';
-import { allCells } from '../evaluation/plan.ts';
-import { run } from '../evaluation/runner.ts';
-import { cellTask } from '../evaluation/task.ts';
+import { allCells } from '../cells/selection.ts';
 import { Problem } from '../problem.ts';
 import { pathInProject } from '../project/links.ts';
 import { seconds } from '../repl/deadline.ts';
 import { SILENT } from '../repl/evaluation.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import type { Observer } from '../running/observer.ts';
+import { run } from '../running/runner.ts';
+import { cellTask } from '../running/task.ts';
 import type { RunOptions } from './arguments.ts';
 import type { Input } from './inputs.ts';
 import type { Repls } from './repls.ts';

@@ -1,8 +1,8 @@
 import type { Cell } from '../cells/cell.ts';
-import type { LiveNotebook } from '../evaluation/live-notebook.ts';
-import { layOut } from '../present/layout.ts';
 import { harmless, plainText } from '../present/line.ts';
+import { layOut } from '../present/values/layout.ts';
 import { Problem } from '../problem.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
 import { holds, type Position } from '../syntax/position.ts';
 import { readPrinted } from '../syntax/printed.ts';
 import { indentAt, lineAfter, pastRemark, type Rewrite, wholeCellAt } from './rewrite.ts';

@@ -2,13 +2,12 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Anchor, Cause } from '../cells/anchors.ts';
 import type { Change } from '../cells/notebook.ts';
-import { LiveNotebook } from '../evaluation/live-notebook.ts';
-import type { Workspace } from '../evaluation/workspace.ts';
 import { pathInProject } from '../project/links.ts';
 import { findProject, type Project } from '../project/root.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import { LiveNotebook } from '../results/live-notebook.ts';
 import type { Rows } from '../syntax/position.ts';
-import { Checks } from './checks.ts';
+import type { Workspace } from '../workspace/workspace.ts';
 import type { Config } from './config.ts';
 import type { Figures } from './figures/figures.ts';
 import type { Lua } from './lua.ts';
@@ -19,6 +18,7 @@ import { ProseLayer } from './paint/prose-layer.ts';
 import { type LineResult, ResultLayer } from './paint/result-layer.ts';
 import { richCommentLayer } from './paint/rich-comment-layer.ts';
 import { RichResults } from './paint/rich-results.ts';
+import { Checks } from './stale-checks.ts';
 import { statusOf, waitingFor } from './status.ts';
 
 /** What a buffer needs of the editor that holds it. */

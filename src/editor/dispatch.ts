@@ -1,12 +1,12 @@
 /** Runs tasks on a buffer's REPL, and shows what becomes of them: in the buffers, in the log and as events. */
 import { basename } from 'node:path';
-import type { Observer, TestRecord } from '../evaluation/observer.ts';
-import type { Result } from '../evaluation/result.ts';
-import { type Job, run } from '../evaluation/runner.ts';
-import type { Task } from '../evaluation/task.ts';
-import { describeTests, hasFailed } from '../evaluation/testing.ts';
 import { errorTitle } from '../present/error.ts';
 import { plainText } from '../present/line.ts';
+import type { Result } from '../results/result.ts';
+import type { Observer, TestRecord } from '../running/observer.ts';
+import { type Job, run } from '../running/runner.ts';
+import type { Task } from '../running/task.ts';
+import { describeTests, hasFailed } from '../running/test-run.ts';
 import { toByteRange } from '../syntax/position.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Context } from './command.ts';

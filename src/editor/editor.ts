@@ -1,8 +1,8 @@
-import type { LiveNotebook } from '../evaluation/live-notebook.ts';
-import { Workspace } from '../evaluation/workspace.ts';
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
 import { type Need, ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
+import { Workspace } from '../workspace/workspace.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
 import { Figures } from './figures/figures.ts';

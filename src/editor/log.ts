@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import type { Result } from '../evaluation/result.ts';
 import { errorTitle, wrappersOf } from '../present/error.ts';
 import { cut, harmless, type Line } from '../present/line.ts';
 import { Output } from '../present/output.ts';
 import type { Style } from '../present/style.ts';
-import { testMark, testSummary } from '../present/tests.ts';
-import { firstLines, textLines } from '../present/value.ts';
+import { testMark, testSummary } from '../present/tests/failures.ts';
+import { firstLines, textLines } from '../present/values/value.ts';
 import type { Cause, EvalRequest, Stream } from '../repl/evaluation.ts';
+import type { Result } from '../results/result.ts';
 import type { Lua } from './lua.ts';
 import { Page } from './page.ts';
 

@@ -1,10 +1,10 @@
 /** Finds the source of a file or a namespace that a REPL names: in a buffer, on the disk or in a jar. */
 import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LiveNotebook, openNotebook } from '../evaluation/live-notebook.ts';
 import { isFile, toLines } from '../project/files.ts';
 import { readJarEntry } from '../project/jar.ts';
 import { type Evaluator, toolingEval } from '../repl/evaluator.ts';
+import { LiveNotebook, openNotebook } from '../results/live-notebook.ts';
 import { readData, textOf } from '../syntax/data.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Editor } from './editor.ts';

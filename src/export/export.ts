@@ -1,8 +1,8 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
-import type { LiveNotebook } from '../evaluation/live-notebook.ts';
 import { Problem } from '../problem.ts';
 import { isFile, reasonOf } from '../project/files.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
 import { type Document, documentOf } from './document.ts';
 
 /** Gives the text for a path. It may add other files to write, by their paths from the same folder. */

@@ -1,10 +1,10 @@
 import type { Element, ElementContent, Properties } from 'hast';
-import { abridge } from '../present/layout.ts';
 import type { Line } from '../present/line.ts';
-import { describeNumbers, extent, heights, shortNumber } from '../present/plot.ts';
-import type { Shape, Table } from '../present/shape.ts';
-import { isNumeric } from '../present/table.ts';
-import { hiddenCount } from '../present/value.ts';
+import { abridge } from '../present/values/layout.ts';
+import { describeNumbers, extent, heights, shortNumber } from '../present/values/plot.ts';
+import type { Shape, Table } from '../present/values/shape.ts';
+import { isNumeric } from '../present/values/table.ts';
+import { hiddenCount } from '../present/values/value.ts';
 import { MAX_LINES, WIDTH } from './outcome.ts';
 
 /** An element. Strings become text nodes, so nothing that goes through here can be markup. */

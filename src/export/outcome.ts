@@ -1,11 +1,11 @@
 /** A result as the lines that all export formats share. */
 import { errorTitle, wholeWrapperLines } from '../present/error.ts';
-import { layOut } from '../present/layout.ts';
 import { type Line, plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
-import { type Shape, shownShapeOf } from '../present/shape.ts';
-import { failureLines, testMark, testSummary } from '../present/tests.ts';
-import { firstLines, textLines } from '../present/value.ts';
+import { failureLines, testMark, testSummary } from '../present/tests/failures.ts';
+import { layOut } from '../present/values/layout.ts';
+import { type Shape, shownShapeOf } from '../present/values/shape.ts';
+import { firstLines, textLines } from '../present/values/value.ts';
 import { count } from '../problem.ts';
 import type { PrintedValue } from '../repl/evaluation.ts';
 

@@ -6,7 +6,7 @@ import { count } from '../problem.ts';
 import type { Cause, PrintedValue, ReplError } from '../repl/evaluation.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, textWidth, wrap } from './line.ts';
 import type { Space } from './space.ts';
-import { cachedView, firstLines, textLines, type ValueView } from './value.ts';
+import { cachedView, firstLines, textLines, type ValueView } from './values/value.ts';
 
 /** Of a longer chain, those in the middle are counted. */
 const MAX_WRAPPERS = 4;

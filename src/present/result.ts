@@ -9,8 +9,8 @@ import { viewError } from './error.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, plainText, restyle, wrap } from './line.ts';
 import type { Output } from './output.ts';
 import { GUTTER, inGutter, type Space } from './space.ts';
-import { testMark, testSummary } from './tests.ts';
-import { cachedView, type ValueView } from './value.ts';
+import { testMark, testSummary } from './tests/failures.ts';
+import { cachedView, type ValueView } from './values/value.ts';
 
 export type Status =
   | { readonly state: 'queued'; readonly waitingFor?: string | undefined }

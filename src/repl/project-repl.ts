@@ -5,19 +5,19 @@
  */
 import { Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
-import { choose, launch } from './choice.ts';
-import type { Connection } from './connection.ts';
-import { Connections, type HeldConnection, isAlive, otherThan } from './connections.ts';
-import { Connector } from './connector.ts';
-import { firstLivePortFile } from './discovery.ts';
+import { choose, launch } from './connect/choice.ts';
+import type { Connection } from './connect/connection.ts';
+import { Connections, type HeldConnection, isAlive, otherThan } from './connect/connections.ts';
+import { Connector } from './connect/connector.ts';
+import { firstLivePortFile } from './connect/discovery.ts';
+import { type Opening, Openings, type Progress, progressOf, unlessReplaced } from './connect/opening.ts';
+import type { ReplOwner } from './connect/owner.ts';
 import type { Evaluator, Language } from './evaluator.ts';
 import type { ServerCommand } from './launch/command.ts';
-import { type Opening, Openings, type Progress, progressOf, unlessReplaced } from './opening.ts';
-import type { ReplOwner } from './owner.ts';
 import { Queue } from './queue.ts';
 import { type Address, describeAddress } from './transport/address.ts';
 
-export type { Need, ReplOwner } from './owner.ts';
+export type { Need, ReplOwner } from './connect/owner.ts';
 
 function greeting({ protocol, evaluator, address, note }: Connection): string {
   const kind = protocol === 'nREPL' ? `${evaluator.name} nREPL` : protocol;

@@ -1,5 +1,5 @@
 import { type Line, lineWidth, pad, restyle } from '../present/line.ts';
-import { fitColumns, GAP } from '../present/table.ts';
+import { fitColumns, GAP } from '../present/values/table.ts';
 
 /** Gives a cell on one line of at most `room`. */
 export type GridCell = (room: number) => Line;

@@ -2,7 +2,7 @@
 import type { List, Nodes, Table } from 'mdast';
 import { cut, harmless, type Line, lineWidth, plainText, type Span, wrap } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
-import { hiddenCount } from '../present/value.ts';
+import { hiddenCount } from '../present/values/value.ts';
 import { type Block, embeddedAt, type Markup } from './block.ts';
 import { gridLines } from './grid.ts';
 import { isLine, type Row, spaced, withMargin } from './row.ts';

@@ -1,8 +1,9 @@
 /** Lays a block out as styled lines, with a place kept for each figure. */
-import { abridge, flat, layOut } from '../present/layout.ts';
+
 import { cut, ELLIPSIS, fits, harmless, type Line, plainText, wrap } from '../present/line.ts';
-import { shownShapeOf } from '../present/shape.ts';
-import { firstLines, hiddenCount } from '../present/value.ts';
+import { abridge, flat, layOut } from '../present/values/layout.ts';
+import { shownShapeOf } from '../present/values/shape.ts';
+import { firstLines, hiddenCount } from '../present/values/value.ts';
 import { count } from '../problem.ts';
 import type { Printed } from '../repl/runtime/rich-value.ts';
 import {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resultParts } from '../../src/present/inspection.ts';
-import { layOut } from '../../src/present/layout.ts';
+import { resultParts } from '../../src/present/inspector/inspection.ts';
+import { printedSections } from '../../src/present/inspector/sections.ts';
 import { lineWidth, plainText } from '../../src/present/line.ts';
 import { display } from '../../src/present/result.ts';
-import { printedSections } from '../../src/present/sections.ts';
+import { layOut } from '../../src/present/values/layout.ts';
 import { dataKey, readData } from '../../src/syntax/data.ts';
 import { clojureish } from '../support/notation.js';
 

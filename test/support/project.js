@@ -2,16 +2,16 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { dependentGoals, neededGoals, staleGoals } from '../../src/evaluation/goals.ts';
-import { LiveNotebook } from '../../src/evaluation/live-notebook.ts';
-import { allCells } from '../../src/evaluation/plan.ts';
-import { run } from '../../src/evaluation/runner.ts';
-import { cellTasks } from '../../src/evaluation/task.ts';
-import { Update } from '../../src/evaluation/update.ts';
-import { Workspace } from '../../src/evaluation/workspace.ts';
+import { allCells } from '../../src/cells/selection.ts';
+import { dependentGoals, neededGoals, staleGoals } from '../../src/planning/goals.ts';
 import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
 import { ProjectRepl } from '../../src/repl/project-repl.ts';
 import { verdictOf } from '../../src/repl/runtime/test-report.ts';
+import { LiveNotebook } from '../../src/results/live-notebook.ts';
+import { run } from '../../src/running/runner.ts';
+import { cellTasks } from '../../src/running/task.ts';
+import { Update } from '../../src/running/updater.ts';
+import { Workspace } from '../../src/workspace/workspace.ts';
 import { folder } from './neovim.js';
 import { sharedJvm } from './servers.js';
 

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
-import { connect } from '../../src/repl/connection.ts';
+import { connect } from '../../src/repl/connect/connection.ts';
 import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
 import { builtinLaunch } from '../../src/repl/launch/builtin.ts';
 import { Server } from '../../src/repl/launch/server.ts';

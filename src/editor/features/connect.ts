@@ -1,5 +1,5 @@
 import { Problem } from '../../problem.ts';
-import { startClojureScript } from '../../repl/clojurescript.ts';
+import { startClojureScript } from '../../repl/connect/clojurescript.ts';
 import type { Evaluator } from '../../repl/evaluator.ts';
 import { parseAddress } from '../../repl/transport/address.ts';
 import type { Call, Feature } from '../command.ts';

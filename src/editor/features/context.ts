@@ -1,8 +1,8 @@
 /** The editor's side of `:CljEval!`. analysis/context.ts rewrites the form; this file asks for parameters. */
 import { inContext } from '../../analysis/context.ts';
 import { codeCellAt } from '../../cells/cursor.ts';
-import { codeTask } from '../../evaluation/task.ts';
 import { Problem } from '../../problem.ts';
+import { codeTask } from '../../running/task.ts';
 import { isValue, read } from '../../syntax/form.ts';
 import { findFault } from '../../syntax/recovery.ts';
 import type { Call } from '../command.ts';

@@ -1,10 +1,10 @@
 /** `:CljInspect`, `:CljTaps` and `:CljCell yank`, and the keys of the inspector's window. */
 import { cellAround, symbolAt } from '../../cells/cursor.ts';
-import type { Result } from '../../evaluation/result.ts';
 import type { ResultView } from '../../present/result.ts';
 import { Problem } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import { bindVar } from '../../repl/runtime/live-value.ts';
+import type { Result } from '../../results/result.ts';
 import type { Context, Effect, Feature } from '../command.ts';
 import type { Editor } from '../editor.ts';
 import { partFor, printedResult, resultContents } from '../inspector/contents.ts';

@@ -1,13 +1,13 @@
 import { definitions } from '../../analysis/definitions.ts';
 import type { Cell } from '../../cells/cell.ts';
 import { formAt, symbolAt } from '../../cells/cursor.ts';
-import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import { frameRow } from '../../evaluation/places.ts';
-import { layOut } from '../../present/layout.ts';
 import { harmless } from '../../present/line.ts';
-import { textLines } from '../../present/value.ts';
+import { layOut } from '../../present/values/layout.ts';
+import { textLines } from '../../present/values/value.ts';
 import { Problem } from '../../problem.ts';
 import { type Evaluator, type Lookups, toolingEval, type VarInfo } from '../../repl/evaluator.ts';
+import type { LiveNotebook } from '../../results/live-notebook.ts';
+import { frameRow } from '../../results/trace-places.ts';
 import { toBytes } from '../../syntax/position.ts';
 import { readPrinted } from '../../syntax/printed.ts';
 import type { Call, Context, Feature } from '../command.ts';

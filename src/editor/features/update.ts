@@ -2,14 +2,14 @@
 import { inSlices } from '../../analysis/slices.ts';
 import type { Anchor } from '../../cells/anchors.ts';
 import { codeCellAt } from '../../cells/cursor.ts';
-import { dependentGoals, neededGoals, staleGoals } from '../../evaluation/goals.ts';
-import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import type { Goal } from '../../evaluation/needs.ts';
-import type { Runner } from '../../evaluation/runner.ts';
-import type { Task } from '../../evaluation/task.ts';
-import { Update } from '../../evaluation/update.ts';
+import { dependentGoals, neededGoals, staleGoals } from '../../planning/goals.ts';
+import type { Goal } from '../../planning/needs.ts';
 import { count, Problem } from '../../problem.ts';
 import { portFiles } from '../../project/port-files.ts';
+import type { LiveNotebook } from '../../results/live-notebook.ts';
+import type { Runner } from '../../running/runner.ts';
+import type { Task } from '../../running/task.ts';
+import { Update } from '../../running/updater.ts';
 import type { Context, Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 

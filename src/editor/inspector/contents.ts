@@ -2,9 +2,8 @@
  * What one level of the inspector shows. It asks the REPL for the live value, and falls back to the
  * text that was printed when the REPL is gone, is silent, or has dropped the value.
  */
-import { resultParts, type Slot } from '../../present/inspection.ts';
-import { liveSections } from '../../present/live-sections.ts';
-import type { ResultView } from '../../present/result.ts';
+import { resultParts, type Slot } from '../../present/inspector/inspection.ts';
+import { liveSections } from '../../present/inspector/live-sections.ts';
 import {
   heading,
   type Part,
@@ -12,7 +11,8 @@ import {
   printedSections,
   type Section,
   shownSections,
-} from '../../present/sections.ts';
+} from '../../present/inspector/sections.ts';
+import type { ResultView } from '../../present/result.ts';
 import { messageOf } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import {

@@ -2,9 +2,9 @@
  * The inspector is a stack of levels in one window: going into a value pushes one, and going back pops it.
  * A key always means what is on the screen, so a newer key overtakes one whose answer has not come yet.
  */
-import { breadcrumb } from '../../present/inspection.ts';
+import { breadcrumb } from '../../present/inspector/inspection.ts';
+import type { Part, Section } from '../../present/inspector/sections.ts';
 import { plainText } from '../../present/line.ts';
-import type { Part, Section } from '../../present/sections.ts';
 import { Problem } from '../../problem.ts';
 import { callGetters } from '../../repl/runtime/live-value.ts';
 import { type BytePosition, fromBytes } from '../../syntax/position.ts';

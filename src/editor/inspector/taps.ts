@@ -1,8 +1,9 @@
 /** The inspector's list of the values that `tap>` was given, newest first. It follows new ones while it is open. */
-import { abridge } from '../../present/layout.ts';
+
+import { paragraph, type Section } from '../../present/inspector/sections.ts';
 import { cut, harmless, type Line } from '../../present/line.ts';
-import { paragraph, type Section } from '../../present/sections.ts';
-import { shownShapeOf } from '../../present/shape.ts';
+import { abridge } from '../../present/values/layout.ts';
+import { shownShapeOf } from '../../present/values/shape.ts';
 import type { Runtime, Tap } from '../../repl/evaluation.ts';
 import { type Contents, partFor } from './contents.ts';
 

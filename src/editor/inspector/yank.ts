@@ -1,5 +1,5 @@
 /** Yanks the whole of a value, or says why it cannot. A part of one is never yanked. */
-import type { Part } from '../../present/sections.ts';
+import type { Part } from '../../present/inspector/sections.ts';
 import { count, messageOf, Problem } from '../../problem.ts';
 import { printWhole } from '../../repl/runtime/live-value.ts';
 import { CUT } from '../../syntax/data.ts';

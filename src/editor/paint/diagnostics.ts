@@ -1,9 +1,9 @@
-import { placeFailures } from '../../evaluation/failure-places.ts';
-import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import { errorRow } from '../../evaluation/places.ts';
 import { errorTitle } from '../../present/error.ts';
-import { failureText } from '../../present/tests.ts';
+import { failureText } from '../../present/tests/failures.ts';
+import type { LiveNotebook } from '../../results/live-notebook.ts';
+import { errorRow } from '../../results/trace-places.ts';
 import { toBytes } from '../../syntax/position.ts';
+import { placeFailures } from '../../testing/failure-places.ts';
 
 const ERROR = 1;
 const MAX_MESSAGE = 2000;

@@ -1,12 +1,12 @@
 import type { Anchor } from '../../cells/anchors.ts';
 import type { Cell } from '../../cells/cell.ts';
-import { failureDisplays } from '../../evaluation/failure-places.ts';
-import type { LiveNotebook } from '../../evaluation/live-notebook.ts';
-import type { Result } from '../../evaluation/result.ts';
 import { type Line, lineWidth, textWidth } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
 import { GUTTER } from '../../present/space.ts';
+import type { LiveNotebook } from '../../results/live-notebook.ts';
+import type { Result } from '../../results/result.ts';
 import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
+import { failureDisplays } from '../../testing/failure-places.ts';
 import type { Config } from '../config.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
 import type { RichResults } from './rich-results.ts';

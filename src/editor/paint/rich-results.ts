@@ -2,7 +2,7 @@
 import { cut, ELLIPSIS, harmless, type Line, lineWidth, plainText } from '../../present/line.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
 import { GUTTER, inGutter, type Space } from '../../present/space.ts';
-import { hiddenCount } from '../../present/value.ts';
+import { hiddenCount } from '../../present/values/value.ts';
 import { count } from '../../problem.ts';
 import { readMarkdown } from '../../prose/markdown.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';

@@ -1,11 +1,11 @@
 /**
- * The Clojure sources of the runtime namespace, a module to a file. They are written as
- * `clj-notebook.runtime.NAME`, and sent under a name with a hash of them all, so that editors of
+ * Reads the Clojure of `src/runtime/`. Each file is a module, named after the file whatever its folder. They are
+ * written as `clj-notebook.runtime.NAME`, and sent under a name with a hash of them all, so that editors of
  * different versions can share a server.
  */
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { distFile } from '../../dist.ts';
 import { quote } from '../../syntax/data.ts';
 import type { Runtime } from '../evaluation.ts';
@@ -26,9 +26,13 @@ let library: { files: Map<string, string>; prefix: string } | undefined;
 
 function read() {
   if (library) return library;
-  const folder = dirname(distFile('core.cljc'));
-  const names = readdirSync(folder).filter((name) => /\.clj[cs]?$/.test(name));
-  const files = new Map(names.sort().map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
+  const folder = dirname(distFile('runtime/core.cljc'));
+  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((path) =>
+    /\.clj[cs]?$/.test(path),
+  );
+  const files = new Map(
+    paths.sort().map((path) => [basename(path), readFileSync(join(folder, path), 'utf8')]),
+  );
   const hash = createHash('sha1')
     .update([...files].join())
     .digest('hex');
@@ -40,7 +44,7 @@ function read() {
 export const qualified = (name: string): string => `${read().prefix}.${name}`;
 
 /** The text of a file that is no module, but one expression. */
-export const program = (name: string): string => readFileSync(distFile(name), 'utf8');
+export const program = (name: string): string => read().files.get(name) ?? '';
 
 /** A module after those that it names, without the ones that are `loaded`. */
 export function sourcesOf(module: string, platform: Platform, loaded: ReadonlySet<string>): ModuleSource[] {

@@ -1,0 +1,26 @@
+import type { Project } from '../../project/root.ts';
+import type { Limits } from '../evaluation.ts';
+import type { Language } from '../evaluator.ts';
+import type { ServerCommand } from '../launch/command.ts';
+import type { OutputSink } from '../transport/nrepl.ts';
+
+/** Why a REPL is needed: the language of the file to evaluate, and what was wrong with each port file. */
+export interface Need {
+  readonly language: Language;
+  readonly complaints: readonly string[];
+}
+
+/** Whoever the REPL works for: the editor, or the command line. */
+export interface ReplOwner {
+  limits(): Limits;
+  say(text: string): void;
+  warn(text: string): void;
+  /** Output that belongs to no cell. */
+  readonly stray: OutputSink;
+  /** What to do in a project that has no REPL running. Nothing means do not evaluate. */
+  offer(project: Project, need: Need): Promise<ServerCommand | 'builtin' | undefined>;
+  /** The status has changed. */
+  changed(): void;
+  /** The built-in REPL is up. */
+  greetBuiltin(): void;
+}

@@ -1,0 +1,103 @@
+/** Turns what a REPL answered into what we know of it. */
+import type { Code } from '../analysis/code.ts';
+import { reachable } from '../analysis/graph.ts';
+import type { Version } from '../history/history.ts';
+import type { Project } from '../project/root.ts';
+import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
+import type { EvalRequest, Outcome } from '../repl/evaluation.ts';
+import { Run } from '../staleness/cell-run.ts';
+import type { ReplState } from '../staleness/repl-state.ts';
+import type { SourceFile } from '../workspace/source-file.ts';
+import type { Task } from './task.ts';
+
+/** The types of file that a REPL's `require` looks for, in order. */
+export function fileTypes({ evaluator: { features = [], language } }: ReplState): string[] {
+  if (features.includes(':bb')) return ['.bb', '.clj', '.cljc'];
+  return language === 'clj' ? ['.clj', '.cljc'] : ['.cljs', '.cljc', '.clj'];
+}
+
+/** Where some code stands in its file. Code that is no cell counts as the cell that has the same. */
+function placeOf(
+  state: ReplState,
+  file: SourceFile,
+  code: Code,
+  { anchor }: Task,
+): Pick<Version, 'origin' | 'occurrence'> {
+  const [name] = code.provides;
+  const cell = anchor?.cell;
+  const isTop = (some = cell) => some?.loaded !== false;
+  if (name === undefined) return { origin: anchor ? (isTop() ? 'top' : 'rich') : 'loose', occurrence: 0 };
+
+  const twins = state.index
+    .definers(name)
+    .filter((other) => other.file === file && state.versions.same(code, other.code));
+  const own = cell ?? twins[0]?.cell;
+  if (!anchor && !own) return { origin: 'loose', occurrence: 0 };
+  const occurrence = twins
+    .filter((twin) => twin.cell.loaded === isTop(own))
+    .findIndex((twin) => twin.cell === own);
+  return { origin: isTop(own) ? 'top' : 'rich', occurrence: Math.max(0, occurrence) };
+}
+
+/** Notes that a task has run, as `source`, and gives what its result is to remember. */
+export function record(
+  state: ReplState,
+  task: Task,
+  code: Code,
+  source: EvalRequest,
+  outcome: Outcome,
+  redefined: boolean,
+): Run {
+  const { book, anchor, ns } = task;
+  const file = state.workspace.fileOf(book);
+  const clock = state.tick();
+  const failed = outcome.state !== 'done';
+  if (task.declares === 'ns') state.declarations.noteRun(file, ns, { clock, text: task.source.code, failed });
+  if (anchor) book.sent.note({ anchor, source, defines: code.defines });
+  const text = task.source.code;
+  const version = { code, file, clock, text, line: source.line ?? 1, ...placeOf(state, file, code, task) };
+  if (failed) {
+    if (code.analysis.nested) state.noteRun({ ...version, unseen: true }, true);
+    return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
+  }
+
+  const held = state.noteRun(version, redefined);
+  if (anchor) state.runsIn(file).anchors.set(anchor, version);
+  return new Run(state, file, code, clock, {
+    inOrder: task.inOrder,
+    kept: code.analysis.once && held !== version ? held : undefined,
+  });
+}
+
+/** Once every cell of a file has run, `require` need not load it any more. */
+export function noteIfWhole(state: ReplState, file: SourceFile): void {
+  const runs = state.runsIn(file);
+  const { notebook, anchors } = file.book;
+  if (runs.whole) return;
+  for (const cell of notebook.walk(0, 1)) {
+    const anchor = anchors.find(cell);
+    if (cell.loaded && !(anchor && runs.anchors.has(anchor))) return;
+  }
+  runs.whole = true;
+  state.completed.push(...state.declarations.runFrom(file));
+}
+
+/**
+ * A REPL without the runtime namespace does not say what it has loaded. But code that has succeeded
+ * shows it: the files that it requires are there, and so is its own if it used what we never ran.
+ */
+export function inferLoads(state: ReplState, project: Project, file: SourceFile, code: Code): void {
+  const { history, index, versions, workspace } = state;
+  const { ns } = code.scope;
+  const isUnrun = (name: string) =>
+    !history.current(name) && versions.topLevel(name).some((cell) => cell.file === file);
+  const usesUnrun = code.runsUses && !state.isWhole(file) && code.uses.some(isUnrun);
+  const namespaces = [...(code.analysis.imports?.requires ?? []), ...(usesUnrun ? [ns] : [])];
+  const folders = namespaces.length > 0 ? sourceFolders(project).all : [];
+  reachable(namespaces, (name) => {
+    const path = namespaceFile(folders, name, fileTypes(state));
+    if (!path || state.isWhole(workspace.at(path))) return [];
+    state.noteOldLoad(name, workspace.at(path));
+    return index.of(workspace.at(path)).scopeOf(name).requires;
+  });
+}

@@ -1,0 +1,227 @@
+/**
+ * Runs tasks in order on a project's REPL, and stops at the first that fails. The tests that they
+ * define run after them all.
+ */
+import { messageOf } from '../problem.ts';
+import type { FormReport } from '../repl/batch.ts';
+import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
+import type { ProjectRepl } from '../repl/project-repl.ts';
+import { type ReplState, stateOf } from '../staleness/repl-state.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import { emptyMultimethods } from './housekeeping.ts';
+import { listenerFor, type Observer } from './observer.ts';
+import { failure, Waiting } from './pending.ts';
+import { noteIfWhole } from './record.ts';
+import { type Attempt, Sending, startBatch } from './sending.ts';
+import type { Task } from './task.ts';
+import { runTests, type TestCell } from './test-run.ts';
+
+export interface Job {
+  readonly repl: ProjectRepl;
+  /** The file whose type picks the session, and from whose folder a REPL is looked for. */
+  readonly target: string;
+  readonly tasks: readonly Task[];
+  readonly observer: Observer;
+  readonly outputLines: number;
+  /** The files that are open. Without one, the REPL has a workspace of its own. */
+  readonly workspace?: Workspace | undefined;
+  /** Work that takes a REPL to plan. It comes after the tasks, and resolves to whether all went well. */
+  readonly plan?: ((runner: Runner) => Promise<boolean>) | undefined;
+}
+
+const GONE = 'Not run: the REPL is gone.';
+
+/** One job's turn on a REPL. */
+export class Runner {
+  constructor(
+    readonly job: Job,
+    readonly state: ReplState,
+    readonly stop: AbortSignal,
+    private readonly waiting: Waiting,
+  ) {}
+
+  /** Resolves to whether all ran without an error. A test that fails is none. */
+  async run(tasks: readonly Task[]): Promise<boolean> {
+    const { state, stop, waiting, job } = this;
+    if (tasks.length > 0) job.observer.planned?.(tasks);
+    waiting.add(tasks);
+    const tests: TestCell[] = [];
+    let succeeded = true;
+    while (succeeded && !stop.aborted && waiting.attempts.size > 0) {
+      succeeded = await this.send(waiting.next(), tests);
+      await this.restore();
+    }
+    const isGone = !state.evaluator.lifetime.alive && !stop.aborted;
+    waiting.abandon(isGone ? GONE : undefined);
+
+    // Without all its definitions, a test could fail for no fault of its own.
+    if (succeeded && !stop.aborted) return this.test(tests);
+    for (const { task, result, defined } of tests) {
+      result?.finish(defined ?? { state: 'interrupted' });
+      if (result) job.observer.finished(task, result);
+    }
+    return false;
+  }
+
+  async test(cells: readonly TestCell[]): Promise<boolean> {
+    if (cells.length === 0) return true;
+    const { observer, outputLines } = this.job;
+    const succeeded = await runTests(this.state, cells, { observer, outputLines, stop: this.stop });
+    await this.greet();
+    return succeeded;
+  }
+
+  /** Hears of the files that the REPL has loaded by other means: before we came, or in a test. */
+  async greet(): Promise<void> {
+    const { state, stop } = this;
+    state.greeted = true;
+    if (!state.evaluator.runBatch || !state.evaluator.lifetime.alive || stop.aborted) return;
+    await this.housekeep({ code: 'nil', ns: 'user', quiet: true });
+    await this.restore();
+  }
+
+  /** Runs code of ours, which shows nowhere. */
+  async housekeep(request: EvalRequest): Promise<Outcome> {
+    let outcome = failure('It was not run.');
+    const finished = (_: number, { answer, loaded = [] }: FormReport) => {
+      this.state.noteLoads(loaded);
+      if (answer.state !== 'no-namespace') outcome = answer;
+    };
+    await startBatch(this.state, [request], { started: () => SILENT, finished }).ended.catch((error) => {
+      outcome = failure(messageOf(error));
+    });
+    return outcome;
+  }
+
+  /** Puts back the definitions of ours that a `require` has loaded its file over. */
+  private async restore(): Promise<void> {
+    const { state, stop, job } = this;
+    while (state.undone.length > 0 && !stop.aborted && state.evaluator.lifetime.alive) {
+      for (const version of state.undone.splice(0)) {
+        const { code, text, line, file } = version;
+        for (const request of code.analysis.once?.by === 'defmulti' ? emptyMultimethods(state, code) : [])
+          await this.housekeep(request);
+        const outcome = await this.housekeep({
+          code: text,
+          ns: code.scope.ns,
+          file: file.book.file,
+          line,
+          quiet: true,
+        });
+        if (outcome.state === 'done') state.noteRun({ ...version, clock: state.tick() }, true);
+        else
+          job.observer.say(
+            `A require loaded its file over ${code.provides[0]}, which could not be run again.`,
+          );
+      }
+    }
+  }
+
+  /** Sends one batch. The tests that it defines go to `tests`. */
+  private async send(attempts: readonly Attempt[], tests: TestCell[]): Promise<boolean> {
+    const { state, stop, waiting, job } = this;
+    const [first] = attempts;
+    if (!first) return true;
+    if (first.task.refusal) {
+      waiting.finish(first, failure(first.task.refusal));
+      return false;
+    }
+
+    let succeeded = true;
+    const finished = (attempt: Attempt, outcome: Outcome, report: FormReport) => {
+      succeeded &&= outcome.state === 'done';
+      const names = outcome.state === 'done' ? (report.tests ?? []) : [];
+      if (names.length > 0 && state.evaluator.tests) return this.defined(attempt, outcome, report, tests);
+      waiting.finish(attempt, outcome, report.ms);
+      if (
+        !attempt.task.skipsTests &&
+        outcome.state === 'done' &&
+        !state.evaluator.tests &&
+        /^\(\S*deftest/.test(attempt.task.source.code)
+      )
+        job.observer.say(`The test is defined. This REPL (${state.evaluator.name}) cannot run it inline.`);
+    };
+    const started = (attempt: Attempt) => listenerFor(waiting.start(attempt), job.observer);
+    try {
+      await new Sending(state, job.repl.project, attempts, { started, finished, say: job.observer.say }).run(
+        stop,
+      );
+    } catch (error) {
+      const [running] = waiting.attempts;
+      if (running)
+        waiting.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
+      return false;
+    }
+    noteIfWhole(state, state.workspace.fileOf(first.task.book));
+    return succeeded;
+  }
+
+  /** A cell has defined tests. Its result waits for them, or if they are not to run, gives way to their last one. */
+  private defined(
+    attempt: Attempt,
+    outcome: Outcome,
+    { tests: names = [], ms }: FormReport,
+    tests: TestCell[],
+  ): void {
+    const { waiting, job } = this;
+    const { task } = attempt;
+    const result = waiting.start(attempt);
+    if (!task.skipsTests) {
+      waiting.attempts.delete(attempt);
+      result.finish({ state: 'queued' }, 0);
+      tests.push({ names, task, result, defined: outcome });
+      job.observer.progressed?.(task, result);
+      return;
+    }
+    waiting.finish(attempt, outcome, ms);
+    const before = waiting.replaced.get(attempt);
+    if (task.anchor && before?.tests) task.book.results.set(task.anchor, before);
+  }
+}
+
+const workspaces = new WeakMap<ProjectRepl, Workspace>();
+
+function workspaceOf({ repl, workspace, observer }: Job): Workspace {
+  const found = workspace ?? workspaces.get(repl) ?? new Workspace(observer.say);
+  workspaces.set(repl, found);
+  return found;
+}
+
+async function perform(job: Job, waiting: Waiting, stop: AbortSignal): Promise<boolean> {
+  const stopped = new Promise<undefined>((resolve) =>
+    stop.addEventListener('abort', () => resolve(undefined)),
+  );
+  const evaluator = await Promise.race([job.repl.acquire(job.target), stopped]).catch((error) => {
+    job.repl.queue.clear();
+    // With no cell to show it, the reason is the caller's to tell.
+    if (waiting.attempts.size === 0) throw error;
+    waiting.abandon(messageOf(error), 1);
+  });
+  if (!evaluator) return false;
+
+  const workspace = workspaceOf(job);
+  const runner = new Runner(job, stateOf(evaluator, workspace), stop, waiting);
+  if (job.plan) workspace.look();
+  // Nothing that is sent depends on the disk, so it is looked at while the server works.
+  else setImmediate(() => workspace.look());
+  if (job.plan || !runner.state.greeted) await runner.greet();
+  return (await runner.run([])) && ((await job.plan?.(runner)) ?? true);
+}
+
+/** Queues a job. Resolves to whether all of it ran without an error. */
+export function run(job: Job): Promise<boolean> {
+  const waiting = new Waiting(job);
+  waiting.add(job.tasks);
+  return new Promise((resolve, reject) => {
+    job.repl.queue.add({
+      run: (stop) =>
+        perform(job, waiting, stop)
+          .finally(() => waiting.abandon(undefined))
+          .then(resolve, reject),
+      cancel(reason) {
+        waiting.abandon(reason && GONE);
+        resolve(false);
+      },
+    });
+  });
+}

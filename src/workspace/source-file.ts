@@ -1,0 +1,123 @@
+import { type Stats, statSync } from 'node:fs';
+import { MAX_BYTES } from '../cells/notebook.ts';
+import { messageOf } from '../problem.ts';
+import { readText, toLines } from '../project/files.ts';
+import { LiveNotebook } from '../results/live-notebook.ts';
+import { LineIndex } from '../syntax/position.ts';
+import { findFault } from '../syntax/recovery.ts';
+
+/** A file as it was when we last looked. One that does not exist is empty. */
+interface OnDisk {
+  /** Its size and times, which tell whether to read it again. */
+  readonly stamp: string;
+  readonly modified: number;
+  readonly text: string;
+  /** Why its text could not be had. */
+  readonly problem?: string;
+}
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+const stampOf = (stat: Stats | undefined): string =>
+  stat ? `${stat.size} ${stat.mtimeMs} ${stat.ctimeMs}` : '';
+
+function readDisk(path: string, stat: Stats | undefined): OnDisk {
+  const known = { stamp: stampOf(stat), modified: stat?.mtimeMs ?? Number.POSITIVE_INFINITY, text: '' };
+  if (!stat) return known;
+  if (!stat.isFile()) return { ...known, problem: `${path} is no plain file.` };
+  if (stat.size > MAX_BYTES) return { ...known, problem: `${path} is over 10 MB, the limit for a notebook.` };
+  try {
+    return { ...known, text: toLines(readText(path)).join('\n') };
+  } catch (error) {
+    return { ...known, problem: messageOf(error) };
+  }
+}
+
+/** One file of a project, or a buffer that has none. Its present text is its buffer's if it is open, else the disk's. */
+export class SourceFile {
+  /** The notebook of its buffer. */
+  open: LiveNotebook | undefined;
+  private disk: OnDisk | undefined;
+  private stored: LiveNotebook | undefined;
+  private imbalance: { readonly of: OnDisk; readonly problem: string | undefined } | undefined;
+
+  constructor(
+    public path: string | undefined,
+    /** Hears of each notebook that it makes from the disk. */
+    private readonly made: (book: LiveNotebook, file: SourceFile) => void,
+  ) {}
+
+  get book(): LiveNotebook {
+    if (this.open) return this.open;
+    if (!this.stored) {
+      this.stored = new LiveNotebook(this.saved.text.split('\n'), this.path);
+      this.made(this.stored, this);
+    }
+    return this.stored;
+  }
+
+  get text(): string {
+    return this.open ? this.open.notebook.lines.join('\n') : this.saved.text;
+  }
+
+  get isFiddle(): boolean {
+    return (this.open ?? this.stored)?.source !== undefined;
+  }
+
+  /** Why nothing can be said of its definitions. In a buffer, a broken cell spoils only itself. */
+  get problem(): string | undefined {
+    if (this.open) return undefined;
+    const { saved } = this;
+    if (this.imbalance?.of !== saved) {
+      const at = findFault(saved.text)?.fault.at;
+      const line = at === undefined ? 0 : new LineIndex(saved.text).position(at).row + 1;
+      this.imbalance = {
+        of: saved,
+        problem: line ? `${this.path} is unbalanced on line ${line}.` : undefined,
+      };
+    }
+    return saved.problem ?? this.imbalance.problem;
+  }
+
+  /** The text that the disk has had ever since a time, if it has not been written in between. */
+  savedSince(time: number): string | undefined {
+    const { modified, text, problem } = this.saved;
+    return modified <= time && !problem ? text : undefined;
+  }
+
+  /** Looks at the disk again, if it was ever read. Returns whether its text there has changed. */
+  look(): boolean {
+    const before = this.disk;
+    const stat = before && this.path ? statOf(this.path) : undefined;
+    if (!before || !this.path || stampOf(stat) === before.stamp) return false;
+    const now = readDisk(this.path, stat);
+    const isSame = now.text === before.text && now.problem === before.problem;
+    // A file that was only touched has had its text all along.
+    this.disk = isSame ? { ...before, stamp: now.stamp } : now;
+    if (!isSame) this.stored?.edit(0, this.stored.notebook.lines.length, now.text.split('\n'));
+    return !isSame;
+  }
+
+  moveTo(path: string): void {
+    this.path = path;
+    this.disk = undefined;
+  }
+
+  /** Gives up the notebook that was made from the disk, which may have results. */
+  takeStored(): LiveNotebook | undefined {
+    const { stored } = this;
+    this.stored = undefined;
+    return stored;
+  }
+
+  private get saved(): OnDisk {
+    this.disk ??= this.path ? readDisk(this.path, statOf(this.path)) : { stamp: '', modified: 0, text: '' };
+    return this.disk;
+  }
+}
