@@ -36,7 +36,7 @@ export interface CellAnalysis {
   /** Whether its methods stand elsewhere: it is a multimethod or a protocol. */
   readonly open: boolean;
   /** Set if running it leaves an existing var alone. Says where each such word stands in the code. */
-  readonly once: { readonly by: 'defonce' | 'defmulti'; readonly words: readonly Span[] } | undefined;
+  readonly once: { readonly by: 'defonce' | 'defmulti'; readonly words: readonly Offsets[] } | undefined;
   /** Whether it defines inside another form, such as `do`, and so may have done that before it fails. */
   readonly nested: boolean;
   readonly isTest: boolean;
@@ -45,7 +45,7 @@ export interface CellAnalysis {
   readonly silent: boolean;
 }
 
-interface Span {
+interface Offsets {
   readonly start: number;
   readonly end: number;
 }

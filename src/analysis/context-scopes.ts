@@ -1,6 +1,6 @@
 /**
  * The forms that give locals to the code inside them: `let`, `for`, a function and their kin. Each
- * becomes a `Scope`, which can wrap a piece of that code in just the bindings that the piece needs.
+ * becomes a `LocalBindings`, which can wrap a piece of that code in just the bindings that the piece needs.
  */
 import { Problem } from '../problem.ts';
 import { entries, pairs, quote } from '../syntax/data.ts';
@@ -8,15 +8,15 @@ import { descendants, type Form, head, isValue, read } from '../syntax/form.ts';
 import { usedSymbols } from './uses.ts';
 
 /** Code in the making: our own text, forms of the user's, and the places of values that the user will give. */
-export type Code = readonly (string | Form | { readonly parameter: string })[];
+export type CodePieces = readonly (string | Form | { readonly parameter: string })[];
 
-export interface Scope {
+export interface LocalBindings {
   readonly names: readonly string[];
   /** `needed` are the free symbols of `body`. */
-  wrap(body: Code, needed: ReadonlySet<string>): Code;
+  wrap(body: CodePieces, needed: ReadonlySet<string>): CodePieces;
 }
 
-export function freeSymbols(code: Code): Set<string> {
+export function freeSymbols(code: CodePieces): Set<string> {
   const texts = code.map((piece) =>
     typeof piece === 'string' ? piece : 'text' in piece ? piece.text : 'nil',
   );
@@ -42,7 +42,7 @@ export function boundNames(pattern: Form): string[] {
 export interface Clause {
   readonly kind: 'let' | 'item' | 'filter';
   readonly pattern: Form;
-  readonly value: Code;
+  readonly value: CodePieces;
 }
 
 const usesOf = ({ kind, pattern, value }: Clause): Set<string> =>
@@ -69,7 +69,7 @@ function neededClauses(
 const namesOf = (clauses: readonly Clause[]): string[] =>
   clauses.flatMap(({ pattern }) => boundNames(pattern));
 
-function bind(operator: string, clauses: readonly Clause[], body: Code): Code {
+function bind(operator: string, clauses: readonly Clause[], body: CodePieces): CodePieces {
   if (clauses.length === 0) return body;
   return [
     `(${operator} [`,
@@ -82,7 +82,7 @@ function bind(operator: string, clauses: readonly Clause[], body: Code): Code {
 
 const LET = 'clojure.core/let';
 
-export const sequential = (clauses: readonly Clause[], operator = LET): Scope => ({
+export const sequential = (clauses: readonly Clause[], operator = LET): LocalBindings => ({
   names: namesOf(clauses),
   wrap: (body, needed) => bind(operator, neededClauses(clauses, needed), body),
 });
@@ -102,7 +102,7 @@ function filtersOn(clauses: readonly Clause[], kept: readonly Clause[]): Clause[
 }
 
 /** A `for` and its kin: the body runs once, for the first item that gets past the filters. */
-const firstItem = (clauses: readonly Clause[], operator: string): Scope => ({
+const firstItem = (clauses: readonly Clause[], operator: string): LocalBindings => ({
   names: namesOf(clauses),
   wrap(body, needed) {
     let kept = neededClauses(clauses, needed);
@@ -113,7 +113,7 @@ const firstItem = (clauses: readonly Clause[], operator: string): Scope => ({
     const start = kept.findIndex(({ kind }) => kind === 'item');
     if (start < 0) return bind(LET, kept, body);
 
-    const vector = kept.slice(start).flatMap(({ kind, pattern, value }): Code => {
+    const vector = kept.slice(start).flatMap(({ kind, pattern, value }): CodePieces => {
       if (kind === 'let') return [':let [', pattern, ...value, ']'];
       if (kind === 'filter') return [pattern, ...value];
       // `for` would run the body for a whole chunk of 32 items; `take-while` hands them over one by one.
@@ -130,7 +130,7 @@ const firstItem = (clauses: readonly Clause[], operator: string): Scope => ({
 });
 
 /** A `when-let` and its kin. */
-const conditional = ({ pattern, value }: Clause, operator: string): Scope => ({
+const conditional = ({ pattern, value }: Clause, operator: string): LocalBindings => ({
   names: boundNames(pattern),
   wrap(body, needed) {
     if (!boundNames(pattern).some((name) => needed.has(name))) return body;
@@ -141,7 +141,7 @@ const conditional = ({ pattern, value }: Clause, operator: string): Scope => ({
 });
 
 /** Locals that get their values from a caller, so that only the user can give them. */
-const parameters = (names: readonly string[]): Scope => ({
+const parameters = (names: readonly string[]): LocalBindings => ({
   names,
   wrap(body, needed) {
     const asked = [...new Set(names)].filter((name) => needed.has(name));
@@ -150,7 +150,7 @@ const parameters = (names: readonly string[]): Scope => ({
   },
 });
 
-const localFunctions = (definitions: readonly Form[]): Scope => ({
+const localFunctions = (definitions: readonly Form[]): LocalBindings => ({
   names: definitions.map(({ children }) => children[0]?.text ?? ''),
   wrap(body, needed) {
     const named = (names: ReadonlySet<string>) =>
@@ -181,7 +181,7 @@ const BINDER =
 export const bindingVector = (form: Form): Form | undefined =>
   BINDER.test(head(form) ?? '') && form.children[1]?.kind === 'vector' ? form.children[1] : undefined;
 
-function binderScope(form: Form, vector: Form, offset: number): Scope | undefined {
+function binderScope(form: Form, vector: Form, offset: number): LocalBindings | undefined {
   const [operator = '', plain, iterates, tests] = BINDER.exec(head(form) ?? '') ?? [];
   const clauses = clausesBefore(vector, offset, iterates ? 'item' : 'let');
   if (operator === 'dotimes') {
@@ -199,14 +199,14 @@ const FUNCTION = /^(fn\*?|bound-fn|definline|defmacro|(.+\/)?(fn|defn-?|defmetho
 const IMPLEMENTER = /^(defrecord|deftype|reify|proxy|extend-type|extend-protocol|specify!?)$/;
 
 /** The parameters in force at an offset, of `[params] body` or of several of those in lists. */
-function parametersAt(forms: readonly Form[], offset: number): Scope[] {
+function parametersAt(forms: readonly Form[], offset: number): LocalBindings[] {
   const arity = forms.find(({ kind, start, end }) => kind === 'list' && start < offset && offset < end);
   const vector = forms.find(({ kind }) => kind === 'vector') ?? arity?.children[0];
   return vector?.kind === 'vector' && vector.start <= offset ? [parameters(boundNames(vector))] : [];
 }
 
 /** The scopes that a form opens for the code at an offset in it, outermost first. */
-export function scopesOf(form: Form, offset: number): Scope[] {
+export function scopesOf(form: Form, offset: number): LocalBindings[] {
   const name = head(form) ?? '';
   const [, first, second, ...rest] = form.children;
   const inside = (parent: Form) => parent.children.find(({ start, end }) => start < offset && offset < end);
@@ -239,5 +239,5 @@ export function scopesOf(form: Form, offset: number): Scope[] {
 }
 
 /** The scope of `%`, `%2` and the like in a `#(...)`. */
-export const percentScope = (literal: Form): Scope =>
+export const percentScope = (literal: Form): LocalBindings =>
   parameters(descendants(literal).flatMap(({ text }) => (/^%(\d*|&)$/.test(text) ? [text] : [])));

@@ -10,10 +10,10 @@ import {
   bindingVector,
   boundNames,
   type Clause,
-  type Code,
+  type CodePieces,
   freeSymbols,
+  type LocalBindings,
   percentScope,
-  type Scope,
   scopesOf,
   sequential,
 } from './context-scopes.ts';
@@ -59,14 +59,14 @@ class Nesting {
   }
 
   /** `code` in place of the form at a depth; if that is a step, at the end of its thread so far. */
-  threadedTo(depth: number, code: Code): Code {
+  threadedTo(depth: number, code: CodePieces): CodePieces {
     if (!this.isStep(depth)) return code;
     const before = this.at(depth - 1).children.filter(({ end }) => end <= this.at(depth).start);
     return this.threadedTo(depth - 1, ['(', ...before, ...code, ')']);
   }
 
   /** The name of an `as->` is bound to each step in turn. */
-  private namedThread(depth: number, offset: number): Scope[] {
+  private namedThread(depth: number, offset: number): LocalBindings[] {
     const [, ...given] = this.at(depth).children;
     const isFed = this.isFed(depth);
     const [pattern, ...steps] = isFed ? given : given.slice(1);
@@ -77,7 +77,7 @@ class Nesting {
   }
 
   /** The scopes that the forms above a depth open for the code at an offset, outermost first. */
-  scopes(depth: number, offset: number): Scope[] {
+  scopes(depth: number, offset: number): LocalBindings[] {
     return this.path
       .slice(0, depth)
       .flatMap((form, at) => [
@@ -89,8 +89,8 @@ class Nesting {
 
 interface Choice {
   readonly form: Form;
-  readonly code: Code;
-  readonly scopes: readonly Scope[];
+  readonly code: CodePieces;
+  readonly scopes: readonly LocalBindings[];
 }
 
 /** With the cursor on a name or a bare value in a binding vector, that is what the user means. */
@@ -149,7 +149,7 @@ function recursOutward(form: Form): boolean {
   );
 }
 
-function write(code: Code, cellCode: string, values: ReadonlyMap<string, string>): string {
+function write(code: CodePieces, cellCode: string, values: ReadonlyMap<string, string>): string {
   const index = new LineIndex(cellCode);
   let text = '';
   let row = 0;

@@ -8,7 +8,7 @@ import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import { type AnalysisCache, Code } from './code.ts';
 import type { Imports } from './imports.ts';
-import { glimpse } from './quick-scan.ts';
+import { quickScan } from './quick-scan.ts';
 import { Scope } from './scope.ts';
 import { beforeCostlyStep } from './slices.ts';
 
@@ -116,7 +116,7 @@ export class FileIndex<File> {
     const nsOf = (declaration: Cell | undefined) => declaration?.traits.declares?.name ?? around.defaultNs;
     const importingBlocks = this.importing
       .filter((block) => !gone.has(block))
-      .concat(fresh.filter((block) => glimpse(block).imports))
+      .concat(fresh.filter((block) => quickScan(block).imports))
       .sort((a, b) => a.row - b.row);
     const importing = importingBlocks.flatMap(codeCells);
     const scopes = this.readScopes(importing, (cell) => nsOf(notebook.declarationOf(cell)), around);
@@ -129,7 +129,7 @@ export class FileIndex<File> {
     const inForce = isSame ? this.scopes : scopes;
 
     const index = (block: Block): IndexedBlock<File> => {
-      const { names, isFunction } = glimpse(block);
+      const { names, isFunction } = quickScan(block);
       const ns = names && nsOf(declarations.findLast((cell) => !cell.rich && cell.rows.from < block.row));
       const indexCell = (cell: Cell) => {
         const own = ns ?? nsOf(notebook.declarationOf(cell));

@@ -11,7 +11,7 @@ const IMPORTING = /^((require|use)(-macros)?|import|refer|alias|ns|in-ns)$/;
 export const mayAdd = (text: string): boolean => /defmethod|extend|-method\s|def\S*\s+:/.test(text);
 
 /** What can be told of a block without parsing it. */
-interface Glimpse {
+interface QuickScan {
   /** The short names that it may define, or nothing if only its analysis can tell. */
   readonly names: readonly string[] | undefined;
   readonly imports: boolean;
@@ -19,10 +19,10 @@ interface Glimpse {
   readonly isFunction: boolean;
 }
 
-const glimpses = new WeakMap<Block, Glimpse>();
+const scans = new WeakMap<Block, QuickScan>();
 
-export function glimpse(block: Block): Glimpse {
-  let known = glimpses.get(block);
+export function quickScan(block: Block): QuickScan {
+  let known = scans.get(block);
   if (known) return known;
   const heads = [...block.text.matchAll(HEAD)];
   const isPlain = heads.every(([, word = '', name]) => name !== undefined && PLAIN.test(word));
@@ -32,6 +32,6 @@ export function glimpse(block: Block): Glimpse {
     isFunction:
       heads.length === 1 && /^\((defn-?|deftest-?)\s/.test(block.text) && !block.text.includes(':inline'),
   };
-  glimpses.set(block, known);
+  scans.set(block, known);
   return known;
 }

@@ -19,7 +19,7 @@ export interface Anchor {
 }
 
 /** How a change came about, where the editor knows. */
-export interface Cause {
+export interface EditOrigin {
   /** The number of its undo step. A copy and a deletion in one step are a move. */
   readonly step: number;
   /** Whether it was typed in Insert mode. */
@@ -121,7 +121,7 @@ export class Anchors {
   }
 
   /** Moves the anchors onto the cells that an edit has made. */
-  follow(change: Change, cause?: Cause): void {
+  follow(change: Change, cause?: EditOrigin): void {
     const continues = cause !== undefined && this.step?.number === cause.step;
     if (!continues || cause.typed) this.matchStep();
     if (!continues) this.forgetOldest();

@@ -45,7 +45,7 @@ export interface RunOptions {
   readonly timeout: number | undefined;
 }
 
-export type Invocation =
+export type CommandLine =
   | { readonly command: 'help' | 'version' }
   | { readonly command: 'cells'; readonly file: string }
   | { readonly command: 'run'; readonly paths: readonly string[]; readonly options: RunOptions }
@@ -111,7 +111,7 @@ function readJackIn(values: Values, paths: readonly string[]): JackIn | undefine
   return { aliases: splitAliases(values['jack-in']), timeout: timeout ?? START_TIMEOUT_MS };
 }
 
-export function readArguments(args: string[]): Invocation {
+export function readArguments(args: string[]): CommandLine {
   const {
     values,
     positionals: [command, ...files],

@@ -5,7 +5,7 @@ import { prepareExport } from '../export/export.ts';
 import { outdatedBuild } from '../outdated-build.ts';
 import { Problem } from '../problem.ts';
 import { openNotebook } from '../results/live-notebook.ts';
-import { type Invocation, type RunOptions, readArguments, USAGE } from './arguments.ts';
+import { type CommandLine, type RunOptions, readArguments, USAGE } from './arguments.ts';
 import { type Input, namedInput, readInputs } from './inputs.ts';
 import { Repls } from './repls.ts';
 import { Report } from './report.ts';
@@ -32,7 +32,7 @@ async function runAll(
   }
 }
 
-async function perform(call: Invocation): Promise<void> {
+async function perform(call: CommandLine): Promise<void> {
   switch (call.command) {
     case 'help':
       return void process.stdout.write(USAGE);

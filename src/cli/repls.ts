@@ -121,7 +121,7 @@ export class Repls {
       // A REPL that was lost is not replaced by another kind.
       offer: async () => (repl.wasLost ? undefined : 'builtin'),
       changed() {},
-      greetBuiltin: () => note(BUILTIN_NOTE),
+      builtinStarted: () => note(BUILTIN_NOTE),
     });
     this.repls.set(key, repl);
     return repl;

@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Anchor, Cause } from '../cells/anchors.ts';
+import type { Anchor, EditOrigin } from '../cells/anchors.ts';
 import type { Change } from '../cells/notebook.ts';
 import { pathInProject } from '../project/links.ts';
 import { findProject, type Project } from '../project/root.ts';
@@ -18,7 +18,7 @@ import { ProseLayer } from './paint/prose-layer.ts';
 import { type LineResult, ResultLayer } from './paint/result-layer.ts';
 import { richCommentLayer } from './paint/rich-comment-layer.ts';
 import { RichResults } from './paint/rich-results.ts';
-import { Checks } from './stale-checks.ts';
+import { StaleChecks } from './stale-checks.ts';
 import { statusOf, waitingFor } from './status.ts';
 
 /** What a buffer needs of the editor that holds it. */
@@ -59,7 +59,7 @@ export class NotebookBuffer implements PaintTarget {
   private typedName = '';
   private knownPath: string | undefined;
   private knownProject: Project | undefined;
-  private readonly checks: Checks;
+  private readonly checks: StaleChecks;
   /** Whether its results may have gone stale while no window showed it. */
   private changedUnseen = false;
   private revealed: Anchor | LineResult | undefined;
@@ -77,7 +77,7 @@ export class NotebookBuffer implements PaintTarget {
     this.book = new LiveNotebook(lines, undefined);
     const repaint = () => this.painter.changed();
     const report = (error: unknown) => editor.report(error);
-    this.checks = new Checks(this.book, repaint, report);
+    this.checks = new StaleChecks(this.book, repaint, report);
     this.rich = new RichResults(editor.figures.draw, repaint, report);
     const results = new ResultLayer(this, () => editor.config);
     this.prose = new ProseLayer(this.book.notebook);
@@ -154,7 +154,7 @@ export class NotebookBuffer implements PaintTarget {
     this.watchers.push(watcher);
   }
 
-  edit(tick: number, from: number, to: number, lines: readonly string[], cause?: Cause): void {
+  edit(tick: number, from: number, to: number, lines: readonly string[], cause?: EditOrigin): void {
     this.tick = tick;
     const change = this.book.edit(from, to, lines, cause);
     const [first, end] = [change.row, change.row + change.oldLines.length];

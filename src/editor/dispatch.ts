@@ -52,7 +52,7 @@ export interface Dispatch {
 }
 
 /** Follows one job on the screen. Its tasks may belong to any buffer, or to a file that none has. */
-class Progress implements Observer {
+class JobDisplay implements Observer {
   readonly output: Observer['output'];
   private readonly shownIn = new Set<number>();
   private readonly lineResult: LineResult | undefined;
@@ -188,7 +188,7 @@ export async function dispatch(
   tasks: readonly Task[],
   options: Dispatch = {},
 ): Promise<boolean> {
-  const observer = new Progress(editor, buffer, options, tasks);
+  const observer = new JobDisplay(editor, buffer, options, tasks);
   const { repl, target } = buffer;
   const { workspace, config } = editor;
   editor.tickWhileBusy();

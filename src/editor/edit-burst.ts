@@ -1,4 +1,4 @@
-import type { Cause } from '../cells/anchors.ts';
+import type { EditOrigin } from '../cells/anchors.ts';
 
 /** The rows `[from, to)` of a buffer became `lines`. */
 export interface Edit {
@@ -7,7 +7,7 @@ export interface Edit {
   readonly from: number;
   readonly to: number;
   readonly lines: readonly string[];
-  readonly cause: Cause;
+  readonly cause: EditOrigin;
 }
 
 /** Long enough for the rest of a mapping to arrive, and too short to see. */

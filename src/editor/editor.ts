@@ -21,7 +21,7 @@ export class Editor {
   readonly log: Log;
   readonly figures: Figures;
   readonly workspace = new Workspace((text) => this.warn(text));
-  private greeted = false;
+  private hasAnnouncedBuiltin = false;
   private ticker: NodeJS.Timeout | undefined;
 
   constructor(
@@ -98,9 +98,10 @@ export class Editor {
       stray: (stream, text) => this.log.output(stream, text),
       offer: (project, need) => this.offer(this, project, need),
       changed: () => this.refresh(),
-      greetBuiltin: () => {
-        if (!this.greeted) this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');
-        this.greeted = true;
+      builtinStarted: () => {
+        if (!this.hasAnnouncedBuiltin)
+          this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');
+        this.hasAnnouncedBuiltin = true;
       },
     };
   }

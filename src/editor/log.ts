@@ -5,7 +5,7 @@ import { Output } from '../present/output.ts';
 import type { Style } from '../present/style.ts';
 import { testMark, testSummary } from '../present/tests/failures.ts';
 import { firstLines, textLines } from '../present/values/value.ts';
-import type { Cause, EvalRequest, Stream } from '../repl/evaluation.ts';
+import type { EvalRequest, Stream, ThrownError } from '../repl/evaluation.ts';
 import type { Result } from '../results/result.ts';
 import type { Lua } from './lua.ts';
 import { Page } from './page.ts';
@@ -54,7 +54,7 @@ export class Log {
 
   finished({ outcome, tests }: Result): void {
     if (outcome.state === 'failed') {
-      const told = (cause: Cause) => `${errorTitle(cause)} ${cause.data?.text ?? ''}`.trimEnd();
+      const told = (cause: ThrownError) => `${errorTitle(cause)} ${cause.data?.text ?? ''}`.trimEnd();
       this.add(`✗ ${told(outcome.error)}`, 'Error');
       for (const wrapper of wrappersOf(outcome.error)) this.add(`  wrapped in ${told(wrapper)}`, 'Error');
     } else if (outcome.state !== 'done') this.add('✗ interrupted', 'Error');

@@ -5,7 +5,7 @@
 import { inOneSlice, inSlices } from '../analysis/slices.ts';
 import { type LiveNotebook, QUIET_CHECK_MS } from '../results/live-notebook.ts';
 
-export class Checks {
+export class StaleChecks {
   private finishing = false;
 
   constructor(

@@ -9,7 +9,7 @@ import { readMarkdown, textIn } from '../prose/markdown.ts';
 import { proseOf } from '../prose/outline.ts';
 import type { RichValue } from '../repl/runtime/rich-value.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
-import type { Block } from '../rich/block.ts';
+import type { RichBlock } from '../rich/block.ts';
 import { loadBlock } from '../rich/read.ts';
 import type { Range } from '../syntax/position.ts';
 import { Pictures } from './pictures.ts';
@@ -24,7 +24,7 @@ export interface CodePart {
   readonly visibility: Visibility['code'];
   readonly shown: ResultView | undefined;
   /** Stands for the value of `shown`, if that is marked with a kind. */
-  readonly block?: Block;
+  readonly block?: RichBlock;
 }
 
 export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootContent[] } | CodePart;

@@ -6,7 +6,7 @@ import type { Nodes, RootContent } from 'mdast';
 import { distFile } from '../dist.ts';
 import type { ResultView } from '../present/result.ts';
 import { everyNode, slug, textIn } from '../prose/markdown.ts';
-import type { Block } from '../rich/block.ts';
+import type { RichBlock } from '../rich/block.ts';
 import type { CodePart, Document } from './document.ts';
 import { element, figure } from './figures.ts';
 import { codeBlock, linesBlock, markdownElements } from './markup.ts';
@@ -17,7 +17,7 @@ import { RichHtml } from './rich-html.ts';
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const CONTENTS_DEPTH = 3;
 
-function resultElement(shown: ResultView, block: Block | undefined, richHtml: RichHtml): Element {
+function resultElement(shown: ResultView, block: RichBlock | undefined, richHtml: RichHtml): Element {
   const { output, value, report } = piecesOf(shown, block !== undefined);
   const picture = value && figure(value.shape);
   const children = [

@@ -2,13 +2,13 @@
 import type { Element, ElementContent } from 'hast';
 import { count } from '../problem.ts';
 import {
-  type Block,
   embeddedAt,
   type FigureBlock,
   heldColumns,
   isNumericColumn,
   type Markup,
   noticeText,
+  type RichBlock,
   type TableBlock,
 } from '../rich/block.ts';
 import { describeFigure } from '../rich/charts/picture.ts';
@@ -24,11 +24,11 @@ const label = (text: string): Element => element('div', { className: ['label'] }
 export class RichHtml {
   constructor(private readonly pictures: Pictures) {}
 
-  elements(block: Block): ElementContent[] {
+  elements(block: RichBlock): ElementContent[] {
     return [...this.content(block), ...(block.caption ? [label(block.caption)] : [])];
   }
 
-  private content(block: Block): ElementContent[] {
+  private content(block: RichBlock): ElementContent[] {
     switch (block.kind) {
       case 'hidden':
         return [];
@@ -59,7 +59,7 @@ export class RichHtml {
   }
 
   /** Short data stays inside a sentence or a cell. */
-  private inline(block: Block): ElementContent[] {
+  private inline(block: RichBlock): ElementContent[] {
     if (block.kind === 'text' && !block.caption) return [{ type: 'text', value: block.text }];
     const line = block.kind === 'pprint' || block.kind === 'number' ? wholeLine(block, WIDTH) : undefined;
     return line ? spans(block.kind === 'number' ? lineOf(block, WIDTH) : line) : this.elements(block);
@@ -87,7 +87,7 @@ export class RichHtml {
   private table(table: TableBlock): Element {
     const columns = heldColumns(table);
     const numeric = Array.from({ length: columns }, (_, column) => isNumericColumn(table, column));
-    const row = (tag: string, cells: readonly Block[]) =>
+    const row = (tag: string, cells: readonly RichBlock[]) =>
       element(
         'tr',
         {},

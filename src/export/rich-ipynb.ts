@@ -1,6 +1,6 @@
 /** Marked values as Jupyter's MIME bundles: the same thing in several types, of which a viewer picks its best. */
 import { toHtml } from 'hast-util-to-html';
-import type { Block, FigureBlock } from '../rich/block.ts';
+import type { FigureBlock, RichBlock } from '../rich/block.ts';
 import { describeFigure } from '../rich/charts/picture.ts';
 import { isLine } from '../rich/row.ts';
 import { nameOf, rowsOf } from '../rich/rows.ts';
@@ -21,7 +21,7 @@ const SPEC_TYPES = {
   plotly: 'application/vnd.plotly.v1+json',
 };
 
-const asText = (block: Block): string =>
+const asText = (block: RichBlock): string =>
   joinLines(
     rowsOf(block, WIDTH, MAX_LINES).map((row) => (isLine(row) ? row : [[describeFigure(row.figure)]])),
   ) || nameOf(block);
@@ -44,11 +44,11 @@ function figureBundle(block: FigureBlock, pictures: Pictures): Bundle {
 }
 
 /** One bundle for each item of a fragment, and else one. */
-export function bundlesOf(block: Block, pictures: Pictures): Bundle[] {
+export function bundlesOf(block: RichBlock, pictures: Pictures): Bundle[] {
   const bundle = (others: object = {}): Bundle[] => [
     { data: { 'text/plain': asText(block), ...others }, metadata: {} },
   ];
-  const inPieces = (...blocks: Block[]) => [
+  const inPieces = (...blocks: RichBlock[]) => [
     ...blocks.flatMap((each) => bundlesOf(each, pictures)),
     ...(block.caption ? bundlesOf({ kind: 'text', text: block.caption }, pictures) : []),
   ];

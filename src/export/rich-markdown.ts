@@ -2,13 +2,13 @@
 import type { Nodes, PhrasingContent, RootContent, TableCell, TableRow } from 'mdast';
 import { harmless, plainText } from '../present/line.ts';
 import {
-  type Block,
   embeddedAt,
   type FigureBlock,
   heldColumns,
   isNumericColumn,
   type Markup,
   noticeText,
+  type RichBlock,
   type TableBlock,
 } from '../rich/block.ts';
 import type { Picture } from '../rich/charts/figure.ts';
@@ -45,11 +45,11 @@ export class RichMarkdown {
     private readonly addressOf: (picture: Picture) => string,
   ) {}
 
-  nodes(block: Block): RootContent[] {
+  nodes(block: RichBlock): RootContent[] {
     return [...this.content(block), ...(block.caption ? [remark(harmless(block.caption))] : [])];
   }
 
-  private content(block: Block): RootContent[] {
+  private content(block: RichBlock): RootContent[] {
     switch (block.kind) {
       case 'hidden':
         return [];
@@ -90,7 +90,7 @@ export class RichMarkdown {
   }
 
   /** A block as part of one line. */
-  private inline(block: Block): PhrasingContent[] {
+  private inline(block: RichBlock): PhrasingContent[] {
     if (block.kind === 'figure') return this.image(block);
     if (block.kind === 'markup') return this.line(block, block.nodes);
     const value = plainText(lineOf(block, MAX_CELL));

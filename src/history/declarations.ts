@@ -7,14 +7,14 @@ import type { SourceFile } from '../workspace/source-file.ts';
 import type { History } from './history.ts';
 
 /** One run of an `ns` form. Its text is empty if we never saw it. */
-interface Declaration {
+interface NsFormRun {
   readonly clock: number;
   readonly text: string;
   readonly failed: boolean;
 }
 
 export class Declarations {
-  private readonly byFile = new Map<SourceFile, Map<string, Declaration>>();
+  private readonly byFile = new Map<SourceFile, Map<string, NsFormRun>>();
   /** For each namespace, when anything in it last changed, and when it last got a var that it had not had. */
   private readonly lastChanges = new Map<string, number>();
   private readonly lastNewVars = new Map<string, number>();
@@ -24,7 +24,7 @@ export class Declarations {
     private readonly history: History,
   ) {}
 
-  noteRun(file: SourceFile, ns: string, declaration: Declaration): void {
+  noteRun(file: SourceFile, ns: string, declaration: NsFormRun): void {
     this.byFile.set(file, (this.byFile.get(file) ?? new Map()).set(ns, declaration));
   }
 
@@ -40,7 +40,7 @@ export class Declarations {
   }
 
   /** The one that the REPL last ran, by a load or from us. `present` is the code that the form has now. */
-  held(file: SourceFile, ns: string, present: string): Declaration | undefined {
+  held(file: SourceFile, ns: string, present: string): NsFormRun | undefined {
     const own = this.byFile.get(file)?.get(ns);
     const load = this.history.loadOf(file);
     if (!load || (own && own.clock > load.clock)) return own;

@@ -34,7 +34,7 @@ export interface Version extends Moment {
 }
 
 /** What became of a name at some time. With no version, it was removed. */
-export interface Change {
+export interface VersionChange {
   readonly clock: number;
   readonly version: Version | undefined;
 }
@@ -54,7 +54,7 @@ export class Load {
     private readonly readAfter: number,
   ) {}
 
-  /** Nothing if the file was written before we could look. So it pays to ask soon. */
+  /** The text that the REPL loaded. Undefined if the file was saved again before we read it. */
   get text(): string | undefined {
     if (!this.seen) beforeCostlyStep();
     this.seen ??= { text: this.file.savedSince(this.readAfter) };
@@ -65,12 +65,12 @@ export class Load {
 /** Past this many changes of one name, the older ones are merged. */
 const MAX_CHANGES = 64;
 const MAX_LOADS = 4;
-const NO_CHANGES: readonly Change[] = [];
+const NO_CHANGES: readonly VersionChange[] = [];
 
 export class History {
   /** The names that have been removed, or were macros or types and have been defined again. */
   readonly reshaped = new Set<string>();
-  private readonly changes = new Map<string, Change[]>();
+  private readonly changes = new Map<string, VersionChange[]>();
   private readonly additions = new Map<string, Set<string>>();
   private readonly loads = new Map<string, Load[]>();
   private readonly latestLoads = new Map<SourceFile, Load>();
@@ -116,8 +116,8 @@ export class History {
     }
   }
 
-  /** Oldest first. */
-  of(name: string): readonly Change[] {
+  /** All that has become of a name, oldest first. */
+  of(name: string): readonly VersionChange[] {
     for (const load of isAddition(name) ? [] : (this.loads.get(namespaceOf(name)) ?? [])) {
       this.blocksOf(load);
       for (const at of load.byName.get(name) ?? []) this.takeBlock(load, at);
@@ -134,7 +134,7 @@ export class History {
     return changes.findLast((change) => this.isBefore(change, moment, changes.length > 1))?.version;
   }
 
-  since(name: string, moment: Moment): readonly Change[] {
+  since(name: string, moment: Moment): readonly VersionChange[] {
     const changes = this.of(name);
     return changes.filter((change) => !this.isBefore(change, moment, changes.length > 1));
   }
@@ -164,11 +164,11 @@ export class History {
     return loads.flatMap((load) => this.blocksOf(load).flatMap(({ names }) => names));
   }
 
-  /** Files that were loaded together came in the order of their requires. That matters only to a name with rivals. */
-  private isBefore({ clock, version }: Change, moment: Moment, hasRivals: boolean): boolean {
+  /** Files that were loaded together came in the order of their requires. That matters only to a name that is defined more than once. */
+  private isBefore({ clock, version }: VersionChange, moment: Moment, isRedefined: boolean): boolean {
     if (clock !== moment.clock || !version) return clock < moment.clock;
     if (version.file === moment.file) return (version.order ?? 0) < (moment.order ?? 0);
-    return !(hasRivals && this.index.loads(version.file, moment.file));
+    return !(isRedefined && this.index.loads(version.file, moment.file));
   }
 
   private takeBlock(load: Load, at: number): void {
@@ -206,11 +206,11 @@ export class History {
         this.additions.set(target, (this.additions.get(target) ?? new Set()).add(name));
   }
 
-  private insert(name: string, change: Change): void {
+  private insert(name: string, change: VersionChange): void {
     const before = this.changes.get(name) ?? [];
     if (!change.version || before.at(-1)?.version?.code.analysis.compiledIn) this.reshaped.add(name);
     const { version } = change;
-    const isEarlier = (other: Change) => !version || this.isBefore(other, version, true);
+    const isEarlier = (other: VersionChange) => !version || this.isBefore(other, version, true);
     const changes = before.toSpliced(unsliced(() => before.findLastIndex(isEarlier)) + 1, 0, change);
     const second = changes[1];
     if (second && changes.length > MAX_CHANGES) {

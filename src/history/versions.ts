@@ -8,7 +8,7 @@ import type { SourceFile } from '../workspace/source-file.ts';
 import type { History, Version } from './history.ts';
 
 /** Where some code stands, which decides whose definitions a fresh load would give it. */
-export interface Standpoint {
+export interface LoadPosition {
   readonly file: SourceFile;
   readonly cell: Cell | undefined;
   /** Whether it runs when all is loaded, as a test or a rich cell does. */
@@ -54,8 +54,8 @@ export class Versions {
     return this.index.definers(name).filter(({ cell }) => cell.loaded);
   }
 
-  /** The definition that a fresh load would have in force at some standpoint. */
-  expected(name: string, from: Standpoint): ProjectCell | undefined {
+  /** The definition that a fresh load would have in force at some position. */
+  expected(name: string, from: LoadPosition): ProjectCell | undefined {
     const all = this.topLevel(name);
     const own = all.findLast(
       ({ file, cell }) => file === from.file && (from.afterAll || isAbove(cell, from.cell)),
@@ -72,8 +72,8 @@ export class Versions {
     return others.findLast(({ file }) => file === held?.file) ?? others.at(-1);
   }
 
-  /** Whether a fresh load would come to a definition only after some standpoint. */
-  comesAfter(name: string, from: Standpoint): boolean {
+  /** Whether a fresh load would come to a definition only after some position. */
+  comesAfter(name: string, from: LoadPosition): boolean {
     const cells = from.afterAll ? [] : this.topLevel(name);
     return (
       cells.length > 0 && cells.every(({ file }) => file === from.file || this.index.loads(file, from.file))

@@ -3,7 +3,7 @@ import { reachable } from '../analysis/graph.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import { callees } from '../history/versions.ts';
 import type { CellInBook, LiveNotebook } from '../results/live-notebook.ts';
-import { Run } from '../staleness/cell-run.ts';
+import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { usesOf } from '../staleness/staleness.ts';
 import type { Goal } from './needs.ts';
@@ -24,11 +24,11 @@ export const neededGoals = (state: ReplState, book: LiveNotebook, anchor: Anchor
 export function staleGoals(
   state: ReplState,
   books: readonly LiveNotebook[],
-  among = (_: Run) => true,
+  among = (_: CellRun) => true,
 ): Goal[] {
   return books.flatMap((book) => {
     const goals = [...book.results].flatMap(([anchor, { run }]) => {
-      if (!anchor.cell?.loaded || (run instanceof Run && !among(run))) return [];
+      if (!anchor.cell?.loaded || (run instanceof CellRun && !among(run))) return [];
       const { stale, hint } = book.check(anchor);
       return stale || hint ? goalAt(state, book, anchor) : [];
     });
@@ -44,7 +44,7 @@ export function dependentGoals(
 ): Goal[] {
   const runOf = ({ book, anchor }: CellInBook) => {
     const run = anchor && book.results.get(anchor)?.run;
-    return run instanceof Run && run.state === state ? run : undefined;
+    return run instanceof CellRun && run.state === state ? run : undefined;
   };
   const defined = tasks.flatMap((task) => runOf(task)?.code.provides ?? []);
   const stale = staleGoals(state, books, (run) => run.state === state).flatMap((goal) => {

@@ -6,7 +6,7 @@ import { type Code, isAddition } from '../analysis/code.ts';
 import { inDependencyOrder } from '../analysis/graph.ts';
 import { importedNames, isKeyword, namespaceOf } from '../analysis/scope.ts';
 import type { Version } from '../history/history.ts';
-import { callees, isAbove, isExperiment, type Standpoint } from '../history/versions.ts';
+import { callees, isAbove, isExperiment, type LoadPosition } from '../history/versions.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { isCopiedInto, usesOf } from '../staleness/staleness.ts';
 import { compare } from '../syntax/position.ts';
@@ -26,14 +26,14 @@ export interface Goal {
   readonly skipsTests?: boolean;
 }
 
-interface Step {
+interface NeededName {
   readonly user: ProjectCell;
-  readonly from: Standpoint;
+  readonly from: LoadPosition;
   readonly name: string;
   readonly called: boolean;
 }
 
-const standpointOf = ({ file, cell }: ProjectCell, tested = false): Standpoint => ({
+const positionOf = ({ file, cell }: ProjectCell, tested = false): LoadPosition => ({
   file,
   cell,
   afterAll: tested || !cell.loaded,
@@ -57,9 +57,9 @@ export class Needs {
   /** The `defonce` forms that are out of date, and that running would not mend. */
   readonly stuck = new Set<string>();
   /** The namespaces that are named, and of which the REPL knows no file. */
-  readonly strangers = new Set<string>();
+  readonly unknownNamespaces = new Set<string>();
   private readonly goals = new Set<ProjectCell>();
-  private readonly steps: Step[] = [];
+  private readonly steps: NeededName[] = [];
   private readonly seen = new Set<string>();
   private readonly wholeFiles = new Set<SourceFile>();
   private readonly redefinitions = new Map<SourceFile, ProjectCell[]>();
@@ -76,12 +76,12 @@ export class Needs {
     for (const { cell, runs, calls, tested = false } of goals.toReversed()) {
       if (runs) this.prepare(cell);
       if (calls || tested)
-        this.follow(cell, standpointOf(cell, tested), usesOf({ code: cell.code, tested }), true);
+        this.follow(cell, positionOf(cell, tested), usesOf({ code: cell.code, tested }), true);
       this.drain();
     }
     for (let size = -1; size !== this.cells.size; ) {
       size = this.cells.size;
-      this.addRivals();
+      this.addRedefinitions();
       this.drain();
     }
   }
@@ -113,10 +113,10 @@ export class Needs {
   /** Follows what it takes to run a cell. */
   private prepare(user: ProjectCell): void {
     const { file, cell, code } = user;
-    this.follow(user, standpointOf(user), code.uses, code.runsUses);
+    this.follow(user, positionOf(user), code.uses, code.runsUses);
     // An `ns` form fails if what it refers or imports is not there.
     const { imports } = code.analysis;
-    if (imports) this.follow(user, standpointOf(user), importedNames(imports), false);
+    if (imports) this.follow(user, positionOf(user), importedNames(imports), false);
     for (const importer of this.state.index.of(file).importers) {
       const comesFirst = !cell.loaded || isAbove(importer.cell, cell);
       if (comesFirst && supplies(importer.code, code) && !this.state.hasRun(importer)) this.add(importer);
@@ -124,7 +124,7 @@ export class Needs {
     for (const name of code.provides) this.want(name, user);
   }
 
-  private follow(user: ProjectCell, from: Standpoint, names: readonly string[], called: boolean): void {
+  private follow(user: ProjectCell, from: LoadPosition, names: readonly string[], called: boolean): void {
     const { file, afterAll, cell } = from;
     if (!this.ids.has(file)) this.ids.set(file, this.ids.size);
     const stretch = afterAll
@@ -160,12 +160,12 @@ export class Needs {
     for (let step = this.steps.pop(); step; step = this.steps.pop()) this.visit(step);
   }
 
-  private visit(step: Step): void {
+  private visit(step: NeededName): void {
     const { user, from, name, called } = step;
     const { versions, history, index, staleness } = this.state;
     const ns = namespaceOf(name);
     if (!isKeyword(name) && index.filesOf(ns).size === 0 && !user.code.scope.requires.has(ns))
-      this.strangers.add(ns);
+      this.unknownNamespaces.add(ns);
     if (called && !staleness.reaches.of(name).suspect && !staleness.reaches.of(name).ordered) return;
     if (called) this.follow(user, from, versions.additionsTo(name), true);
 
@@ -204,7 +204,7 @@ export class Needs {
     return present ?? (held && this.state.versions.topLevel(name).findLast(({ file }) => file === held.file));
   }
 
-  private visitUndefined({ name, from }: Step, held: Version | undefined): void {
+  private visitUndefined({ name, from }: NeededName, held: Version | undefined): void {
     const { versions, index } = this.state;
     if (held) {
       const isGone = versions.isOrphan(name, held) && held.origin !== 'loose';
@@ -233,7 +233,7 @@ export class Needs {
   }
 
   /** Running one definition of a name undoes the others, so those that are wanted must run too, and the last. */
-  private addRivals(): void {
+  private addRedefinitions(): void {
     const { versions, history } = this.state;
     for (const [name, wanted] of [...this.wanted]) {
       const runs = [...wanted].find((cell) => this.cells.has(cell) || this.goals.has(cell));

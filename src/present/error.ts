@@ -3,7 +3,7 @@
  * exception that was thrown around it.
  */
 import { count } from '../problem.ts';
-import type { Cause, PrintedValue, ReplError } from '../repl/evaluation.ts';
+import type { PrintedValue, ReplError, ThrownError } from '../repl/evaluation.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, textWidth, wrap } from './line.ts';
 import type { Space } from './space.ts';
 import { cachedView, firstLines, textLines, type ValueView } from './values/value.ts';
@@ -13,10 +13,11 @@ const MAX_WRAPPERS = 4;
 /** How many lines a wrapper's message may take, and as many its data. */
 const WRAPPER_LINES = 3;
 
-export const errorTitle = ({ type, message }: Cause): string => [type, message].filter(Boolean).join(': ');
+export const errorTitle = ({ type, message }: ThrownError): string =>
+  [type, message].filter(Boolean).join(': ');
 
 /** The exceptions around the root cause, innermost first. A message that only repeats its cause is left out. */
-export function wrappersOf(error: ReplError): Cause[] {
+export function wrappersOf(error: ReplError): ThrownError[] {
   const wrappers = (error.wrappers ?? []).toReversed();
   return wrappers.map((wrapper, index) => {
     const cause = errorTitle(wrappers[index - 1] ?? error);
@@ -32,7 +33,7 @@ export const wholeWrapperLines = (error: ReplError, linesOf: (data: PrintedValue
     ...(wrapper.data ? linesOf(wrapper.data) : []),
   ]);
 
-function titleLines(wrapper: Cause): Line[] {
+function titleLines(wrapper: ThrownError): Line[] {
   const [first = [], ...rest] = textLines(errorTitle(wrapper).slice(0, 10_000), 'Error');
   return [[['wrapped in ', 'Note'], ...first], ...rest];
 }
@@ -45,7 +46,7 @@ function dataLines(data: PrintedValue | undefined, space: Space): Line[] {
 
 function wrapperLines(error: ReplError, space: Space): Line[] {
   const lines = Math.min(WRAPPER_LINES, space.lines);
-  const show = (wrapper: Cause) => [
+  const show = (wrapper: ThrownError) => [
     ...firstLines(
       titleLines(wrapper).flatMap((line) => wrap(line, space.width)),
       Math.max(2, lines),

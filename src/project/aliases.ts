@@ -7,7 +7,7 @@ import { readEdn } from './edn.ts';
 import type { Project } from './root.ts';
 
 export interface Alias {
-  /** Without its colon. */
+  /** The alias's name, without its colon. */
   readonly name: string;
   readonly from: 'project' | 'user' | 'built-in';
   readonly mainOpts?: readonly string[] | undefined;

@@ -8,7 +8,7 @@ export interface PortFile {
   readonly path: string;
   /** Which language's files it is meant for. Only that of shadow-cljs is for ClojureScript. */
   readonly language: 'clj' | 'cljs';
-  /** Left out if the file holds anything else. */
+  /** Undefined if the file holds anything but a number. */
   readonly port: number | undefined;
   /** Differs each time that a server writes the file. */
   readonly version: string;

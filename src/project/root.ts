@@ -16,7 +16,7 @@ export type Tool = (typeof PROJECT_FILES)[keyof typeof PROJECT_FILES];
 
 export interface Project {
   readonly root: string;
-  /** Those whose project file is in the root. None for a file that is in no project. */
+  /** The build tools whose project file is in the root. Empty for a file that is in no project. */
   readonly tools: readonly Tool[];
   readonly polylith: boolean;
 }

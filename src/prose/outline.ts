@@ -6,7 +6,7 @@ import type { Position } from '../syntax/position.ts';
 import type { Earmuffs } from './earmuffs.ts';
 import { type Prose, readProse, startOf, textIn } from './markdown.ts';
 
-export interface Entry {
+export interface OutlineEntry {
   readonly at: Position;
   readonly text: string;
   /** A heading's level. A definition has none. */
@@ -19,9 +19,9 @@ export function proseOf(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Pro
 }
 
 /** The headings of each cell that has been parsed, with rows relative to the cell. */
-const known = new WeakMap<Cell, Entry[]>();
+const known = new WeakMap<Cell, OutlineEntry[]>();
 
-function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Entry[] {
+function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): OutlineEntry[] {
   if (cell.kind !== 'prose' || !/#|;;;|[=-]\s*$|\S\s*;;/m.test(cell.text)) return [];
   let found = known.get(cell);
   if (!found) {
@@ -41,14 +41,14 @@ function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Entry[]
   return found.map((entry) => ({ ...entry, at: { ...entry.at, row: entry.at.row + cell.rows.from } }));
 }
 
-export const headings = (notebook: Notebook, earmuffs: Earmuffs): Entry[] =>
+export const headings = (notebook: Notebook, earmuffs: Earmuffs): OutlineEntry[] =>
   notebook.blocks.flatMap((block) =>
     block.text.includes(';;')
       ? block.contents.cells.flatMap((cell) => headingsIn(notebook, cell, earmuffs))
       : [],
   );
 
-function definitionIn(cell: Cell): Entry[] {
+function definitionIn(cell: Cell): OutlineEntry[] {
   const form = cell.discarded || !/def|\(ns\s/.test(cell.text) ? undefined : cell.read();
   if (!form) return [];
   const at = cell.range.start;
@@ -61,7 +61,7 @@ function definitionIn(cell: Cell): Entry[] {
 }
 
 /** The headings and definitions, in file order. */
-export const outline = (notebook: Notebook, earmuffs: Earmuffs): Entry[] =>
+export const outline = (notebook: Notebook, earmuffs: Earmuffs): OutlineEntry[] =>
   notebook.cells.flatMap((cell) =>
     cell.kind === 'prose' ? headingsIn(notebook, cell, earmuffs) : definitionIn(cell),
   );

@@ -3,7 +3,7 @@
  * succeed. A server that has the runtime namespace takes many forms in one request. Any other
  * gets its forms one by one.
  */
-import type { Answer, EvalRequest, Listener, Session } from './evaluation.ts';
+import type { EvalRequest, EvalResponse, Listener, Session } from './evaluation.ts';
 
 /** A source file, outside any jar, that the REPL has loaded as a whole. */
 export interface LoadedFile {
@@ -16,7 +16,7 @@ export interface LoadedFile {
 
 /** What became of one form of a batch. */
 export interface FormReport {
-  readonly answer: Answer;
+  readonly answer: EvalResponse;
   /** How long it ran, by the server's clock. */
   readonly ms?: number | undefined;
   /** The files that were loaded since the report before, also if this form failed. */

@@ -5,7 +5,7 @@ import type { RichValue } from './runtime/rich-value.ts';
 /** One form to evaluate. `line` and `column` are 1-based. */
 export interface EvalRequest {
   readonly code: string;
-  /** Left out for an `ns` form, which makes its own. */
+  /** The namespace to evaluate in. Left out for an `ns` form, which makes its own. */
   readonly ns?: string | undefined;
   readonly file?: string | undefined;
   readonly line?: number;
@@ -43,16 +43,16 @@ export interface Frame {
 }
 
 /** One exception of a chain. */
-export interface Cause {
+export interface ThrownError {
   readonly type?: string | undefined;
   readonly message: string;
   readonly data?: PrintedValue | undefined;
 }
 
 /** The root cause of a failure. */
-export interface ReplError extends Cause {
+export interface ReplError extends ThrownError {
   /** The exceptions that were thrown around it, outermost first. */
-  readonly wrappers?: readonly Cause[] | undefined;
+  readonly wrappers?: readonly ThrownError[] | undefined;
   /** Where the reader or the compiler stopped. */
   readonly place?: Place | undefined;
   /** Innermost first. */
@@ -65,7 +65,7 @@ export type Outcome =
   | { readonly state: 'interrupted' };
 
 /** What a server can answer. With `no-namespace`, nothing has run. */
-export type Answer = Outcome | { readonly state: 'no-namespace' };
+export type EvalResponse = Outcome | { readonly state: 'no-namespace' };
 
 export type Stream = 'out' | 'err';
 
@@ -81,14 +81,14 @@ export const SILENT: Listener = { output() {}, input: async () => undefined };
 /** A context on a server that evaluates one form at a time. */
 export interface Session {
   /** Rejects with a `Problem` when the connection drops. */
-  evaluate(source: EvalRequest, listener: Listener): Promise<Answer>;
+  evaluate(source: EvalRequest, listener: Listener): Promise<EvalResponse>;
   /** Left out where the server cannot be interrupted. */
   readonly interrupt?: (() => Promise<void>) | undefined;
 }
 
 export interface Tap {
   readonly value: PrintedValue;
-  /** As `Date.now()`. */
+  /** When it arrived, as `Date.now()`. */
   readonly time: number;
 }
 
@@ -102,7 +102,7 @@ export type CallOutcome<T> =
 
 /**
  * Our own namespace on a server. A function is named `module/function`, where the module is a file in
- * `runtime/clojure/` that is loaded at its first call. It takes one argument, and JSON goes both ways.
+ * `src/runtime/` that is loaded at its first call. It takes one argument, and JSON goes both ways.
  */
 export interface Runtime {
   readonly platform: 'jvm' | 'bb' | 'nbb';

@@ -54,7 +54,7 @@ export interface Evaluator {
   readonly features?: readonly string[] | undefined;
   /** Runs a batch on the user's session, many forms to a request. Left out where the runtime namespace cannot load. */
   readonly runBatch?: BatchRunner | undefined;
-  /** Left out where the runtime namespace cannot load. */
+  /** Our own namespaces on the server. Left out where they cannot load. */
   readonly runtime?: Runtime | undefined;
   readonly tests?: TestRunner | undefined;
 }

@@ -235,7 +235,7 @@ export class ProjectRepl {
       this.cljc = 'clj';
     }
 
-    if (connection.origin === 'builtin') this.owner.greetBuiltin();
+    if (connection.origin === 'builtin') this.owner.builtinStarted();
     else this.owner.say(greeting(connection));
     connection.evaluator.lifetime.onEnd((reason) => {
       if (!connector.ended) {

@@ -1,5 +1,5 @@
 /** Work for a REPL. `run` must not reject. */
-export interface Job {
+export interface QueuedWork {
   run(stop: AbortSignal): Promise<void>;
   /** Called instead of `run`, with the reason if the job is to fail rather than vanish. */
   cancel(failure: string | undefined): void;
@@ -7,7 +7,7 @@ export interface Job {
 
 /** Runs jobs one at a time, in order. nREPL would run requests that are sent together in any order. */
 export class Queue {
-  private readonly waiting: Job[] = [];
+  private readonly waiting: QueuedWork[] = [];
   private current: AbortController | undefined;
 
   get busy(): boolean {
@@ -18,7 +18,7 @@ export class Queue {
     return this.waiting.length > 0;
   }
 
-  add(job: Job): void {
+  add(job: QueuedWork): void {
     this.waiting.push(job);
     if (!this.current) void this.drain();
   }

@@ -5,7 +5,7 @@ import type { TestReport } from './runtime/test-report.ts';
 export interface TestVar {
   /** `ns/name`. */
   readonly name: string;
-  /** As its metadata has them. The file may be a whole path, or one on the class path. */
+  /** Where the var's metadata says that it is. The file may be a whole path, or one on the class path. */
   readonly file: string | undefined;
   readonly line: number | undefined;
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { OutOfTime } from '../analysis/slices.ts';
-import { type Anchor, Anchors, type Cause } from '../cells/anchors.ts';
+import { type Anchor, Anchors, type EditOrigin } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import { type Change, MAX_BYTES, Notebook } from '../cells/notebook.ts';
 import type { ResultView } from '../present/result.ts';
@@ -47,7 +47,7 @@ export class LiveNotebook {
     this.notebook = new Notebook(lines);
   }
 
-  edit(from: number, to: number, lines: readonly string[], cause?: Cause): Change {
+  edit(from: number, to: number, lines: readonly string[], cause?: EditOrigin): Change {
     // A reload or a formatter replaces every line, mostly by itself.
     const old = this.notebook.lines;
     const most = Math.min(to - from, lines.length) - 1;
@@ -97,7 +97,7 @@ export class LiveNotebook {
     return anchor && this.results.get(anchor);
   }
 
-  /** May run out of time, if it is called within a slice. */
+  /** Whether a cell's result still holds. Within a slice, it may throw `OutOfTime`. */
   check(anchor: Anchor): Freshness {
     const { cell } = anchor;
     const result = this.results.get(anchor);

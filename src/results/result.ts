@@ -14,8 +14,8 @@ export interface Freshness {
 }
 
 /** What a result knows of the REPL on which its cell ran. */
-export interface CellRun {
-  /** May run out of time, if it is called within a slice. */
+export interface ResultOrigin {
+  /** Whether the result still holds for the cell as it is now. Within a slice, it may throw `OutOfTime`. */
   freshness(cell: Cell): Freshness;
   /** Whether the cell is a definition whose value tells nothing. */
   isSilent(value: string): boolean;
@@ -28,8 +28,8 @@ const dataOf = (error: ReplError | undefined): (PrintedValue | undefined)[] =>
 export class Result {
   outcome: Status = { state: 'running' };
   tests: TestReport | undefined;
-  /** Set once the server has run a cell, well or not. */
-  run: CellRun | undefined;
+  /** Tells whether it is stale. Set once the server has run the cell, well or not. */
+  run: ResultOrigin | undefined;
   /** What to do about its error. */
   hint: string | undefined;
   started = performance.now();

@@ -6,7 +6,7 @@ import type { EvalRequest, Frame, ReplError } from '../repl/evaluation.ts';
 import { isInternal } from '../repl/runtime/throwable.ts';
 import type { Result } from './result.ts';
 
-interface Sent {
+interface SentCell {
   readonly anchor: Anchor;
   /** The REPL counts lines from where the cell was then. */
   readonly source: EvalRequest;
@@ -15,11 +15,11 @@ interface Sent {
 
 /** The cells of a notebook as they were last sent. It outlives their results, as their functions in the REPL do. */
 export class SentCells {
-  private readonly byAnchor = new Map<Anchor, Sent>();
-  private readonly bySource = new WeakMap<EvalRequest, Sent>();
-  private readonly byName = new Map<string, Set<Sent>>();
+  private readonly byAnchor = new Map<Anchor, SentCell>();
+  private readonly bySource = new WeakMap<EvalRequest, SentCell>();
+  private readonly byName = new Map<string, Set<SentCell>>();
 
-  note(sent: Sent): void {
+  note(sent: SentCell): void {
     this.forget(sent.anchor);
     this.byAnchor.set(sent.anchor, sent);
     this.bySource.set(sent.source, sent);
@@ -37,12 +37,12 @@ export class SentCells {
     }
   }
 
-  ofResult(result: Result | undefined): Sent | undefined {
+  ofResult(result: Result | undefined): SentCell | undefined {
     return result && this.bySource.get(result.source);
   }
 
   /** The latest first. */
-  definers(name: string): Sent[] {
+  definers(name: string): SentCell[] {
     return [...(this.byName.get(name) ?? [])].reverse();
   }
 }
@@ -56,7 +56,7 @@ export interface PlaceFinder {
 }
 
 /** The row today of a line that a cell had when it was sent, if it had it. */
-function rowIn({ anchor: { cell }, source }: Sent, line: number): number | undefined {
+function rowIn({ anchor: { cell }, source }: SentCell, line: number): number | undefined {
   const offset = line - (source.line ?? 1);
   if (!cell || offset < 0 || offset >= source.code.split('\n').length) return undefined;
   return Math.min(cell.home.position(cell.codeStart).row + offset, cell.range.end.row);

@@ -7,7 +7,7 @@ import type { RootContent } from 'mdast';
 import type { Printed } from '../repl/runtime/rich-value.ts';
 import type { Figure } from './charts/figure.ts';
 
-export type Block = { readonly caption?: string | undefined } & (
+export type RichBlock = { readonly caption?: string | undefined } & (
   | { readonly kind: 'hidden' }
   | Printed
   | { readonly kind: 'text' | 'number'; readonly text: string }
@@ -25,14 +25,14 @@ export interface Markup {
   readonly nodes: readonly RootContent[];
   /** Sanitised. Markdown has none. */
   readonly html?: Root;
-  readonly embedded: readonly Block[];
+  readonly embedded: readonly RichBlock[];
 }
 
 export interface TableBlock {
   readonly kind: 'table';
   readonly name?: string | null;
-  readonly head: readonly Block[] | undefined;
-  readonly rows: readonly (readonly Block[])[];
+  readonly head: readonly RichBlock[] | undefined;
+  readonly rows: readonly (readonly RichBlock[])[];
   readonly rowCount: number;
   /** Whether it has more rows than were counted. */
   readonly more: boolean;
@@ -43,14 +43,14 @@ export interface FigureBlock {
   readonly kind: 'figure';
   readonly figure: Figure;
   /** What to show if it cannot be drawn. */
-  readonly data?: Block;
+  readonly data?: RichBlock;
 }
 
 /** A fragment, or a collection with something marked in it. */
 export interface Group {
   readonly kind: 'group';
   readonly name: string;
-  readonly entries: readonly { readonly key?: string | undefined; readonly block: Block }[];
+  readonly entries: readonly { readonly key?: string | undefined; readonly block: RichBlock }[];
   readonly more: boolean;
 }
 
@@ -59,10 +59,10 @@ export interface Notice {
   readonly kind: 'notice';
   readonly name: string;
   readonly reason: string;
-  readonly data: Block;
+  readonly data: RichBlock;
 }
 
-export const HIDDEN: Block = { kind: 'hidden' };
+export const HIDDEN: RichBlock = { kind: 'hidden' };
 
 export const noticeText = ({ name, reason }: Notice): string =>
   `${name} is not drawn: ${reason.replace(/\s+/g, ' ').replace(/\.$/, '')}.`;
@@ -70,12 +70,12 @@ export const noticeText = ({ name, reason }: Notice): string =>
 export const embeddedAddress = (index: number): string => `#embedded-${index}`;
 
 /** The block that an image with this address stands for, if it is not an ordinary image. */
-export function embeddedAt({ embedded }: Markup, address: unknown): Block | undefined {
+export function embeddedAt({ embedded }: Markup, address: unknown): RichBlock | undefined {
   const index = /^#embedded-(\d+)$/.exec(String(address))?.[1];
   return index === undefined ? undefined : embedded[Number(index)];
 }
 
-function childrenOf(block: Block): readonly Block[] {
+function childrenOf(block: RichBlock): readonly RichBlock[] {
   switch (block.kind) {
     case 'markup':
       return block.embedded;
@@ -88,11 +88,11 @@ function childrenOf(block: Block): readonly Block[] {
   }
 }
 
-export const figuresIn = (block: Block): FigureBlock[] =>
+export const figuresIn = (block: RichBlock): FigureBlock[] =>
   block.kind === 'figure' ? [block] : childrenOf(block).flatMap(figuresIn);
 
 export function isNumericColumn({ rows }: TableBlock, column: number): boolean {
-  const isBlank = (cell: Block | undefined) =>
+  const isBlank = (cell: RichBlock | undefined) =>
     !cell || cell.kind === 'hidden' || (cell.kind === 'pprint' && cell.text === 'nil');
   const cells = rows.map((row) => row[column]).filter((cell) => !isBlank(cell));
   return cells.length > 0 && cells.every((cell) => cell?.kind === 'number');

@@ -9,7 +9,7 @@ import { toHtml } from 'hast-util-to-html';
 import { toMdast } from 'hast-util-to-mdast';
 import type { Paragraph } from 'mdast';
 import { count, Problem } from '../problem.ts';
-import { type Block, embeddedAddress, embeddedAt, HIDDEN, type Markup } from './block.ts';
+import { embeddedAddress, embeddedAt, HIDDEN, type Markup, type RichBlock } from './block.ts';
 
 /** Parsing holds up the plugin, so it is bounded. An SVG is only parsed, and may have more tags than the text. */
 const MAX_TAGS = 50_000;
@@ -61,34 +61,38 @@ function inertSvg(node: Element): Element {
   return { ...node, properties, children };
 }
 
-function svgBlock(node: Element): Block {
+function svgBlock(node: Element): RichBlock {
   const svg = inertSvg(node);
   svg.properties.xmlns = 'http://www.w3.org/2000/svg';
   svg.properties.xmlnsXLink = 'http://www.w3.org/1999/xlink';
   return { kind: 'figure', figure: { kind: 'svg', text: toHtml(svg, { space: 'svg' }) } };
 }
 
-function browserNotice(node: Element): Block {
+function browserNotice(node: Element): RichBlock {
   const text = String(node.properties.src ?? textOf(node)).trim();
-  const data: Block = text === '' ? HIDDEN : { kind: 'code', text, language: 'text' };
+  const data: RichBlock = text === '' ? HIDDEN : { kind: 'code', text, language: 'text' };
   return { kind: 'notice', name: `<${node.tagName}>`, reason: 'it needs a browser', data };
 }
 
 /** `nested` are the blocks that its images may stand for. `readImage` gives the block of any other address. */
-export function readHtml(text: string, nested: readonly Block[], readImage: (src: string) => Block): Block {
+export function readHtml(
+  text: string,
+  nested: readonly RichBlock[],
+  readImage: (src: string) => RichBlock,
+): RichBlock {
   if ((text.match(/<[a-z]/gi)?.length ?? 0) > MAX_TAGS)
     throw new Problem(`it has over ${count(MAX_TAGS, 'tag')}`);
 
   if (text.length > MAX_MEGABYTES * 2 ** 20) throw new Problem(`it is over ${MAX_MEGABYTES} MB`);
 
   const given: Markup = { kind: 'markup', nodes: [], embedded: nested };
-  const blockFor = (node: Element): Block | undefined => {
+  const blockFor = (node: Element): RichBlock | undefined => {
     const { src } = node.properties;
     if (node.tagName === 'svg') return svgBlock(node);
     if (node.tagName === 'img') return embeddedAt(given, src) ?? readImage(String(src ?? ''));
     return NEEDS_BROWSER.has(node.tagName) ? browserNotice(node) : undefined;
   };
-  const embedded: Block[] = [];
+  const embedded: RichBlock[] = [];
   let tags = 0;
   const extract = (node: ElementContent): ElementContent => {
     if (node.type !== 'element') return node;

@@ -3,7 +3,7 @@ import type { List, Nodes, Table } from 'mdast';
 import { cut, harmless, type Line, lineWidth, plainText, type Span, wrap } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
 import { hiddenCount } from '../present/values/value.ts';
-import { type Block, embeddedAt, type Markup } from './block.ts';
+import { embeddedAt, type Markup, type RichBlock } from './block.ts';
 import { gridLines } from './grid.ts';
 import { isLine, type Row, spaced, withMargin } from './row.ts';
 import { codeLines, splitLines } from './text.ts';
@@ -26,12 +26,12 @@ const MIN_WIDTH = 8;
 /** How the blocks that are embedded in markup are drawn. */
 export interface Embedding {
   /** All of it on one line, if it is that short. */
-  inline(block: Block): Line | undefined;
-  rows(block: Block, width: number): Row[];
+  inline(block: RichBlock): Line | undefined;
+  rows(block: RichBlock, width: number): Row[];
 }
 
 /** Running text: spans, and the embedded blocks that interrupt it. */
-type Flow = (Span | Block)[];
+type Flow = (Span | RichBlock)[];
 
 const isSpan = (item: Flow[number]): item is Span => Array.isArray(item);
 
@@ -48,7 +48,7 @@ export class MarkupDrawing {
   }
 
   /** All of it on one line, as a table's cell needs it. `name` says what stands for an embedded block. */
-  line(name: (block: Block) => Line, nodes: readonly Nodes[] = this.markup.nodes): Line {
+  line(name: (block: RichBlock) => Line, nodes: readonly Nodes[] = this.markup.nodes): Line {
     const spans = nodes
       .flatMap((node) => this.flow(node, ['Prose']))
       .flatMap((item) => (isSpan(item) ? [item] : name(item)));
@@ -78,7 +78,7 @@ export class MarkupDrawing {
   }
 
   private wrapped(flow: Flow, width: number): Row[] {
-    const runs: (Span[] | Block)[] = [];
+    const runs: (Span[] | RichBlock)[] = [];
     for (const item of flow) {
       const last = runs.at(-1);
       if (isSpan(item) && Array.isArray(last)) last.push(item);
@@ -136,8 +136,8 @@ export class MarkupDrawing {
 
   /** What is too large for its cell is numbered there, and drawn under the table. */
   private table(table: Table, width: number): Row[] {
-    const large: Block[] = [];
-    const name = (block: Block): Line => [[`[${large.push(block)}]`, 'Note']];
+    const large: RichBlock[] = [];
+    const name = (block: RichBlock): Line => [[`[${large.push(block)}]`, 'Note']];
     const [first = [], ...others] = table.children
       .slice(0, this.mostLines)
       .map((row) => row.children.map((cell) => this.line(name, [cell])));

@@ -2,7 +2,7 @@
 import type { RootContent } from 'mdast';
 import { count, messageOf } from '../problem.ts';
 import type { HiccupNode, RichValue, TableCell } from '../repl/runtime/rich-value.ts';
-import { type Block, HIDDEN } from './block.ts';
+import { HIDDEN, type RichBlock } from './block.ts';
 import { hiccupToHtml } from './hiccup.ts';
 import type { readHtml } from './html.ts';
 
@@ -22,12 +22,12 @@ class NeedsLibraries extends Error {}
 class Reader {
   constructor(private readonly readMarkdown: ReadMarkdown) {}
 
-  block(value: RichValue): Block {
+  block(value: RichValue): RichBlock {
     const block = this.content(value);
     return value.caption ? { ...block, caption: value.caption } : block;
   }
 
-  private content(value: RichValue): Block {
+  private content(value: RichValue): RichBlock {
     switch (value.kind) {
       case 'hidden':
       case 'plain':
@@ -73,12 +73,12 @@ class Reader {
     }
   }
 
-  private cell(cell: TableCell): Block {
+  private cell(cell: TableCell): RichBlock {
     if (cell === null) return HIDDEN;
     return cell.kind === 'number' ? cell : this.block(cell);
   }
 
-  private hiccup(nodes: readonly HiccupNode[]): Block {
+  private hiccup(nodes: readonly HiccupNode[]): RichBlock {
     const { html, nested } = hiccupToHtml(nodes);
     return this.html(
       html,
@@ -86,7 +86,7 @@ class Reader {
     );
   }
 
-  private html(text: string, nested: readonly Block[]): Block {
+  private html(text: string, nested: readonly RichBlock[]): RichBlock {
     if (!loadedReadHtml) throw new NeedsLibraries();
     try {
       return loadedReadHtml(text, nested, (src) => this.image(src));
@@ -96,7 +96,7 @@ class Reader {
     }
   }
 
-  private image(src: string): Block {
+  private image(src: string): RichBlock {
     const [prefix, type] = /^data:([^,]*),/i.exec(src) ?? [];
     if (prefix === undefined || type === undefined)
       return {
@@ -122,10 +122,10 @@ const percentDecoded = (text: string): Buffer =>
   );
 
 /** A value keeps its block, since drawings are remembered by the identity of their figures. */
-const blocks = new WeakMap<RichValue, Block>();
+const blocks = new WeakMap<RichValue, RichBlock>();
 
 /** The block of a value, or nothing if the HTML libraries must be loaded first: `loadBlock` does that. */
-export function blockOf(value: RichValue, readMarkdown: ReadMarkdown): Block | undefined {
+export function blockOf(value: RichValue, readMarkdown: ReadMarkdown): RichBlock | undefined {
   try {
     const block = blocks.get(value) ?? new Reader(readMarkdown).block(value);
     blocks.set(value, block);
@@ -137,7 +137,7 @@ export function blockOf(value: RichValue, readMarkdown: ReadMarkdown): Block | u
   }
 }
 
-export async function loadBlock(value: RichValue, readMarkdown: ReadMarkdown): Promise<Block> {
+export async function loadBlock(value: RichValue, readMarkdown: ReadMarkdown): Promise<RichBlock> {
   const block = blockOf(value, readMarkdown);
   if (block) return block;
   loadedReadHtml = (await import('./html.ts')).readHtml;

@@ -7,13 +7,13 @@ import { firstLines, hiddenCount } from '../present/values/value.ts';
 import { count } from '../problem.ts';
 import type { Printed } from '../repl/runtime/rich-value.ts';
 import {
-  type Block,
   figuresIn,
   type Group,
   heldColumns,
   isNumericColumn,
   type Markup,
   noticeText,
+  type RichBlock,
   type TableBlock,
 } from './block.ts';
 import { describeFigure } from './charts/picture.ts';
@@ -47,7 +47,7 @@ export function tableRest(table: TableBlock, rows: number, columns: number): str
 }
 
 /** What it is, in a few words. */
-export function nameOf(block: Block): string {
+export function nameOf(block: RichBlock): string {
   switch (block.kind) {
     case 'figure':
       return describeFigure(block.figure);
@@ -67,14 +67,14 @@ export function nameOf(block: Block): string {
 
 function drawingOf(markup: Markup, most: number): MarkupDrawing {
   const embedding = {
-    inline: (block: Block) => wholeLine(block, MAX_INLINE),
-    rows: (block: Block, width: number) => rowsOf(block, width, most),
+    inline: (block: RichBlock) => wholeLine(block, MAX_INLINE),
+    rows: (block: RichBlock, width: number) => rowsOf(block, width, most),
   };
   return new MarkupDrawing(markup, embedding, MAX_DOCUMENT);
 }
 
 /** All of a block on one line, if it is of a sort that has one line and that fits. */
-export function wholeLine(block: Block, room: number): Line | undefined {
+export function wholeLine(block: RichBlock, room: number): Line | undefined {
   if (block.caption) return undefined;
   if (block.kind === 'hidden') return [];
   if (block.kind === 'pprint') {
@@ -88,7 +88,7 @@ export function wholeLine(block: Block, room: number): Line | undefined {
 }
 
 /** A block on one line of at most `room`, abridged or only named if need be. */
-export function lineOf(block: Block, room: number): Line {
+export function lineOf(block: RichBlock, room: number): Line {
   switch (block.kind) {
     case 'hidden':
       return [];
@@ -129,7 +129,7 @@ export function printedLines(printed: Printed, width: number, most: number): Lin
 function tableRows(table: TableBlock, width: number, most: number): Row[] {
   const room = most - (table.head ? 2 : 0);
   const shown = table.rows.slice(0, Math.max(1, table.rowCount <= room ? room : room - 1));
-  const cells = (row: readonly Block[]) => row.map((cell) => (space: number) => lineOf(cell, space));
+  const cells = (row: readonly RichBlock[]) => row.map((cell) => (space: number) => lineOf(cell, space));
   const align = Array.from({ length: heldColumns(table) }, (_, column) =>
     isNumericColumn(table, column) ? ('right' as const) : ('left' as const),
   );
@@ -173,7 +173,7 @@ function groupRows({ entries, more }: Group, width: number, most: number): Row[]
   return more ? [...rows, note(`${ELLIPSIS} more`)] : rows;
 }
 
-function contentRows(block: Block, width: number, most: number): Row[] {
+function contentRows(block: RichBlock, width: number, most: number): Row[] {
   switch (block.kind) {
     case 'hidden':
       return [];
@@ -207,7 +207,7 @@ function contentRows(block: Block, width: number, most: number): Row[] {
 }
 
 /** `most` bounds the lines of each table, text and piece of data in it. Some rows may be wider than `width`. */
-export function rowsOf(block: Block, width: number, most: number): Row[] {
+export function rowsOf(block: RichBlock, width: number, most: number): Row[] {
   const room = Math.max(4, width);
   const rows = contentRows(block, room, most);
   return block.caption ? [...rows, ...wrap(note(block.caption), room, most)] : rows;

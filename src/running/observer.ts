@@ -6,12 +6,12 @@ import type { Task } from './task.ts';
 
 /** One run of a test. */
 export interface TestRecord {
-  /** As `ns/name`. */
+  /** The test's var, as `ns/name`. */
   readonly name: string;
   readonly task: Task;
-  /** That of its cell. Nothing if it never started. */
+  /** The result of the test's cell. Undefined if the test never started. */
   readonly result: Result | undefined;
-  /** Nothing if the run broke off, as when a fixture threw. */
+  /** What the test found. Undefined if the run broke off, as when a fixture threw. */
   readonly report: TestReport | undefined;
 }
 
@@ -26,7 +26,7 @@ export interface Observer {
   started(task: Task, result: Result): void;
   /** A task that has started has got further: it has defined a test, or its test begins or has ended. */
   progressed?(task: Task, result: Result): void;
-  /** Also hears output that comes after the result. */
+  /** Hears all output, also what comes after the result. */
   readonly output: Listener['output'];
   finished(task: Task, result: Result): void;
   /** A task will not run, since an earlier one failed or the run was interrupted. */

@@ -1,12 +1,12 @@
 import { Output } from '../present/output.ts';
 import type { Outcome } from '../repl/evaluation.ts';
 import { Result } from '../results/result.ts';
+import type { PendingTask } from './batch-sender.ts';
 import type { Observer } from './observer.ts';
-import type { Attempt } from './sending.ts';
 import { sourceOf, type Task } from './task.ts';
 
 export const failure = (message: string): Outcome => ({ state: 'failed', error: { message } });
-const isDeleted = ({ task: { anchor } }: Attempt): boolean => anchor !== undefined && !anchor.cell;
+const isDeleted = ({ task: { anchor } }: PendingTask): boolean => anchor !== undefined && !anchor.cell;
 
 function countQueued({ book, anchor }: Task, change: 1 | -1): void {
   if (!anchor) return;
@@ -16,72 +16,72 @@ function countQueued({ book, anchor }: Task, change: 1 | -1): void {
 }
 
 /** The tasks of a job that have not finished, and what the observer is told of them. */
-export class Waiting {
+export class PendingTasks {
   /** In order. */
-  readonly attempts = new Set<Attempt>();
+  readonly tasks = new Set<PendingTask>();
   /** The result that each task that has started took the place of. */
-  readonly replaced = new WeakMap<Attempt, Result>();
+  readonly replaced = new WeakMap<PendingTask, Result>();
 
   constructor(private readonly job: { readonly observer: Observer; readonly outputLines: number }) {}
 
   add(tasks: readonly Task[]): void {
     for (const task of tasks) {
-      this.attempts.add({ task });
+      this.tasks.add({ task });
       countQueued(task, 1);
     }
   }
 
-  start(attempt: Attempt): Result {
-    if (attempt.result) return attempt.result;
-    const { task } = attempt;
-    const result = new Result(attempt.source ?? sourceOf(task), new Output(this.job.outputLines));
-    attempt.result = result;
+  start(pending: PendingTask): Result {
+    if (pending.result) return pending.result;
+    const { task } = pending;
+    const result = new Result(pending.source ?? sourceOf(task), new Output(this.job.outputLines));
+    pending.result = result;
     countQueued(task, -1);
     const before = task.anchor && task.book.results.get(task.anchor);
-    if (before) this.replaced.set(attempt, before);
+    if (before) this.replaced.set(pending, before);
     if (task.anchor) task.book.results.set(task.anchor, result);
     this.job.observer.started(task, result);
     return result;
   }
 
-  finish(attempt: Attempt, outcome: Outcome, ms?: number): void {
-    const result = this.start(attempt);
-    this.attempts.delete(attempt);
+  finish(pending: PendingTask, outcome: Outcome, ms?: number): void {
+    const result = this.start(pending);
+    this.tasks.delete(pending);
     result.finish(outcome, ms);
-    if (outcome.state === 'failed') result.hint = attempt.task.hint?.(outcome.error.message);
-    this.job.observer.finished(attempt.task, result);
+    if (outcome.state === 'failed') result.hint = pending.task.hint?.(outcome.error.message);
+    this.job.observer.finished(pending.task, result);
   }
 
-  skip(attempt: Attempt): void {
-    if (attempt.result) {
-      this.finish(attempt, { state: 'interrupted' });
+  skip(pending: PendingTask): void {
+    if (pending.result) {
+      this.finish(pending, { state: 'interrupted' });
       return;
     }
-    this.attempts.delete(attempt);
-    countQueued(attempt.task, -1);
-    this.job.observer.skipped(attempt.task);
+    this.tasks.delete(pending);
+    countQueued(pending.task, -1);
+    this.job.observer.skipped(pending.task);
   }
 
   /** Gives up all: the first `most` fail with the reason, and without one all are skipped. */
   abandon(reason: string | undefined, most = Number.POSITIVE_INFINITY): void {
     let failed = 0;
-    for (const attempt of this.attempts) {
-      if (reason !== undefined && failed++ < most) this.finish(attempt, failure(reason));
-      else this.skip(attempt);
+    for (const pending of this.tasks) {
+      if (reason !== undefined && failed++ < most) this.finish(pending, failure(reason));
+      else this.skip(pending);
     }
   }
 
   /** The next tasks that can go in one batch: those of one file, up to one that is refused. */
-  next(): Attempt[] {
-    const some: Attempt[] = [];
-    for (const attempt of this.attempts) {
-      const [first = attempt] = some;
-      if (isDeleted(attempt)) this.skip(attempt);
+  next(): PendingTask[] {
+    const some: PendingTask[] = [];
+    for (const pending of this.tasks) {
+      const [first = pending] = some;
+      if (isDeleted(pending)) this.skip(pending);
       else if (
-        attempt === first ||
-        (attempt.task.book === first.task.book && !attempt.task.refusal && !first.task.refusal)
+        pending === first ||
+        (pending.task.book === first.task.book && !pending.task.refusal && !first.task.refusal)
       )
-        some.push(attempt);
+        some.push(pending);
       else break;
     }
     return some;

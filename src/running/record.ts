@@ -5,7 +5,7 @@ import type { Version } from '../history/history.ts';
 import type { Project } from '../project/root.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
 import type { EvalRequest, Outcome } from '../repl/evaluation.ts';
-import { Run } from '../staleness/cell-run.ts';
+import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { Task } from './task.ts';
@@ -47,7 +47,7 @@ export function record(
   source: EvalRequest,
   outcome: Outcome,
   redefined: boolean,
-): Run {
+): CellRun {
   const { book, anchor, ns } = task;
   const file = state.workspace.fileOf(book);
   const clock = state.tick();
@@ -58,12 +58,12 @@ export function record(
   const version = { code, file, clock, text, line: source.line ?? 1, ...placeOf(state, file, code, task) };
   if (failed) {
     if (code.analysis.nested) state.noteRun({ ...version, unseen: true }, true);
-    return new Run(state, file, code, clock, { error: Run.errorOf(outcome) });
+    return new CellRun(state, file, code, clock, { error: CellRun.errorOf(outcome) });
   }
 
   const held = state.noteRun(version, redefined);
   if (anchor) state.runsIn(file).anchors.set(anchor, version);
-  return new Run(state, file, code, clock, {
+  return new CellRun(state, file, code, clock, {
     inOrder: task.inOrder,
     kept: code.analysis.once && held !== version ? held : undefined,
   });

@@ -8,11 +8,11 @@ import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
 import { type ReplState, stateOf } from '../staleness/repl-state.ts';
 import { Workspace } from '../workspace/workspace.ts';
+import { BatchSender, type PendingTask, startBatch } from './batch-sender.ts';
 import { emptyMultimethods } from './housekeeping.ts';
 import { listenerFor, type Observer } from './observer.ts';
-import { failure, Waiting } from './pending.ts';
+import { failure, PendingTasks } from './pending.ts';
 import { noteIfWhole } from './record.ts';
-import { type Attempt, Sending, startBatch } from './sending.ts';
 import type { Task } from './task.ts';
 import { runTests, type TestCell } from './test-run.ts';
 
@@ -37,22 +37,22 @@ export class Runner {
     readonly job: Job,
     readonly state: ReplState,
     readonly stop: AbortSignal,
-    private readonly waiting: Waiting,
+    private readonly pending: PendingTasks,
   ) {}
 
   /** Resolves to whether all ran without an error. A test that fails is none. */
   async run(tasks: readonly Task[]): Promise<boolean> {
-    const { state, stop, waiting, job } = this;
+    const { state, stop, pending, job } = this;
     if (tasks.length > 0) job.observer.planned?.(tasks);
-    waiting.add(tasks);
+    pending.add(tasks);
     const tests: TestCell[] = [];
     let succeeded = true;
-    while (succeeded && !stop.aborted && waiting.attempts.size > 0) {
-      succeeded = await this.send(waiting.next(), tests);
+    while (succeeded && !stop.aborted && pending.tasks.size > 0) {
+      succeeded = await this.send(pending.next(), tests);
       await this.restore();
     }
     const isGone = !state.evaluator.lifetime.alive && !stop.aborted;
-    waiting.abandon(isGone ? GONE : undefined);
+    pending.abandon(isGone ? GONE : undefined);
 
     // Without all its definitions, a test could fail for no fault of its own.
     if (succeeded && !stop.aborted) return this.test(tests);
@@ -67,14 +67,14 @@ export class Runner {
     if (cells.length === 0) return true;
     const { observer, outputLines } = this.job;
     const succeeded = await runTests(this.state, cells, { observer, outputLines, stop: this.stop });
-    await this.greet();
+    await this.syncLoads();
     return succeeded;
   }
 
   /** Hears of the files that the REPL has loaded by other means: before we came, or in a test. */
-  async greet(): Promise<void> {
+  async syncLoads(): Promise<void> {
     const { state, stop } = this;
-    state.greeted = true;
+    state.hasSyncedLoads = true;
     if (!state.evaluator.runBatch || !state.evaluator.lifetime.alive || stop.aborted) return;
     await this.housekeep({ code: 'nil', ns: 'user', quiet: true });
     await this.restore();
@@ -118,38 +118,38 @@ export class Runner {
   }
 
   /** Sends one batch. The tests that it defines go to `tests`. */
-  private async send(attempts: readonly Attempt[], tests: TestCell[]): Promise<boolean> {
-    const { state, stop, waiting, job } = this;
-    const [first] = attempts;
+  private async send(batch: readonly PendingTask[], tests: TestCell[]): Promise<boolean> {
+    const { state, stop, pending, job } = this;
+    const [first] = batch;
     if (!first) return true;
     if (first.task.refusal) {
-      waiting.finish(first, failure(first.task.refusal));
+      pending.finish(first, failure(first.task.refusal));
       return false;
     }
 
     let succeeded = true;
-    const finished = (attempt: Attempt, outcome: Outcome, report: FormReport) => {
+    const finished = (next: PendingTask, outcome: Outcome, report: FormReport) => {
       succeeded &&= outcome.state === 'done';
       const names = outcome.state === 'done' ? (report.tests ?? []) : [];
-      if (names.length > 0 && state.evaluator.tests) return this.defined(attempt, outcome, report, tests);
-      waiting.finish(attempt, outcome, report.ms);
+      if (names.length > 0 && state.evaluator.tests) return this.defined(next, outcome, report, tests);
+      pending.finish(next, outcome, report.ms);
       if (
-        !attempt.task.skipsTests &&
+        !next.task.skipsTests &&
         outcome.state === 'done' &&
         !state.evaluator.tests &&
-        /^\(\S*deftest/.test(attempt.task.source.code)
+        /^\(\S*deftest/.test(next.task.source.code)
       )
         job.observer.say(`The test is defined. This REPL (${state.evaluator.name}) cannot run it inline.`);
     };
-    const started = (attempt: Attempt) => listenerFor(waiting.start(attempt), job.observer);
+    const started = (next: PendingTask) => listenerFor(pending.start(next), job.observer);
     try {
-      await new Sending(state, job.repl.project, attempts, { started, finished, say: job.observer.say }).run(
+      await new BatchSender(state, job.repl.project, batch, { started, finished, say: job.observer.say }).run(
         stop,
       );
     } catch (error) {
-      const [running] = waiting.attempts;
+      const [running] = pending.tasks;
       if (running)
-        waiting.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
+        pending.finish(running, stop.aborted ? { state: 'interrupted' } : failure(messageOf(error)));
       return false;
     }
     noteIfWhole(state, state.workspace.fileOf(first.task.book));
@@ -158,23 +158,23 @@ export class Runner {
 
   /** A cell has defined tests. Its result waits for them, or if they are not to run, gives way to their last one. */
   private defined(
-    attempt: Attempt,
+    next: PendingTask,
     outcome: Outcome,
     { tests: names = [], ms }: FormReport,
     tests: TestCell[],
   ): void {
-    const { waiting, job } = this;
-    const { task } = attempt;
-    const result = waiting.start(attempt);
+    const { pending, job } = this;
+    const { task } = next;
+    const result = pending.start(next);
     if (!task.skipsTests) {
-      waiting.attempts.delete(attempt);
+      pending.tasks.delete(next);
       result.finish({ state: 'queued' }, 0);
       tests.push({ names, task, result, defined: outcome });
       job.observer.progressed?.(task, result);
       return;
     }
-    waiting.finish(attempt, outcome, ms);
-    const before = waiting.replaced.get(attempt);
+    pending.finish(next, outcome, ms);
+    const before = pending.replaced.get(next);
     if (task.anchor && before?.tests) task.book.results.set(task.anchor, before);
   }
 }
@@ -187,39 +187,39 @@ function workspaceOf({ repl, workspace, observer }: Job): Workspace {
   return found;
 }
 
-async function perform(job: Job, waiting: Waiting, stop: AbortSignal): Promise<boolean> {
+async function perform(job: Job, pending: PendingTasks, stop: AbortSignal): Promise<boolean> {
   const stopped = new Promise<undefined>((resolve) =>
     stop.addEventListener('abort', () => resolve(undefined)),
   );
   const evaluator = await Promise.race([job.repl.acquire(job.target), stopped]).catch((error) => {
     job.repl.queue.clear();
     // With no cell to show it, the reason is the caller's to tell.
-    if (waiting.attempts.size === 0) throw error;
-    waiting.abandon(messageOf(error), 1);
+    if (pending.tasks.size === 0) throw error;
+    pending.abandon(messageOf(error), 1);
   });
   if (!evaluator) return false;
 
   const workspace = workspaceOf(job);
-  const runner = new Runner(job, stateOf(evaluator, workspace), stop, waiting);
+  const runner = new Runner(job, stateOf(evaluator, workspace), stop, pending);
   if (job.plan) workspace.look();
   // Nothing that is sent depends on the disk, so it is looked at while the server works.
   else setImmediate(() => workspace.look());
-  if (job.plan || !runner.state.greeted) await runner.greet();
+  if (job.plan || !runner.state.hasSyncedLoads) await runner.syncLoads();
   return (await runner.run([])) && ((await job.plan?.(runner)) ?? true);
 }
 
 /** Queues a job. Resolves to whether all of it ran without an error. */
 export function run(job: Job): Promise<boolean> {
-  const waiting = new Waiting(job);
-  waiting.add(job.tasks);
+  const pending = new PendingTasks(job);
+  pending.add(job.tasks);
   return new Promise((resolve, reject) => {
     job.repl.queue.add({
       run: (stop) =>
-        perform(job, waiting, stop)
-          .finally(() => waiting.abandon(undefined))
+        perform(job, pending, stop)
+          .finally(() => pending.abandon(undefined))
           .then(resolve, reject),
       cancel(reason) {
-        waiting.abandon(reason && GONE);
+        pending.abandon(reason && GONE);
         resolve(false);
       },
     });

@@ -5,14 +5,14 @@ import { messageOf } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
 import { mergeReports, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
 import { Result } from '../results/result.ts';
-import { Run } from '../staleness/cell-run.ts';
+import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { listenerFor, type Observer, type TestRecord } from './observer.ts';
 import { sourceOf, type Task } from './task.ts';
 
 /** The tests that one cell defines. */
 export interface TestCell {
-  /** As `ns/name`. */
+  /** The tests' vars, as `ns/name`. */
   readonly names: readonly string[];
   readonly task: Task;
   /** The cell's result. If it has not just been run, it gets a new one when its first test starts. */
@@ -130,7 +130,10 @@ class NamespaceRun {
     const code = state.codeIn(file, ns, source.code, anchor?.cell);
     result.finish(outcome);
     if (anchor)
-      result.run = new Run(state, file, code, state.tick(), { tested: true, error: Run.errorOf(outcome) });
+      result.run = new CellRun(state, file, code, state.tick(), {
+        tested: true,
+        error: CellRun.errorOf(outcome),
+      });
   }
 
   /** A later report may replace an earlier, so a cell is finished only with its namespace. */

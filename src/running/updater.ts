@@ -44,7 +44,7 @@ function brokenCell({ blocks }: Notebook): Cell | undefined {
     .find(({ broken, text }) => broken && !/^\(comment\s/.test(text));
 }
 
-export class Update {
+export class Updater {
   /** What has been run, so that nothing runs twice. */
   private readonly ran = new Map<Anchor, SourceFile>();
   private readonly removed = new Set<string>();
@@ -128,7 +128,7 @@ export class Update {
     const declarations = this.declarationsOf(goals).filter(isNew);
     const first = declarations.map((cell) => ({ cell, runs: true }));
     const needs = new Needs(state, first.length > 0 ? first : goals);
-    for (const file of this.strangerFiles(needs)) needs.addWhole(file);
+    for (const file of this.unrequiredFiles(needs)) needs.addWhole(file);
     this.stuck = needs.stuck;
     this.gone = needs.gone;
 
@@ -160,9 +160,9 @@ export class Update {
   }
 
   /** The project's files for namespaces that the goals name in full, and that nothing has required. */
-  private strangerFiles({ strangers }: Needs): SourceFile[] {
+  private unrequiredFiles({ unknownNamespaces }: Needs): SourceFile[] {
     const { state, job } = this.runner;
-    const own = [...strangers].filter((ns) => !/^(clojure|cljs|java|javax)\./.test(ns));
+    const own = [...unknownNamespaces].filter((ns) => !/^(clojure|cljs|java|javax)\./.test(ns));
     const folders = own.length > 0 ? sourceFolders(job.repl.project).all : [];
     return own.flatMap((ns) => {
       const path = namespaceFile(folders, ns, fileTypes(state));

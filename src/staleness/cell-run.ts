@@ -6,11 +6,11 @@ import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Version } from '../history/history.ts';
 import type { Outcome } from '../repl/evaluation.ts';
-import type { CellRun, Freshness } from '../results/result.ts';
+import type { Freshness, ResultOrigin } from '../results/result.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { ReplState } from './repl-state.ts';
-import type { Cause } from './staleness.ts';
+import type { StaleCause } from './staleness.ts';
 
 const FRESH: Freshness = { stale: false };
 const STALE: Freshness = { stale: true };
@@ -28,7 +28,7 @@ export function labelOf(name: string, ownNs?: string): string {
 }
 
 /** One time that a cell ran on a REPL. */
-export class Run implements CellRun {
+export class CellRun implements ResultOrigin {
   private known: { epoch: number; present: ProjectCell; freshness: Freshness } | undefined;
 
   constructor(
@@ -63,7 +63,7 @@ export class Run implements CellRun {
   }
 
   /** For the result of a cell that never ran, since this run of its `ns` form failed. `text` is that cell's code. */
-  standingFor(own: Anchor | undefined, text: string): CellRun {
+  standingFor(own: Anchor | undefined, text: string): ResultOrigin {
     return {
       freshness: (cell) => (cell.code === text && own?.cell ? this.freshness(own.cell) : STALE),
       isSilent: () => false,
@@ -123,7 +123,7 @@ export class Run implements CellRun {
     return cause ? this.explain(cause) : FRESH;
   }
 
-  private explain({ name, unrun }: Cause): Freshness {
+  private explain({ name, unrun }: StaleCause): Freshness {
     const { state, code, file } = this;
     const label = labelOf(name, code.scope.ns);
     if (unrun) {

@@ -57,7 +57,7 @@ export class ReplState {
   /** The last run of each test. */
   readonly lastTests = new Map<string, { readonly task: CellInBook; readonly result: Result }>();
   /** Whether the server has been asked what it had loaded before we came. */
-  greeted = false;
+  hasSyncedLoads = false;
   private clock = 0;
   private readonly runs = new Map<SourceFile, FileRuns>();
   /** For each namespace, the names that we defined in it. */

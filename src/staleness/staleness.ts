@@ -10,12 +10,12 @@ import { type Code, isAddition } from '../analysis/code.ts';
 import { FIXTURES } from '../analysis/definitions.ts';
 import { isKeyword } from '../analysis/scope.ts';
 import type { Moment, Version } from '../history/history.ts';
-import { callees, isAbove, isExperiment, type Standpoint, type Versions } from '../history/versions.ts';
+import { callees, isAbove, isExperiment, type LoadPosition, type Versions } from '../history/versions.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import { Reaches } from './reach.ts';
 
 /** Code that ran, with when it did and where it stands now. */
-export interface Dependent extends Moment, Standpoint {
+export interface Dependent extends Moment, LoadPosition {
   readonly code: Code;
   readonly failed?: boolean;
   /** Whether it ran with the cells around it, as in a load. */
@@ -24,7 +24,7 @@ export interface Dependent extends Moment, Standpoint {
   readonly tested?: boolean;
 }
 
-export interface Cause {
+export interface StaleCause {
   readonly name: string;
   /** Set if the only thing wrong is that a failed cell needs this cell, which has not been run. */
   readonly unrun?: ProjectCell;
@@ -65,14 +65,14 @@ export class Staleness {
   }
 
   /** Why running the same code again could give the REPL something else than this version. */
-  ofVersion(version: Version): Cause | undefined {
+  ofVersion(version: Version): StaleCause | undefined {
     if (this.sound.has(version)) return undefined;
     const cause = this.of(this.dependent(version, this.versions.cellOf(version)));
     if (!cause) this.sound.add(version);
     return cause;
   }
 
-  of(root: Dependent): Cause | undefined {
+  of(root: Dependent): StaleCause | undefined {
     const steps: Step[] = [];
     const entered = new Map<Version, Dependent>();
     const seen = new Map<Dependent, Set<string>>();
@@ -87,7 +87,7 @@ export class Staleness {
     };
     follow(root, usesOf(root), root.tested === true || root.code.runsUses);
 
-    let unrun: Cause | undefined;
+    let unrun: StaleCause | undefined;
     for (let step = steps.pop(); step; step = steps.pop()) {
       const { by, name, called } = step;
       if (this.versions.index.problemOf(name)) return { name };
@@ -147,7 +147,7 @@ export class Staleness {
   }
 
   /** Compiled code holds the var of what it calls, so all that matters is that the name still means that var. */
-  private examineVar(name: string, version: Version | undefined, by: Dependent): Cause | undefined {
+  private examineVar(name: string, version: Version | undefined, by: Dependent): StaleCause | undefined {
     const { versions } = this;
     if (by.code.provides.includes(name)) return undefined;
     if (!version) return versions.index.declarers(name).length > 0 ? undefined : this.examineAbsent(name, by);
@@ -158,7 +158,7 @@ export class Staleness {
   }
 
   /** A name of which the REPL had nothing when the code ran. */
-  private examineAbsent(name: string, by: Dependent): Cause | undefined {
+  private examineAbsent(name: string, by: Dependent): StaleCause | undefined {
     const { versions } = this;
     const expected = versions.expected(name, by);
     if (versions.history.current(name)) return expected || by.failed ? { name } : undefined;
@@ -173,7 +173,7 @@ export class Staleness {
     name: string,
     version: Version | undefined,
     by: Dependent,
-  ): Cause | { cell: ProjectCell | undefined } | undefined {
+  ): StaleCause | { cell: ProjectCell | undefined } | undefined {
     const { versions } = this;
     const expected = versions.expected(name, by);
     // A definition that names itself means what it is about to make.
@@ -187,7 +187,7 @@ export class Staleness {
       if (isOrphan && isAddition(name) && versions.isVoid(name, version)) return undefined;
       if (!isOrphan || version.origin !== 'loose') return { name };
     }
-    if (cell && expected && !this.serves(version, cell, expected, by)) return { name };
+    if (cell && expected && !this.mayStandIn(version, cell, expected, by)) return { name };
     const isBelow =
       cell?.file === by.file && cell.cell.loaded && !by.afterAll && !isAbove(cell.cell, by.cell);
     return !isBelow && this.wasReplaced(name, version, cell, by) ? { name } : { cell };
@@ -207,7 +207,7 @@ export class Staleness {
   }
 
   /** Whether a version that is in the text may stand where a fresh load would have `expected`. */
-  private serves(version: Version, present: ProjectCell, expected: ProjectCell, by: Dependent): boolean {
+  private mayStandIn(version: Version, present: ProjectCell, expected: ProjectCell, by: Dependent): boolean {
     if (present === expected) return true;
     if (isExperiment(version) && (version.origin === 'rich' || version.file !== by.file)) return true;
     if (version.code.analysis.kind === 'function' && this.versions.same(version.code, expected.code))

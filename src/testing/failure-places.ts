@@ -169,18 +169,22 @@ function follow(form: Form, sent: Form, now: Form | undefined): Form | undefined
   return child && follow(form, child, counterpart(sent.children, now.children, index));
 }
 
-type Offsets = readonly [start: number, end: number, inSource: boolean];
+type FailureOffsets = readonly [start: number, end: number, inSource: boolean];
 
 /** Each frame asks again, so the answer is kept for as long as the cell's code stays the same. */
-const known = new WeakMap<readonly TestFailure[], { code: string; offsets: readonly Offsets[] }>();
+const known = new WeakMap<readonly TestFailure[], { code: string; offsets: readonly FailureOffsets[] }>();
 
-function offsetsIn(cell: Cell, source: EvalRequest, failures: readonly TestFailure[]): readonly Offsets[] {
+function offsetsIn(
+  cell: Cell,
+  source: EvalRequest,
+  failures: readonly TestFailure[],
+): readonly FailureOffsets[] {
   const kept = known.get(failures);
   if (kept?.code === cell.code) return kept.offsets;
   const sent = new SentCode(source);
   const [root] = sent.forms;
   const now = cell.read();
-  const offsets = failures.map((failure): Offsets => {
+  const offsets = failures.map((failure): FailureOffsets => {
     const site = sent.find(failure);
     const [first, last] = site && root ? [site.first, site.last].map((form) => follow(form, root, now)) : [];
     return site && first && last ? [first.start, last.end, site.inSource] : [0, cell.code.length, false];

@@ -15,8 +15,8 @@ import type { Result } from '../results/result.ts';
 import type { Runner } from '../running/runner.ts';
 import { cellTask } from '../running/task.ts';
 import type { TestCell } from '../running/test-run.ts';
-import type { Update } from '../running/updater.ts';
-import { Run } from '../staleness/cell-run.ts';
+import type { Updater } from '../running/updater.ts';
+import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
@@ -60,7 +60,7 @@ function earlierTests(
   const shown = books.flatMap((book) =>
     [...book.results].flatMap(([{ cell }, result]) => {
       const isOrphan =
-        result.run instanceof Run && result.run.tested && !result.run.state.evaluator.lifetime.alive;
+        result.run instanceof CellRun && result.run.tested && !result.run.state.evaluator.lifetime.alive;
       const found = isOrphan && cell?.loaded && state.cellAt(state.workspace.fileOf(book), cell);
       return found ? [[found, result] as const] : [];
     }),
@@ -168,7 +168,7 @@ function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only 
 /** Brings the REPL up to date for a suite. Resolves to its tests, or to nothing if an error stopped that. */
 export async function prepareSuite(
   runner: Runner,
-  update: Update,
+  update: Updater,
   suite: Suite,
 ): Promise<TestCell[] | undefined> {
   const { state } = runner;

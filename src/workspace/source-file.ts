@@ -8,7 +8,7 @@ import { findFault } from '../syntax/recovery.ts';
 
 /** A file as it was when we last looked. One that does not exist is empty. */
 interface OnDisk {
-  /** Its size and times, which tell whether to read it again. */
+  /** The file's size and times, which tell whether to read it again. */
   readonly stamp: string;
   readonly modified: number;
   readonly text: string;

@@ -3,19 +3,19 @@ import type { LiveNotebook } from '../results/live-notebook.ts';
 import { SourceFile } from './source-file.ts';
 
 /** `onDisk` says that it was the disk's text that changed, even if a buffer hides it. */
-type Listener = (file: SourceFile, onDisk: boolean) => void;
+type ChangeListener = (file: SourceFile, onDisk: boolean) => void;
 
 /** All the files that we know of, open or on disk. It tells its listeners whose present text has changed. */
 export class Workspace {
   private readonly byPath = new Map<string, SourceFile>();
   private readonly byBook = new WeakMap<LiveNotebook, SourceFile>();
-  private readonly listeners = new Set<Listener>();
+  private readonly listeners = new Set<ChangeListener>();
   private readonly named = new Set<string>();
 
   constructor(private readonly warn: (text: string) => void) {}
 
   /** Returns the way to stop listening. */
-  onChange(listener: Listener): () => void {
+  onChange(listener: ChangeListener): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }

@@ -10,7 +10,7 @@ import { verdictOf } from '../../src/repl/runtime/test-report.ts';
 import { LiveNotebook } from '../../src/results/live-notebook.ts';
 import { run } from '../../src/running/runner.ts';
 import { cellTasks } from '../../src/running/task.ts';
-import { Update } from '../../src/running/updater.ts';
+import { Updater } from '../../src/running/updater.ts';
 import { Workspace } from '../../src/workspace/workspace.ts';
 import { folder } from './neovim.js';
 import { sharedJvm } from './servers.js';
@@ -35,7 +35,14 @@ export class Project {
     if (port) this.write('.nrepl-port', String(port));
     for (const [name, text] of Object.entries(files)) this.write(name, text);
     const limits = () => ({ ...DEFAULT_LIMITS, timeout: 60_000 });
-    const owner = { limits, say: ignore, warn: ignore, stray: ignore, changed: ignore, greetBuiltin: ignore };
+    const owner = {
+      limits,
+      say: ignore,
+      warn: ignore,
+      stray: ignore,
+      changed: ignore,
+      builtinStarted: ignore,
+    };
     this.repl = new ProjectRepl({ root, tools: [] }, owner);
   }
 
@@ -118,7 +125,7 @@ export class Project {
     const cells = piece === undefined ? allCells(book.notebook) : [this.cell(name, piece)];
     const tasks = cellTasks(book, cells).map((task) => ({ ...task, ...how }));
     const dependents = (runner) =>
-      new Update(runner).reach(() => dependentGoals(runner.state, [...this.books.values()], tasks));
+      new Updater(runner).reach(() => dependentGoals(runner.state, [...this.books.values()], tasks));
     return this.job(tasks, how.rerunsDependents && dependents);
   }
 
@@ -139,7 +146,7 @@ export class Project {
   async update(work) {
     let summary = 'Stopped.';
     await this.job([], async (runner) => {
-      const update = new Update(runner);
+      const update = new Updater(runner);
       if (await work(update, runner.state)) summary = update.summary();
       return true;
     });

@@ -11,7 +11,7 @@ import { type Call, choose, type Effect, type Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 import { evaluateInContext } from './context.ts';
 import { isDataFile, readCells } from './edn.ts';
-import { rerunDependents, runNeeded, runStale } from './update.ts';
+import { rerunDependents, runNeeded, runStale } from './reload.ts';
 
 /** Runs cells that the user asked for, and then their dependents if the option says so. */
 function evaluate(call: Call, cells: readonly Cell[], how: Pick<Task, 'skipsTests'> = {}): undefined {

@@ -8,10 +8,10 @@ import { inspection } from './inspect.ts';
 import { jackIn } from './jack-in.ts';
 import { motions } from './motions.ts';
 import { reading } from './reading.ts';
+import { reloading } from './reload.ts';
 import { testing } from './test.ts';
 import { tools } from './tools.ts';
 import { tracing } from './trace.ts';
-import { reloading } from './update.ts';
 
 /** Order matters: `fiddles` and `tools` set a buffer's project in `prepare`, and `connections` reads it. */
 export const FEATURES: readonly Feature[] = [

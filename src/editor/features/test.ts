@@ -9,7 +9,7 @@ import type { TestRecord } from '../../running/observer.ts';
 import type { Runner } from '../../running/runner.ts';
 import type { Task } from '../../running/task.ts';
 import { describeProgress, describeTests, hasFailed } from '../../running/test-run.ts';
-import { Update } from '../../running/updater.ts';
+import { Updater } from '../../running/updater.ts';
 import type { ReplState } from '../../staleness/repl-state.ts';
 import { type Position, toBytes } from '../../syntax/position.ts';
 import { placeFailures } from '../../testing/failure-places.ts';
@@ -19,7 +19,7 @@ import { type Call, choose, type Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 import type { Editor } from '../editor.ts';
 
-interface Scope {
+interface TestScope {
   /** `ns` is the namespace that the cursor was in. */
   pick(call: Call, runner: Runner, ns: string): Suite;
   /** What to say if it has no test. */
@@ -37,7 +37,7 @@ const unlessNoneRan =
 const projectBooks = ({ editor, buffer }: Call) =>
   [...editor.buffers.values()].filter(({ repl }) => repl === buffer.repl).map(({ book }) => book);
 
-const SCOPES: Record<string, Scope> = {
+const SCOPES: Record<string, TestScope> = {
   '': {
     pick: ({ buffer }, { state }, ns) => ({
       files: testFilesOf(state, buffer.project, state.workspace.fileOf(buffer.book), ns),
@@ -109,7 +109,7 @@ function test(call: Call): Promise<boolean> {
   let loadErrors: object[] = [];
   return dispatch(call, [], {
     async plan(runner) {
-      const update = new Update(runner);
+      const update = new Updater(runner);
       const suite = await runner.state.ask(() => scope.pick(call, runner, ns));
       const loading = () => `Loading the tests ${buffer.step ?? ''}`.trim();
       const cells = await withProgress(editor, loading, prepareSuite(runner, update, suite));

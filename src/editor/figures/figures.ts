@@ -5,7 +5,7 @@ import { messageOf } from '../../problem.ts';
 import { TABLEAU, type Theme } from '../../rich/charts/colour.ts';
 import type { DrawFigure, Figure, FigureLines } from '../../rich/charts/figure.ts';
 import { canDecode, readImage } from '../../rich/charts/image.ts';
-import type { PixelJob, Pixels, Run } from '../../rich/charts/job.ts';
+import type { PixelJob, Pixels, TextRun } from '../../rich/charts/job.ts';
 import { describePicture, pictureOf } from '../../rich/charts/picture.ts';
 import { chartProcess, OverLimit } from '../../rich/charts/process.ts';
 import type { Config } from '../config.ts';
@@ -30,7 +30,7 @@ interface PixelDrawing {
 
 /** What came of drawing a figure. A final refusal is not tried again at another size. */
 type Drawing =
-  | { readonly text: readonly Run[][]; lines?: readonly Line[]; staleLines?: readonly Line[] }
+  | { readonly text: readonly TextRun[][]; lines?: readonly Line[]; staleLines?: readonly Line[] }
   | PixelDrawing
   | { readonly description: string }
   | { readonly refusal: string; readonly isFinal: boolean };

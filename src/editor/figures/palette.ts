@@ -2,7 +2,7 @@
 import type { Line, Span } from '../../present/line.ts';
 import type { Style } from '../../present/style.ts';
 import { blend, channels, fromChannels, hex, type Rgb, terminalColour } from '../../rich/charts/colour.ts';
-import type { Run } from '../../rich/charts/job.ts';
+import type { TextRun } from '../../rich/charts/job.ts';
 import type { Lua } from '../lua.ts';
 import { groupOf } from '../paint/marks.ts';
 
@@ -20,14 +20,14 @@ export class Palette {
   constructor(private readonly lua: Lua) {}
 
   /** With `fadeTo`, the colours fade towards it, as those of a stale chart. */
-  linesOf(rows: readonly Run[][], fadeTo: Rgb | undefined): Line[] {
+  linesOf(rows: readonly TextRun[][], fadeTo: Rgb | undefined): Line[] {
     const lines = rows.map((runs) => runs.map((run) => this.spanOf(run, fadeTo)));
     if (Object.keys(this.fresh).length > 0) this.lua.post('figures', 'define', this.fresh);
     this.fresh = {};
     return lines;
   }
 
-  private spanOf({ text, fg, bg, look }: Run, fadeTo: Rgb | undefined): Span {
+  private spanOf({ text, fg, bg, look }: TextRun, fadeTo: Rgb | undefined): Span {
     const shade = (colour: Rgb) => (fadeTo === undefined ? colour : blend(colour, fadeTo, STALE_OPACITY));
     const styles: Style[] = [];
     if (fg !== undefined) styles.push(this.colourStyle('Fg', shade(fg)));

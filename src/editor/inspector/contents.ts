@@ -6,10 +6,10 @@ import { resultParts, type Slot } from '../../present/inspector/inspection.ts';
 import { liveSections } from '../../present/inspector/live-sections.ts';
 import {
   heading,
-  type Part,
   paragraph,
   printedSections,
   type Section,
+  type SectionPart,
   shownSections,
 } from '../../present/inspector/sections.ts';
 import type { ResultView } from '../../present/result.ts';
@@ -30,25 +30,25 @@ import { richLines } from '../paint/rich-results.ts';
 /** A test can have many failures. Only this many of their values are asked for at once. */
 const MAX_VIEWS = 20;
 
-export interface Contents {
+export interface InspectorContents {
   sections(width: number): Section[] | Promise<Section[]>;
   /** The value that the whole page is about. */
-  readonly subject?: Part | undefined;
+  readonly subject?: SectionPart | undefined;
   readonly view?: LiveView | undefined;
   /** The same value as it is now, from the item `from` on. */
-  reopen?(from: number): Promise<Contents>;
+  reopen?(from: number): Promise<InspectorContents>;
   /** Calls `changed` with the count of rows that came in at the top, until it is released. */
   watch?(changed: (rows: number) => void): void;
   release?(): void;
 }
 
 /** The length of a value's printed text, or 0 if that was cut. What was printed whole can be shown on one page. */
-function wholeSize(shown: Part['shown']): number {
+function wholeSize(shown: SectionPart['shown']): number {
   const isCut = 'cut' in shown ? shown.cut : descendants(shown).some(({ text }) => text === CUT);
   return isCut ? 0 : shown.text.length;
 }
 
-export const partFor = (value: PrintedValue, steps: readonly string[]): Part => ({
+export const partFor = (value: PrintedValue, steps: readonly string[]): SectionPart => ({
   steps,
   shown: value,
   live: placeOf(value),
@@ -71,9 +71,9 @@ function unprintableNote({ text }: PrintedValue, width: number): Section[] {
 
 function viewContents(
   view: LiveView,
-  part: Part,
+  part: SectionPart,
   around: (own: Section[], width: number) => Promise<Section[]> | Section[],
-): Contents {
+): InspectorContents {
   // Behind a reference or `nav` is another value than the one that was printed.
   const shown = view.navigated || view.via.length > 0 ? { text: '', cut: true } : part.shown;
   return {
@@ -86,9 +86,9 @@ function viewContents(
 }
 
 /** A value inside another. For a number or the like it gives nothing, unless `nav` leads on from there. */
-export async function partContents(part: Part): Promise<Contents | undefined> {
+export async function partContents(part: SectionPart): Promise<InspectorContents | undefined> {
   const { shown, live, isPlain } = part;
-  const printed = (reason?: string): Contents => ({
+  const printed = (reason?: string): InspectorContents => ({
     subject: { steps: [], shown },
     sections: (width) => [...fallbackNote(reason, width), ...shownSections(part, width)],
   });
@@ -131,7 +131,7 @@ export function printedResult(
   shown: ResultView,
   reason?: string,
   views = new Map<PrintedValue, LiveView>(),
-): Contents {
+): InspectorContents {
   const own = resultParts(shown, 80)
     .filter(isSlot)
     .find(({ name }) => !name);
@@ -159,7 +159,7 @@ export function printedResult(
 }
 
 /** A result with live views of its values: its own, or else those of its errors and failed assertions. */
-export async function resultContents(shown: ResultView): Promise<Contents> {
+export async function resultContents(shown: ResultView): Promise<InspectorContents> {
   const views = new Map<PrintedValue, LiveView>();
   for (const { value, name } of resultParts(shown, 80).filter(isSlot).slice(0, MAX_VIEWS)) {
     const live = placeOf(value);

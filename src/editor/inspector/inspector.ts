@@ -3,14 +3,14 @@
  * A key always means what is on the screen, so a newer key overtakes one whose answer has not come yet.
  */
 import { breadcrumb } from '../../present/inspector/inspection.ts';
-import type { Part, Section } from '../../present/inspector/sections.ts';
+import type { Section, SectionPart } from '../../present/inspector/sections.ts';
 import { plainText } from '../../present/line.ts';
 import { Problem } from '../../problem.ts';
 import { callGetters } from '../../repl/runtime/live-value.ts';
 import { type BytePosition, fromBytes } from '../../syntax/position.ts';
 import type { Editor } from '../editor.ts';
 import type { Page, PageEvent, Spot, Writing } from '../page.ts';
-import { type Contents, partContents } from './contents.ts';
+import { type InspectorContents, partContents } from './contents.ts';
 
 /** The user is told of an answer that takes longer than this. */
 const SLOW_MS = 300;
@@ -19,9 +19,9 @@ const STAND_IN_MS = 1000;
 /** The most pages that one key turns. */
 const MAX_TURN = 10_000;
 
-interface Level {
+interface InspectorLevel {
   readonly steps: readonly string[];
-  contents: Contents;
+  contents: InspectorContents;
   /** What is on the screen under the breadcrumb. */
   sections: readonly Section[];
   /** The width for which those sections were made, unless they are out of date. */
@@ -39,7 +39,7 @@ const startOf = ([first]: readonly Section[]): Spot => ({
 });
 
 export class Inspector {
-  private readonly levels: Level[] = [];
+  private readonly levels: InspectorLevel[] = [];
   /** Counts the user's requests. An answer to any but the last is dropped. */
   private request = 0;
   private isClosed = false;
@@ -51,14 +51,14 @@ export class Inspector {
     private width: number,
   ) {}
 
-  private get level(): Level {
+  private get level(): InspectorLevel {
     const level = this.levels.at(-1);
     if (!level) throw new Problem('The inspector is still opening.');
     return level;
   }
 
-  /** Without `spot`, the cursor and the scroll position stay. */
-  private async draw(level: Level, spot: Writing['spot'] | 'start' = { shift: 0 }): Promise<void> {
+  /** Draws the page. Without `spot`, the cursor and the scroll position stay. */
+  private async draw(level: InspectorLevel, spot: Writing['spot'] | 'start' = { shift: 0 }): Promise<void> {
     const { contents } = level;
     const sections = await contents.sections(this.width);
     if (level !== this.levels.at(-1) || contents !== level.contents) return;
@@ -67,21 +67,21 @@ export class Inspector {
     await this.write(level, spot === 'start' ? startOf(sections) : spot);
   }
 
-  private async write({ steps, sections }: Level, spot: Writing['spot']): Promise<void> {
+  private async write({ steps, sections }: InspectorLevel, spot: Writing['spot']): Promise<void> {
     await this.page.write(0, [breadcrumb(steps, this.width), ...sections.flatMap(({ lines }) => lines)], {
       spot,
     });
   }
 
-  private push(steps: readonly string[], contents: Contents): Promise<void> {
-    const level: Level = { steps, contents, sections: [], earlier: [] };
+  private push(steps: readonly string[], contents: InspectorContents): Promise<void> {
+    const level: InspectorLevel = { steps, contents, sections: [], earlier: [] };
     this.levels.push(level);
     contents.watch?.((rows) => this.follow(level, rows).catch((error) => this.editor.report(error)));
     return this.draw(level, 'start');
   }
 
   /** Rows came in at the top. The cursor stays on its own, unless it is on the first. */
-  private async follow(level: Level, rows: number): Promise<void> {
+  private async follow(level: InspectorLevel, rows: number): Promise<void> {
     if (level === this.levels.at(-1)) return this.draw(level, { shift: rows });
     level.width = undefined;
     if (!level.left) return;
@@ -89,7 +89,7 @@ export class Inspector {
     level.left = { cursor: [cursor[0] + rows, cursor[1]], top: top && top + rows };
   }
 
-  private replace(level: Level, contents: Contents, at?: 'start'): Promise<void> {
+  private replace(level: InspectorLevel, contents: InspectorContents, at?: 'start'): Promise<void> {
     level.contents.release?.();
     level.contents = contents;
     level.width = undefined;
@@ -106,7 +106,7 @@ export class Inspector {
   }
 
   /** Waits for contents, and gives nothing if the user has asked for something else meanwhile. */
-  private async latest(coming: Promise<Contents | undefined>) {
+  private async latest(coming: Promise<InspectorContents | undefined>) {
     const request = ++this.request;
     const contents = await this.waitFor(coming);
     if (request === this.request) return { contents };
@@ -115,7 +115,11 @@ export class Inspector {
   }
 
   /** Shows the first level. `meanwhile` stands in for it if it is slow to come. */
-  async start(title: string, coming: Promise<Contents>, meanwhile?: () => Contents): Promise<void> {
+  async start(
+    title: string,
+    coming: Promise<InspectorContents>,
+    meanwhile?: () => InspectorContents,
+  ): Promise<void> {
     const standIn = () => meanwhile && !this.isClosed && this.push([title], meanwhile());
     const timer = setTimeout(
       () => Promise.resolve(standIn()).catch((error) => this.editor.report(error)),
@@ -137,13 +141,13 @@ export class Inspector {
     return undefined;
   }
 
-  private partAt(cursor: BytePosition): Part | undefined {
+  private partAt(cursor: BytePosition): SectionPart | undefined {
     const found = this.sectionAt(cursor);
     return found?.section.partAt?.(found.at);
   }
 
   /** The value at the cursor, or else the one that the page is about. */
-  valueAt({ cursor }: PageEvent): Part {
+  valueAt({ cursor }: PageEvent): SectionPart {
     const part = this.partAt(cursor) ?? this.level.contents.subject;
     if (!part) throw new Problem('No value at the cursor.');
     return part;

@@ -5,7 +5,7 @@ import { cut, harmless, type Line } from '../../present/line.ts';
 import { abridge } from '../../present/values/layout.ts';
 import { shownShapeOf } from '../../present/values/shape.ts';
 import type { Runtime, Tap } from '../../repl/evaluation.ts';
-import { type Contents, partFor } from './contents.ts';
+import { type InspectorContents, partFor } from './contents.ts';
 
 /** A flood of taps redraws the list no more often than this. */
 const REDRAW_MS = 150;
@@ -21,7 +21,7 @@ function tapLine(tap: Tap, width: number): Line {
   return [[time, 'Note'], ...(shape.kind === 'raw' ? text() : abridge(shape.form, room))];
 }
 
-export function tapContents(runtime: Runtime): Contents {
+export function tapContents(runtime: Runtime): InspectorContents {
   const drawn = new WeakMap<Tap, { width: number; line: Line }>();
   const lineOf = (tap: Tap, width: number): Line => {
     const known = drawn.get(tap);

@@ -1,5 +1,5 @@
 /** Yanks the whole of a value, or says why it cannot. A part of one is never yanked. */
-import type { Part } from '../../present/inspector/sections.ts';
+import type { SectionPart } from '../../present/inspector/sections.ts';
 import { count, messageOf, Problem } from '../../problem.ts';
 import { printWhole } from '../../repl/runtime/live-value.ts';
 import { CUT } from '../../syntax/data.ts';
@@ -15,7 +15,7 @@ function isElided(text: string): boolean {
 }
 
 /** An effect at once if the printed text will do, so that a `p` right after it finds the value. */
-export function yank(lua: Lua, { shown, live }: Part, isStale = false): Effect | Promise<void> {
+export function yank(lua: Lua, { shown, live }: SectionPart, isStale = false): Effect | Promise<void> {
   const done = (text: string): Effect => {
     lua.say(`Yanked ${count(text.length, 'character')}${isStale ? ' of a stale result' : ''}.`);
     return { yank: { lines: text.split('\n'), linewise: false } };

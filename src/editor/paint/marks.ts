@@ -8,7 +8,7 @@ export type Mark = readonly [row: number, byte: number, options: Readonly<Record
 
 /** A window that shows the buffer. */
 export interface Window {
-  /** Without the columns for signs, folds and numbers. */
+  /** The width for text: the window's, without the columns for signs, folds and numbers. */
   readonly width: number;
   readonly wrap: boolean;
   /** Whether it wraps at its very edge, and adds nothing to the later rows. */

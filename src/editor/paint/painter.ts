@@ -109,7 +109,7 @@ export class Painter {
     this.request();
   }
 
-  /** As `changed`, for what is likely to change again at once, as output that streams in does. */
+  /** Asks for a repaint after a short wait, for what is likely to change again at once, such as streaming output. */
   changing(): void {
     this.delay ??= setTimeout(() => {
       this.delay = undefined;

@@ -15,14 +15,14 @@ import { roomAfter } from './room.ts';
 /** A result that belongs to a line rather than to a cell, as that of `:CljEval` does. */
 export interface LineResult {
   row: number;
-  /** Nothing while it waits. */
+  /** Undefined while the code waits in the queue. */
   result: Result | undefined;
   label: string | undefined;
   finished: boolean;
 }
 
 /** What the layer draws. */
-export interface Results {
+export interface ResultSource {
   readonly book: LiveNotebook;
   readonly lineResults: readonly LineResult[];
   /** Lays each result out, with the table or chart of a value that asks for one. */
@@ -36,7 +36,7 @@ export interface Results {
 interface Placed {
   readonly range: Range;
   readonly shown: ResultView;
-  /** Nothing for a line's result, or while a bracket around the cell is open. */
+  /** The result's cell. Undefined for a line's result, or while a bracket around the cell is open. */
   readonly cell?: Cell | undefined;
 }
 
@@ -49,7 +49,7 @@ export class ResultLayer implements Layer {
   readonly lasting = true;
 
   constructor(
-    private readonly results: Results,
+    private readonly results: ResultSource,
     private readonly config: () => Config,
   ) {}
 

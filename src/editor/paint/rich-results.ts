@@ -7,7 +7,7 @@ import { count } from '../../problem.ts';
 import { readMarkdown } from '../../prose/markdown.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import type { RichValue } from '../../repl/runtime/rich-value.ts';
-import { type Block, figuresIn } from '../../rich/block.ts';
+import { figuresIn, type RichBlock } from '../../rich/block.ts';
 import type { DrawFigure, Figure } from '../../rich/charts/figure.ts';
 import { describeFigure } from '../../rich/charts/picture.ts';
 import { blockOf, loadBlock } from '../../rich/read.ts';
@@ -45,10 +45,10 @@ interface Layout {
   readonly rows: readonly Row[];
 }
 
-const layouts = new WeakMap<Block, { key: string; layout: Layout }>();
+const layouts = new WeakMap<RichBlock, { key: string; layout: Layout }>();
 
 /** Each frame asks again, so the last layout of a block is kept. */
-function layoutOf(block: Block, width: number, lines: number): Layout {
+function layoutOf(block: RichBlock, width: number, lines: number): Layout {
   const key = `${width} ${lines}`;
   const known = layouts.get(block);
   if (known?.key === key) return known.layout;
@@ -74,7 +74,7 @@ export class RichResults {
     private readonly report: (error: unknown) => void,
   ) {}
 
-  /** As `display`, which it leaves an unmarked value to. */
+  /** Lays out a result, with its table or chart. A value with no kind goes to the plain `display`. */
   display(shown: ResultView, space: Space): ResultLines {
     const rich = shown.outcome.state === 'done' && !shown.tests ? richOf(shown.outcome.value) : undefined;
     if (!rich) return display(shown, space);

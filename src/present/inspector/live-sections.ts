@@ -10,11 +10,11 @@ import {
   dataSection,
   formSections,
   heading,
-  type Origin,
-  type Part,
   paragraph,
   partOf,
   type Section,
+  type SectionPart,
+  type ValueOrigin,
 } from './sections.ts';
 
 const forms = new WeakMap<RootedTree, Form>();
@@ -54,7 +54,7 @@ function description({ via, type, datafied, page, note }: LiveView): string {
 function memberSection(
   view: LiveView,
   rows: readonly [name: string, value: NamedTree | undefined][],
-  origin: Origin,
+  origin: ValueOrigin,
   width: number,
 ): Section {
   const names = rows.map(([name]) => harmless(name));
@@ -68,7 +68,7 @@ function memberSection(
       : abridge(formOf(value), room);
     return [...pad(name, column + 2, 'left'), ...shown];
   });
-  const partAt = ({ row }: { row: number }): Part | undefined => {
+  const partAt = ({ row }: { row: number }): SectionPart | undefined => {
     const [name = '', value] = rows[row] ?? [];
     const steps = [...(origin.steps ?? []), `.${name}`];
     return value && partOf(formOf(value), [], { steps, live: placeIn(view, value), isNested: true });
@@ -76,7 +76,7 @@ function memberSection(
   return { lines, partAt };
 }
 
-function fieldSections(view: LiveView, origin: Origin, width: number): Section[] {
+function fieldSections(view: LiveView, origin: ValueOrigin, width: number): Section[] {
   const { fields = [], closed = 0, unlisted = 0 } = view;
   if (fields.length === 0) return [];
   const left = [
@@ -95,7 +95,7 @@ function fieldSections(view: LiveView, origin: Origin, width: number): Section[]
   ];
 }
 
-function getterSections(view: LiveView, origin: Origin, width: number): Section[] {
+function getterSections(view: LiveView, origin: ValueOrigin, width: number): Section[] {
   const { getters = [], called } = view;
   if (getters.length === 0) return [];
   const uncalled = getters.filter((name) => !called.has(name));
@@ -122,16 +122,16 @@ function getterSections(view: LiveView, origin: Origin, width: number): Section[
   ];
 }
 
-function extraSections(view: LiveView, extra: NamedTree, origin: Origin, width: number): Section[] {
+function extraSections(view: LiveView, extra: NamedTree, origin: ValueOrigin, width: number): Section[] {
   const step = extra.name.startsWith('Metadata') ? 'meta' : extra.name.toLowerCase();
   const own = { steps: [...(origin.steps ?? []), step], live: placeIn(view, extra), isNested: true };
   return [heading(extra.name, partOf(formOf(extra), [], own)), dataSection(formOf(extra), width, own)];
 }
 
 /** With `whole`, the value is one of several on the page. It then shows its data only, and opens as `whole`. */
-export function liveSections(view: LiveView, width: number, whole?: Part): Section[] {
+export function liveSections(view: LiveView, width: number, whole?: SectionPart): Section[] {
   const { data, page, extras } = view;
-  const origin: Origin = {
+  const origin: ValueOrigin = {
     steps: whole?.steps ?? [],
     live: data ? placeIn(view, data) : undefined,
     from: page?.from,

@@ -22,7 +22,7 @@ const PLOT_ROWS = 8;
 const MAX_STEP = 30;
 
 /** A value on the page. */
-export interface Part {
+export interface SectionPart {
   /** The keys or indices that lead to it from the page's own value. */
   readonly steps: readonly string[];
   /** What the page has of it, which is all there is to show when the REPL cannot be asked. */
@@ -31,19 +31,19 @@ export interface Part {
   /** Whether it is a number, a keyword or the like, with nothing in it to open. */
   readonly isPlain?: boolean;
   /** The collection that holds it, unless that is the page's own value. */
-  readonly outer?: Part | undefined;
+  readonly outer?: SectionPart | undefined;
 }
 
 export interface Section {
   readonly lines: readonly Line[];
   /** Whether it only describes what follows, so that the cursor starts below it. */
   readonly isCaption?: boolean;
-  partAt?(at: Position): Part | undefined;
+  partAt?(at: Position): SectionPart | undefined;
   /** The getters that the key calls on this row. */
   gettersAt?(row: number): readonly string[] | undefined;
 }
 
-export const heading = (text: string, part?: Part): Section => ({
+export const heading = (text: string, part?: SectionPart): Section => ({
   lines: [[], [[harmless(text), 'Header']]],
   partAt: () => part,
 });
@@ -54,7 +54,7 @@ export const paragraph = (text: string, style: Style, width: number): Section =>
 });
 
 /** Where the data of a section comes from. */
-export interface Origin {
+export interface ValueOrigin {
   readonly steps?: readonly string[];
   readonly live?: LivePlace | undefined;
   /** The index of its first item in the whole collection. */
@@ -69,11 +69,11 @@ const isLeaf = (form: Form): boolean =>
 const isPlain = (form: Form): boolean => isAtom(form) && form.kind !== 'string' && !isPrintedObject(form);
 
 /** The part at a path of child indices. A map's key stands for its value. */
-export function partOf(root: Form, path: readonly number[], origin: Origin): Part | undefined {
+export function partOf(root: Form, path: readonly number[], origin: ValueOrigin): SectionPart | undefined {
   const { live, from = 0, isNested } = origin;
   const steps = [...(origin.steps ?? [])];
   const taken: number[] = [];
-  const made = (form: Form, outer?: Part): Part => ({
+  const made = (form: Form, outer?: SectionPart): SectionPart => ({
     steps: [...steps],
     shown: form,
     live: live && { ...live, path: [...taken] },
@@ -98,13 +98,17 @@ export function partOf(root: Form, path: readonly number[], origin: Origin): Par
   return part;
 }
 
-export function dataSection(form: Form, width: number, origin: Origin): Section {
+export function dataSection(form: Form, width: number, origin: ValueOrigin): Section {
   const lines = layOut(form, width);
   return { lines, partAt: (at) => partOf(form, pathAt(form, lines, at, isLeaf), origin) };
 }
 
 /** A plot, a table or the lines of a text, if one of them shows the value better than its data does. */
-function picture(shape: Exclude<Shape, { kind: 'raw' }>, width: number, origin: Origin): Section | undefined {
+function picture(
+  shape: Exclude<Shape, { kind: 'raw' }>,
+  width: number,
+  origin: ValueOrigin,
+): Section | undefined {
   if (shape.kind === 'text') return { lines: textLines(shape.text, 'String') };
   const numbers = numbersOf(untagged(shape.form), shape.partial);
   if (numbers) return { lines: plot(numbers, shape.partial, width, PLOT_ROWS) };
@@ -123,12 +127,16 @@ function picture(shape: Exclude<Shape, { kind: 'raw' }>, width: number, origin: 
   };
 }
 
-function shapeSections(shape: Exclude<Shape, { kind: 'raw' }>, width: number, origin: Origin): Section[] {
+function shapeSections(
+  shape: Exclude<Shape, { kind: 'raw' }>,
+  width: number,
+  origin: ValueOrigin,
+): Section[] {
   const above = picture(shape, width, origin);
   return [...(above ? [above, heading('Data')] : []), dataSection(shape.form, width, origin)];
 }
 
-export function formSections(form: Form, width: number, origin: Origin = {}): Section[] {
+export function formSections(form: Form, width: number, origin: ValueOrigin = {}): Section[] {
   const shape = shapeOfForm(form, false);
   // An object may print as several lines of its own.
   const isRaw = shape.kind === 'raw' || (form.kind === 'symbol' && form.text.includes('\n'));
@@ -136,7 +144,7 @@ export function formSections(form: Form, width: number, origin: Origin = {}): Se
 }
 
 /** A value from its printed text alone. */
-export function printedSections(value: PrintedValue, width: number, origin: Origin = {}): Section[] {
+export function printedSections(value: PrintedValue, width: number, origin: ValueOrigin = {}): Section[] {
   const shape = shownShapeOf(value);
   const sections =
     shape.kind === 'raw' ? [{ lines: textLines(value.text, 'Value') }] : shapeSections(shape, width, origin);
@@ -146,5 +154,5 @@ export function printedSections(value: PrintedValue, width: number, origin: Orig
 }
 
 /** A part without its REPL. */
-export const shownSections = ({ shown }: Part, width: number): Section[] =>
+export const shownSections = ({ shown }: SectionPart, width: number): Section[] =>
   'kind' in shown && 'children' in shown ? formSections(shown, width) : printedSections(shown, width);

@@ -69,7 +69,7 @@ function place({ path }: Difference): Line {
   ];
 }
 
-/** Its sides, each after a label. */
+/** The expected and the actual side of a difference, each after its label. */
 function labelledSides(difference: Difference, room: number): [label: string, side: Line][] {
   const [expected, actual] = sides(difference, room);
   if (!difference.actual) return [['missing', expected]];

@@ -87,11 +87,11 @@ function linesWithin(failure: TestFailure, inSource: boolean, space: Space): Lin
   );
 }
 
-/** One for the window and one for the diagnostic, with room for a window that has just changed. */
+/** How many layouts of a failure are cached: the window's, the diagnostic's, and those of a window that has just changed. */
 const MAX_CACHED = 4;
 const cache = new WeakMap<TestFailure, Map<string, Line[]>>();
 
-/** Each frame asks again, and laying out a large value takes time. */
+/** Layouts are cached, since each repaint asks again and laying out a large value takes time. */
 function cachedLines(failure: TestFailure, inSource: boolean, space: Space): Line[] {
   const key = `${inSource} ${space.width} ${space.lines}`;
   const known = cache.get(failure) ?? new Map<string, Line[]>();

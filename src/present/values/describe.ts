@@ -16,14 +16,14 @@ const NOUNS: readonly [start: RegExp, noun: string][] = [
 const nounOf = (item: string): string => NOUNS.find(([start]) => start.test(item))?.[1] ?? 'item';
 
 /** How many items or keys a printed collection has. With `partial`, it has more than could be counted. */
-export interface Size {
+export interface ItemCount {
   readonly count: number;
   readonly noun: string;
   readonly partial: boolean;
 }
 
 /** `text` is all that was printed of `form`, which may have been read from only a part of it. */
-export function sizeOf(form: Form, text: string): Size | undefined {
+export function sizeOf(form: Form, text: string): ItemCount | undefined {
   const skimmed = isCollection(form) ? skim(text) : undefined;
   if (!skimmed) return undefined;
   const partial = skimmed.close === '' || skimmed.items.at(-1) === CUT;

@@ -9,7 +9,7 @@ import type { Form } from '../../syntax/form.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, plainText, textWidth, wrap } from '../line.ts';
 import { GUTTER, type Space } from '../space.ts';
 import type { Style } from '../style.ts';
-import { describe, type Size, sizeOf } from './describe.ts';
+import { describe, type ItemCount, sizeOf } from './describe.ts';
 import { abridge, flat, isOpaque, layOut } from './layout.ts';
 import { firstEntries, outline } from './outline.ts';
 import { sparkline } from './plot.ts';
@@ -50,7 +50,7 @@ export function firstLines(lines: readonly Line[], most: number, partial = false
 }
 
 /** `... 12 more keys: :m :n`, for the children of `form` that are in `rest` or were never read. */
-function restNote(form: Form, rest: readonly Form[], size: Size): Line[] {
+function restNote(form: Form, rest: readonly Form[], size: ItemCount): Line[] {
   const read = form.children.filter(({ text }) => text !== CUT).length;
   const isMap = form.kind === 'map';
   const hidden = hiddenCount(size.count - (read - rest.length) / (isMap ? 2 : 1), size.noun, size.partial);
@@ -61,7 +61,7 @@ function restNote(form: Form, rest: readonly Form[], size: Size): Line[] {
 
 function dataLines(
   form: Form,
-  size: Size | undefined,
+  size: ItemCount | undefined,
   partial: boolean,
   width: number,
   most: number,
@@ -167,7 +167,7 @@ export const viewValue = (value: PrintedValue, room: number, width: number, most
 
 const cache = new WeakMap<PrintedValue, { key: string; view: (room: number) => ValueView }>();
 
-/** As `viewValue`. Each frame asks again, and each key on the code's line changes the room, so the work is kept. */
+/** A cached `viewValue`. Each repaint asks again, and each key typed on the code's line changes the room. */
 export function cachedView(value: PrintedValue, room: number, { width, lines }: Space): ValueView {
   const widest = Math.max(room, width + GUTTER.length);
   const key = `${lines > 0 ? widest : room} ${width} ${lines}`;

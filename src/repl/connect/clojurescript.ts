@@ -11,8 +11,8 @@ import { evaluateOnJvm } from '../dialects/jvm.ts';
 import { piggieback } from '../dialects/piggieback.ts';
 import { shadow } from '../dialects/shadow.ts';
 import {
-  type Answer,
   type EvalRequest,
+  type EvalResponse,
   type Listener,
   printed,
   type Session,
@@ -47,7 +47,7 @@ class CljsSession implements Session {
     private readonly onListener: (output: OutputSink) => void,
   ) {}
 
-  async evaluate(request: EvalRequest, listener: Listener): Promise<Answer> {
+  async evaluate(request: EvalRequest, listener: Listener): Promise<EvalResponse> {
     if (request.ns !== undefined && !this.namespaces.has(request.ns)) return { state: 'no-namespace' };
     this.onListener(listener.output);
     const saved = request.quiet && (await this.send({ code: SAVE_HISTORY }, SILENT)).state === 'done';
@@ -56,7 +56,10 @@ class CljsSession implements Session {
     return answer;
   }
 
-  private async send({ code, ns, file, line, column }: EvalRequest, listener: Listener): Promise<Answer> {
+  private async send(
+    { code, ns, file, line, column }: EvalRequest,
+    listener: Listener,
+  ): Promise<EvalResponse> {
     const { session, dialect, lifetime } = this;
     const quota = { 'nrepl.middleware.print/quota': session.limits.quota };
     const request = { code, ns, file, line, column, ...quota, ...dialect.options };
@@ -148,7 +151,7 @@ async function openSession(connection: Connection, dialect: CljsDialect, build: 
 export interface SessionWish {
   /** The file from which a server is looked for. */
   readonly file: string;
-  /** If it is left out, a session that is open is kept. */
+  /** The build to connect to. Without one, a session that is open is kept. */
   readonly build: string | undefined;
   pick(builds: string[]): Promise<string | undefined>;
   /** Takes what starting the session prints. */

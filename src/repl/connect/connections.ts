@@ -24,12 +24,12 @@ export const isAlive = (held: HeldConnection | undefined): boolean =>
   held?.connection.evaluator.lifetime.alive === true;
 
 export class Connections {
-  /** One that has dropped stays here, so that no other kind of REPL steps in unasked. */
+  /** A connection that has dropped stays here, so that no other kind of REPL steps in unasked. */
   private used: Partial<Record<Language, HeldConnection | undefined>> = {};
   /** The versions of the port files that have been tried. */
   private readonly tried = new Set<string>();
 
-  /** Each one once, Clojure's first. */
+  /** The connections, each once, Clojure's first. */
   get all(): HeldConnection[] {
     return [...new Set([this.used.clj, this.used.cljs])].filter((held) => held !== undefined);
   }

@@ -62,7 +62,7 @@ export class Opening {
 /** The connections of a project that are being made, and its servers that are being ended. */
 export class Openings {
   private readonly pending = new Set<Opening>();
-  /** One for each server that we have ended, until its processes are gone. */
+  /** A promise for each server that we have ended, kept until its processes are gone. */
   private readonly ending = new Set<Promise<unknown>>();
 
   constructor(
@@ -70,7 +70,7 @@ export class Openings {
     private readonly changed: () => void,
   ) {}
 
-  /** Oldest first. */
+  /** The connections that are still opening, oldest first. */
   get all(): Opening[] {
     return [...this.pending];
   }
@@ -96,11 +96,11 @@ export class Openings {
   claim(opening: Opening, language: Language | undefined): void {
     opening.connector.throwIfEnded();
     opening.language = language;
-    for (const rival of this.pending) {
-      if (rival === opening) break;
-      if (!rival.concerns(language)) continue;
-      rival.replace();
-      this.end(rival.connector, 'The connection was replaced.');
+    for (const earlier of this.pending) {
+      if (earlier === opening) break;
+      if (!earlier.concerns(language)) continue;
+      earlier.replace();
+      this.end(earlier.connector, 'The connection was replaced.');
     }
   }
 

@@ -22,5 +22,5 @@ export interface ReplOwner {
   /** The status has changed. */
   changed(): void;
   /** The built-in REPL is up. */
-  greetBuiltin(): void;
+  builtinStarted(): void;
 }

@@ -1,4 +1,4 @@
-import type { Answer, EvalRequest, Listener } from '../evaluation.ts';
+import type { EvalRequest, EvalResponse, Listener } from '../evaluation.ts';
 import type { Language, ToolingCode } from '../evaluator.ts';
 import type { Platform } from '../runtime/modules.ts';
 import type { NreplSession } from '../transport/nrepl-session.ts';
@@ -17,7 +17,7 @@ export interface Dialect {
   /** Whether its sessions on one socket share their state and wait for each other. */
   readonly socketPerSession?: true;
   /** Evaluates without the runtime namespace. Left out if the server is of no use without it. */
-  evaluate?(session: NreplSession, source: EvalRequest, listener: Listener): Promise<Answer>;
+  evaluate?(session: NreplSession, source: EvalRequest, listener: Listener): Promise<EvalResponse>;
 }
 
 export const hasFailed = (merged: Message): boolean =>

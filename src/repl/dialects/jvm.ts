@@ -1,6 +1,12 @@
 /** nREPL on the JVM. Evaluation goes through the runtime namespace; this is the plain way, for when that does not load. */
 import { quote } from '../../syntax/data.ts';
-import { type Answer, type EvalRequest, type Listener, printed, type ReplError } from '../evaluation.ts';
+import {
+  type EvalRequest,
+  type EvalResponse,
+  type Listener,
+  printed,
+  type ReplError,
+} from '../evaluation.ts';
 import type { ToolingCode } from '../evaluator.ts';
 import { program } from '../runtime/modules.ts';
 import { readThrowable, reportedFrames, simpleName } from '../runtime/throwable.ts';
@@ -47,7 +53,7 @@ export async function evaluateOnJvm(
   session: NreplSession,
   source: EvalRequest,
   listener: Listener,
-): Promise<Answer> {
+): Promise<EvalResponse> {
   const request = {
     ...source,
     quiet: undefined,

@@ -7,7 +7,7 @@ import { Problem } from '../../problem.ts';
 import { field, readData, textOf } from '../../syntax/data.ts';
 import { SILENT } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
-import type { Channel, Sent } from '../runtime/channel.ts';
+import type { Channel, SendResult } from '../runtime/channel.ts';
 import { RuntimeClient } from '../runtime/client.ts';
 import { servedBy } from '../runtime/served.ts';
 import { hangUp } from '../transport/address.ts';
@@ -26,7 +26,7 @@ const FOREIGN = 'is not that of Clojure 1.10 or newer on the JVM';
 async function openChannel(protocol: Protocol, socket: Socket, context: ConnectionContext): Promise<Channel> {
   const { lifetime, where } = context;
   let sink: OutputSink = context.stray;
-  let answer: ((reply: Sent | Error) => void) | undefined;
+  let answer: ((reply: SendResult | Error) => void) | undefined;
   let line = '';
 
   const receive = (text: string) => {
@@ -52,7 +52,7 @@ async function openChannel(protocol: Protocol, socket: Socket, context: Connecti
 
   const send: Channel['send'] = (code, listener) =>
     lifetime.guard(
-      new Promise<Sent>((resolve, reject) => {
+      new Promise<SendResult>((resolve, reject) => {
         sink = listener.output;
         answer = (reply) => (reply instanceof Error ? reject(reply) : resolve(reply));
         socket.write(`${code}\n`);

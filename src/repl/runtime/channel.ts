@@ -3,7 +3,7 @@ import type { NreplSession } from '../transport/nrepl-session.ts';
 import { hasStatus } from '../transport/wire.ts';
 import { type Platform, qualified } from './modules.ts';
 
-export interface Sent {
+export interface SendResult {
   readonly interrupted: boolean;
   /** What the server said, if it could not evaluate the code. */
   readonly complaint?: string | undefined;
@@ -12,7 +12,7 @@ export interface Sent {
 /** A session as the runtime namespace needs it: code goes in, and text comes out. */
 export interface Channel {
   /** `served` says that the code is a call of `core/serve`. Rejects with a `Problem` when the connection drops. */
-  send(code: string, listener: Listener, served: boolean): Promise<Sent>;
+  send(code: string, listener: Listener, served: boolean): Promise<SendResult>;
   readonly interrupt?: (() => Promise<void>) | undefined;
   /** Whether the code that it runs can ask for input. */
   readonly stdin: boolean;

@@ -1,4 +1,4 @@
-/** Looks into the values that a REPL keeps, through `clojure/inspect.cljc`. No cell runs again for it. */
+/** Looks into the values that a REPL keeps, through `runtime/inspect/inspect.cljc`. No cell runs again for it. */
 import { Problem } from '../../problem.ts';
 import type { PrintedValue, Runtime } from '../evaluation.ts';
 import type { Tree } from './tree.ts';
@@ -86,7 +86,7 @@ const viewOf = (reply: ViewReply, runtime: Runtime, size: number): LiveView => (
   called: new Map(),
 });
 
-interface Opening {
+interface ViewOptions {
   /** The length of the value's printed text, if that is whole; else 0. */
   readonly size: number;
   /** Gives nothing for a number or the like, unless `nav` leads from it to another value. */
@@ -97,7 +97,7 @@ interface Opening {
 
 export async function openView(
   place: LivePlace,
-  { size, unlessPlain, table }: Opening,
+  { size, unlessPlain, table }: ViewOptions,
 ): Promise<LiveView | undefined> {
   const reply = await ask<ViewReply | null>(place, 'open', { size, table, 'unless-plain': unlessPlain });
   return reply ? viewOf(reply, place.runtime, reply.navigated ? 0 : size) : undefined;

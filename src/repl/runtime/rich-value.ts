@@ -1,6 +1,6 @@
 /**
  * A value that asks to be shown in a certain way, by a kind of Kindly's or a viewer of Clerk's.
- * `clojure/kinds.cljc` reads those marks on the server, and sends this description as JSON.
+ * `runtime/kinds/kinds.cljc` reads those marks on the server, and sends this description as JSON.
  */
 export type RichValue = Content & {
   /** Whether the value says that an export should leave out its code. */

@@ -7,7 +7,7 @@
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BatchListener, BatchOptions, FormReport, RunningBatch } from '../batch.ts';
-import type { Answer, EvalRequest } from '../evaluation.ts';
+import type { EvalRequest, EvalResponse } from '../evaluation.ts';
 import type { RuntimeClient } from './client.ts';
 import type { RuntimeFrame } from './frames.ts';
 import type { RuntimeSession } from './session.ts';
@@ -168,19 +168,19 @@ export class ServedBatch implements RunningBatch {
     this.slice = nextSlice;
     if (outcome.state !== 'done') this.stop();
     if (running === undefined) return;
-    const lost: Answer =
+    const lost: EvalResponse =
       outcome.state === 'done'
         ? { state: 'failed', error: { message: "The REPL's answer was cut short or malformed." } }
         : outcome;
     this.finish(running, held && outcome.state !== 'interrupted' ? this.answerOf(held) : lost, held);
   }
 
-  private answerOf({ state, value, error }: Ended): Answer {
+  private answerOf({ state, value, error }: Ended): EvalResponse {
     if (state === 'done') return { state, value: value ? this.client.readValue(value) : undefined };
     return state === 'failed' ? { state, error: this.client.readError(error) } : { state };
   }
 
-  private finish(index: number, answer: Answer, ended: Ended | undefined): void {
+  private finish(index: number, answer: EvalResponse, ended: Ended | undefined): void {
     const loaded = this.options.tracked ? this.client.takeLoaded() : [];
     const report: FormReport = { answer, ms: ended?.ms, tests: ended?.tests, loaded };
     if (answer.state !== 'done' || loaded.some(({ ns }) => this.options.endAfterLoading?.includes(ns)))

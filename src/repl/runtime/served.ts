@@ -1,5 +1,5 @@
 import type { BatchListener } from '../batch.ts';
-import type { Answer, EvalRequest, Session } from '../evaluation.ts';
+import type { EvalRequest, EvalResponse, Session } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
 import type { RuntimeClient } from './client.ts';
 import { ServedBatch, type ServedOptions } from './served-batch.ts';
@@ -27,7 +27,7 @@ export function servedBy(client: RuntimeClient): Served {
   const evaluateOn =
     (session: RuntimeSession): Session['evaluate'] =>
     async (request, listener) => {
-      let answer: Answer = { state: 'interrupted' };
+      let answer: EvalResponse = { state: 'interrupted' };
       const finished: BatchListener['finished'] = (_, report) => {
         answer = report.answer;
       };

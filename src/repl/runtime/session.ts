@@ -1,6 +1,6 @@
 import { type Listener, SILENT, type Stream } from '../evaluation.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
-import type { Channel, Sent } from './channel.ts';
+import type { Channel, SendResult } from './channel.ts';
 import { FrameReader, type RuntimeFrame } from './frames.ts';
 
 /** How many forms and calls can still be sent output by threads that they started. */
@@ -65,7 +65,10 @@ export class RuntimeSession {
   };
 
   /** `output` reaches whatever was running when the request ended. */
-  async send(code: string, onFrame: (frame: RuntimeFrame) => void): Promise<Sent & { output: OutputSink }> {
+  async send(
+    code: string,
+    onFrame: (frame: RuntimeFrame) => void,
+  ): Promise<SendResult & { output: OutputSink }> {
     this.onFrame = onFrame;
     try {
       const sent = await this.channel.send(code, this.listener, true);

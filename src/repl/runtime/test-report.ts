@@ -92,7 +92,7 @@ const withoutNulls = <T extends object>(json: T): T =>
 /** Libraries colour their reports for a terminal. */
 const uncoloured = (text: string): string => (text.includes('\x1b') ? stripVTControlCharacters(text) : text);
 
-function readFailure(json: TestFailure & { printed?: string }, runtime: Reader): TestFailure {
+function readFailure(json: TestFailure & { printed?: string }, runtime: ValueReader): TestFailure {
   const { printed, actual, comparison, error, ...failure } = withoutNulls(json);
   const value = actual && runtime.readValue(actual);
   // A report method of a library's own has put the failure into words.
@@ -112,12 +112,12 @@ function readFailure(json: TestFailure & { printed?: string }, runtime: Reader):
   };
 }
 
-type Reader = Pick<Runtime, 'readValue' | 'readError'>;
+type ValueReader = Pick<Runtime, 'readValue' | 'readError'>;
 
 const broken = (message: string): TestFailure[] => [{ times: 1, message }];
 
 /** Reads a report of suite.clj or suite.cljs. One that is not whole is an error, never a pass. */
-export function readReport(json: unknown, runtime: Reader): TestReport {
+export function readReport(json: unknown, runtime: ValueReader): TestReport {
   const { test, pass, fail, error, failures: listed } = (json ?? {}) as Record<string, unknown>;
   const counts = [test, pass, fail, error].filter((count) => typeof count === 'number');
   if (counts.length < 4 || !Array.isArray(listed))

@@ -1,7 +1,7 @@
 /** Turns what a server says of an exception into a `ReplError`, with frames named as in Clojure source. */
 import { CUT, field, numberOf, readData, textOf } from '../../syntax/data.ts';
 import { descendants, type Form } from '../../syntax/form.ts';
-import type { Cause, Frame, Place, PrintedValue, ReplError } from '../evaluation.ts';
+import type { Frame, Place, PrintedValue, ReplError, ThrownError } from '../evaluation.ts';
 
 /** How the compiler spells the characters that a class name cannot have. */
 const MUNGED: Readonly<Record<string, string>> = {
@@ -113,7 +113,7 @@ export function readThrowable({ text, cut }: PrintedValue): ReplError | undefine
   };
 }
 
-/** An exception as `describe` in clojure/errors.cljc gives it. */
+/** An exception as `describe` in runtime/errors.cljc gives it. */
 export interface Described {
   /** Outermost first. */
   readonly chain: readonly { type: string | null; message: string; data: unknown }[];
@@ -139,7 +139,7 @@ export function readDescribed(
   readValue: (json: unknown) => PrintedValue,
 ): ReplError {
   const causes = chain.map(
-    ({ type, message, data }): Cause => ({
+    ({ type, message, data }): ThrownError => ({
       type: simpleName(type ?? undefined),
       message,
       data: data ? readValue(data) : undefined,

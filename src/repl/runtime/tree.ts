@@ -1,4 +1,4 @@
-/** The trees of `clojure/tree.cljc`, as the forms that the rest of the plugin lays out. */
+/** The trees of `runtime/inspect/tree.cljc`, as the forms that the rest of the plugin lays out. */
 import { CUT } from '../../syntax/data.ts';
 import type { Form, Kind } from '../../syntax/form.ts';
 import { readPrinted } from '../../syntax/printed.ts';

@@ -35,10 +35,10 @@ export interface PixelJob {
   readonly opacity: number;
 }
 
-export type Job = FileJob | TextJob | PixelJob;
+export type ChartJob = FileJob | TextJob | PixelJob;
 
 /** Characters of one look. Without a colour they have that of ordinary text, or of a `quiet` line. */
-export interface Run {
+export interface TextRun {
   text: string;
   readonly fg?: Rgb | undefined;
   readonly bg?: Rgb | undefined;
@@ -54,9 +54,9 @@ export interface Pixels {
 
 export interface Drawings {
   file: Picture;
-  text: Run[][];
+  text: TextRun[][];
   /** Nothing for a chart with characters that the font lacks. */
   pixels: Pixels | undefined;
 }
 
-export type Answer = { readonly drawing: Drawings[Job['as']] } | { readonly refusal: string };
+export type ChartResponse = { readonly drawing: Drawings[ChartJob['as']] } | { readonly refusal: string };

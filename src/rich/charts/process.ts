@@ -4,9 +4,9 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { distFile } from '../../dist.ts';
 import { messageOf } from '../../problem.ts';
 import { Refusal } from './figure.ts';
-import type { Answer, Drawings, Job } from './job.ts';
+import type { ChartJob, ChartResponse, Drawings } from './job.ts';
 
-export interface Limits {
+export interface ChartLimits {
   readonly seconds: number;
   readonly megabytes: number;
   readonly idleSeconds: number;
@@ -22,14 +22,14 @@ export class ChartProcess {
   private queue: Promise<unknown> = Promise.resolve();
   private idle: NodeJS.Timeout | undefined;
 
-  constructor(private readonly limits: Limits = { seconds: 10, megabytes: 512, idleSeconds: 120 }) {}
+  constructor(private readonly limits: ChartLimits = { seconds: 10, megabytes: 512, idleSeconds: 120 }) {}
 
   get pid(): number | undefined {
     return this.child?.pid;
   }
 
   /** Rejects with a `Refusal`. */
-  draw<J extends Job>(job: J): Promise<Drawings[J['as']]> {
+  draw<J extends ChartJob>(job: J): Promise<Drawings[J['as']]> {
     const drawing = this.queue.then(() => this.run(job));
     this.queue = drawing.catch(() => undefined);
     return drawing as Promise<Drawings[J['as']]>;
@@ -62,7 +62,7 @@ export class ChartProcess {
     return child;
   }
 
-  private async run(job: Job): Promise<Drawings[Job['as']]> {
+  private async run(job: ChartJob): Promise<Drawings[ChartJob['as']]> {
     clearTimeout(this.idle);
     try {
       this.child ??= this.start();
@@ -77,9 +77,9 @@ export class ChartProcess {
     }
   }
 
-  private ask(child: ChildProcess, job: Job): Promise<Answer> {
+  private ask(child: ChildProcess, job: ChartJob): Promise<ChartResponse> {
     const { seconds, megabytes } = this.limits;
-    const { promise, resolve, reject } = deferred<Answer>();
+    const { promise, resolve, reject } = deferred<ChartResponse>();
     const late = () => reject(new OverLimit(`Drawing this took over ${seconds} s, the limit.`));
     const ended = (status: number | null, signal: string | null) =>
       reject(

@@ -2,19 +2,19 @@
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../../problem.ts';
 import { Refusal } from '../figure.ts';
-import type { Answer, Drawings, Job } from '../job.ts';
+import type { ChartJob, ChartResponse, Drawings } from '../job.ts';
 import { drawText } from '../text/draw.ts';
 import { registerDelimitedFormats } from './delimited.ts';
 import { drawFile, drawPixels } from './pictures.ts';
 
 const MAX_MESSAGE = 300;
 
-function draw(job: Job): Promise<Drawings[Job['as']]> {
+function draw(job: ChartJob): Promise<Drawings[ChartJob['as']]> {
   if (job.as === 'text') return drawText(job);
   return job.as === 'pixels' ? drawPixels(job) : drawFile(job);
 }
 
-async function answer(job: Job): Promise<Answer> {
+async function answer(job: ChartJob): Promise<ChartResponse> {
   try {
     return { drawing: await draw(job) };
   } catch (error) {
@@ -25,6 +25,6 @@ async function answer(job: Job): Promise<Answer> {
 }
 
 registerDelimitedFormats();
-process.on('message', async (job: Job) => process.send?.(await answer(job)));
+process.on('message', async (job: ChartJob) => process.send?.(await answer(job)));
 process.on('disconnect', () => process.exit());
 new Worker(new URL('charts-watchdog.mjs', import.meta.url), { workerData: process.ppid }).unref();

@@ -13,11 +13,11 @@ export type Paint = string | { readonly stops: readonly { offset: number; color:
 
 /** One thing that is drawn. Its position counts from the group that holds it. */
 export interface Item {
-  readonly mark: Mark;
+  readonly mark: SceneMark;
   readonly bounds: Box;
   readonly datum?: Readonly<Record<string, unknown>>;
   /** The marks in a group. */
-  readonly items?: readonly Mark[];
+  readonly items?: readonly SceneMark[];
   readonly clip?: boolean;
   readonly x?: number;
   readonly y?: number;
@@ -49,7 +49,7 @@ export interface Item {
   readonly fontWeight?: string | number;
 }
 
-export interface Mark {
+export interface SceneMark {
   readonly marktype: string;
   /** What it is for: `mark` for data, `axis`, `axis-label`, `legend`, `title`, `scope` for a nested view. */
   readonly role: string;
@@ -85,7 +85,7 @@ export const { textMetrics, Marks, pathParse, pathRender, interpolateColors, for
   vega as unknown as Untyped;
 
 /** A mark and all the marks within it. */
-export function* marksIn(mark: Mark): Generator<Mark> {
+export function* marksIn(mark: SceneMark): Generator<SceneMark> {
   yield mark;
   if (mark.marktype !== 'group') return;
   for (const group of mark.items) for (const inner of group.items ?? []) yield* marksIn(inner);

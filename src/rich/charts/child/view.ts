@@ -12,7 +12,7 @@ import {
 import { expressionInterpreter } from 'vega-interpreter';
 import { messageOf } from '../../../problem.ts';
 import { Refusal } from '../figure.ts';
-import { type Item, type Mark, marksIn, textMetrics } from './scene.ts';
+import { type Item, marksIn, type SceneMark, textMetrics } from './scene.ts';
 
 // The interpreter's own `datetime` takes a timestamp for a year, and Vega-Lite writes a time axis's ends so.
 expressionFunction('datetime', (...parts: [number]) => new Date(...parts));
@@ -99,12 +99,12 @@ export class Chart {
     }
   }
 
-  get scene(): Mark {
-    return (this.view.scenegraph() as unknown as { root: Mark }).root;
+  get scene(): SceneMark {
+    return (this.view.scenegraph() as unknown as { root: SceneMark }).root;
   }
 
   /** The marks that show data, as against axes, legends and titles. */
-  get dataMarks(): Mark[] {
+  get dataMarks(): SceneMark[] {
     return [...marksIn(this.scene)].filter(({ role, marktype }) => role === 'mark' && marktype !== 'group');
   }
 

@@ -3,7 +3,7 @@ import { asArray, type Json } from '../json.ts';
 import { leastGap } from '../statistics.ts';
 import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { paintChannels, pointPaint } from './paint.ts';
-import { errorLayers, type Point, textLayer } from './scatter.ts';
+import { type DataPoint, errorLayers, textLayer } from './scatter.ts';
 
 export interface Bar {
   /** Its index in the trace. */
@@ -79,7 +79,7 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
   const extras: Json[] = [];
   const rows = traces.flatMap((trace, slot) => {
     const { given, series } = trace;
-    const tips: Point[] = [];
+    const tips: DataPoint[] = [];
     const own = trace.bars.map((bar) => {
       const share = ((bar.room ?? gap) * filled) / slots;
       const width = toNumber(valueAt(given.width, bar.at)) ?? share;

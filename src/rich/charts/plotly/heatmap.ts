@@ -3,12 +3,12 @@ import { asArray, type Json } from '../json.ts';
 import { type Axis, cannotDraw, coordinates, type Trace, toNumber } from './axis.ts';
 import { levelChannel } from './paint.ts';
 
-type Span = readonly [from: number, to: number];
+type Interval = readonly [from: number, to: number];
 
 /** Cells meet halfway between their centres. */
-function spansAround(centres: readonly (number | undefined)[], axis: Axis): (Span | undefined)[] {
+function spansAround(centres: readonly (number | undefined)[], axis: Axis): (Interval | undefined)[] {
   const sorted = [...new Set(centres)].filter((centre) => centre !== undefined).sort((a, b) => a - b);
-  const spans = new Map<number | undefined, Span>(
+  const spans = new Map<number | undefined, Interval>(
     sorted.map((centre, at) => {
       const [before, after] = axis.type === 'category' ? [] : [sorted[at - 1], sorted[at + 1]];
       const [down, up] = [
@@ -22,7 +22,7 @@ function spansAround(centres: readonly (number | undefined)[], axis: Axis): (Spa
 }
 
 /** With one coordinate more than there are cells, the coordinates are their edges. */
-function spansOf(trace: Trace, side: 'x' | 'y', cells: number): (Span | undefined)[] {
+function spansOf(trace: Trace, side: 'x' | 'y', cells: number): (Interval | undefined)[] {
   const axis = trace[side];
   if (axis.type === 'log') throw cannotDraw('a Plotly heatmap on a log axis');
   axis.isTight = true;

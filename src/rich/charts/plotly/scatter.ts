@@ -22,14 +22,14 @@ const USUAL_DIAMETER = 6;
 /** With fewer points than this, Plotly marks each one on a line. */
 const FEW_POINTS = 20;
 
-export interface Point extends Json {
+export interface DataPoint extends Json {
   readonly x: number | null;
   readonly y: number | null;
   /** Its index in the trace. */
   readonly at: number;
 }
 
-function pointsOf({ given, series, x, y }: Trace): Point[] {
+function pointsOf({ given, series, x, y }: Trace): DataPoint[] {
   const xs = coordinates(given, 'x', asArray(given.y).length);
   const ys = coordinates(given, 'y', xs.length);
   return xs
@@ -37,7 +37,7 @@ function pointsOf({ given, series, x, y }: Trace): Point[] {
     .map((value, at) => ({ x: x.place(value) ?? null, y: y.place(ys[at]) ?? null, at, series }));
 }
 
-const isPlaced = ({ x, y }: Point): boolean => x !== null && y !== null;
+const isPlaced = ({ x, y }: DataPoint): boolean => x !== null && y !== null;
 
 const shapeOf = (symbol: unknown): string =>
   String(symbol).startsWith('x') ? SALTIRE : (SHAPES.exec(String(symbol))?.[1] ?? 'circle');
@@ -54,7 +54,7 @@ export function legendSymbol(given: Json): { shape: string; dash: number[] } {
   return { shape: shapeOf(valueAt(markerOf(given).symbol, 0)), dash };
 }
 
-function lineLayer({ given }: Trace, points: readonly Point[]): Json {
+function lineLayer({ given }: Trace, points: readonly DataPoint[]): Json {
   const { shape, dash, width } = asObject(given.line);
   if (shape === 'vhv') throw cannotDraw(`Plotly's line shape "vhv"`);
   return {
@@ -71,7 +71,7 @@ function lineLayer({ given }: Trace, points: readonly Point[]): Json {
   };
 }
 
-function markerLayer({ given }: Trace, points: readonly Point[]): Json {
+function markerLayer({ given }: Trace, points: readonly DataPoint[]): Json {
   const marker = markerOf(given);
   const scale = Array.isArray(marker.size) ? (toNumber(marker.sizeref) ?? 1) : 1;
   const area = (size: number) => (marker.sizemode === 'area' ? (2 * size) / scale : (size / scale) ** 2);
@@ -95,7 +95,7 @@ function markerLayer({ given }: Trace, points: readonly Point[]): Json {
 }
 
 /** `position` is as Plotly writes it: `top left`. */
-export function textLayer({ given }: Trace, points: readonly Point[], position: string): Json {
+export function textLayer({ given }: Trace, points: readonly DataPoint[], position: string): Json {
   const dx = Number(position.includes('right')) - Number(position.includes('left'));
   const dy = Number(position.includes('bottom')) - Number(position.includes('top'));
   const { color } = asObject(given.textfont);
@@ -117,7 +117,7 @@ export function textLayer({ given }: Trace, points: readonly Point[], position: 
 }
 
 /** A fill is a closed outline: along the trace, and back along zero or the trace before it. */
-function fillLayer(trace: Trace, points: readonly Point[], previous: Trace | undefined): Json {
+function fillLayer(trace: Trace, points: readonly DataPoint[], previous: Trace | undefined): Json {
   const { fill, fillcolor, line } = trace.given;
   const outline = points.filter(isPlaced);
   const side = String(fill).endsWith('x') ? 'x' : 'y';
@@ -148,13 +148,13 @@ function fillLayer(trace: Trace, points: readonly Point[], previous: Trace | und
   };
 }
 
-export function errorLayers({ given }: Trace, points: readonly Point[]): Json[] {
+export function errorLayers({ given }: Trace, points: readonly DataPoint[]): Json[] {
   return (['x', 'y'] as const).flatMap((side) => {
     const error = asObject(given[`error_${side}`]);
     const type = error.type ?? (error.array ? 'data' : 'percent');
     if (error.visible === false || !(error.array || error.value !== undefined || type === 'sqrt')) return [];
 
-    const reach = (point: Point, suffix: '' | 'minus'): number => {
+    const reach = (point: DataPoint, suffix: '' | 'minus'): number => {
       const own = error.symmetric === true ? '' : suffix;
       const size = Math.abs(point[side] ?? 0);
       if (type === 'data') return toNumber(asArray(error[`array${own}`] ?? error.array)[point.at]) ?? 0;

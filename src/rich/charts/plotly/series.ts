@@ -4,7 +4,7 @@ import { asArray, asObject, type Json } from '../json.ts';
 import { lookUp, markerOf, plainLabel, type Trace, typeOf } from './axis.ts';
 import { legendSymbol } from './scatter.ts';
 
-type Entry = ReturnType<typeof legendSymbol> & { readonly series: number; readonly name: string };
+type LegendEntry = ReturnType<typeof legendSymbol> & { readonly series: number; readonly name: string };
 
 function coloursOf(traces: readonly Trace[], layout: Json, theme: Theme): unknown[] {
   const colorway = asArray(layout.colorway).length > 0 ? asArray(layout.colorway) : theme.series.map(css);
@@ -22,8 +22,8 @@ const isListed = (given: Json): boolean =>
   !Array.isArray(markerOf(given).color);
 
 /** Points and the line through them often have one name and colour, and then share the first one's entry. */
-function entriesOf(traces: readonly Trace[], colours: readonly unknown[]): Entry[] {
-  const entries = new Map<string, Entry>();
+function entriesOf(traces: readonly Trace[], colours: readonly unknown[]): LegendEntry[] {
+  const entries = new Map<string, LegendEntry>();
   for (const [at, { given, series }] of traces.entries()) {
     const name = plainLabel(given.name).trim();
     const key = `${colours[at]} ${name}`;
@@ -33,9 +33,9 @@ function entriesOf(traces: readonly Trace[], colours: readonly unknown[]): Entry
   return [...entries.values()];
 }
 
-function legendOf(entries: readonly Entry[], layout: Json): Json {
+function legendOf(entries: readonly LegendEntry[], layout: Json): Json {
   const values = entries.map(({ series }) => series);
-  const each = (setting: (entry: Entry) => unknown) => lookUp(values, entries.map(setting));
+  const each = (setting: (entry: LegendEntry) => unknown) => lookUp(values, entries.map(setting));
   return {
     values,
     labelExpr: each(({ series, name }) => name || `trace ${series}`),

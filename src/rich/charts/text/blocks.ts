@@ -1,6 +1,6 @@
 // Chooses the block character that looks most like a patch of fill.
 import { channels, distance, fromChannels } from '../colour.ts';
-import type { Run } from '../job.ts';
+import type { TextRun } from '../job.ts';
 import { sum } from '../statistics.ts';
 
 /** A patch has this many samples each way. */
@@ -9,11 +9,11 @@ export const EMPTY = -1;
 /** A patch of more colours than this is part of a fine heatmap, and is shown by the means of its halves. */
 const MAX_COLOURS = 4;
 
-type Block = readonly [text: string, covers: (x: number, y: number) => boolean];
+type BlockGlyph = readonly [text: string, covers: (x: number, y: number) => boolean];
 
-const BLOCKS: readonly Block[] = [
-  ...[...'▁▂▃▄▅▆▇'].map((text, at): Block => [text, (_, y) => y >= PATCH - 1 - at]),
-  ...[...'▏▎▍▌▋▊▉'].map((text, at): Block => [text, (x) => x <= at]),
+const BLOCKS: readonly BlockGlyph[] = [
+  ...[...'▁▂▃▄▅▆▇'].map((text, at): BlockGlyph => [text, (_, y) => y >= PATCH - 1 - at]),
+  ...[...'▏▎▍▌▋▊▉'].map((text, at): BlockGlyph => [text, (x) => x <= at]),
   ['▖', (x, y) => x < 4 && y >= 4],
   ['▗', (x, y) => x >= 4 && y >= 4],
   ['▘', (x, y) => x < 4 && y < 4],
@@ -55,7 +55,7 @@ function meanColour(samples: Int32Array): number {
   return fromChannels([0, 1, 2].map((at) => sum(parts.map((each) => each[at] ?? 0)) / parts.length));
 }
 
-export function bestBlock(patch: Int32Array): Run | undefined {
+export function bestBlock(patch: Int32Array): TextRun | undefined {
   const colours = commonest(patch);
   if (colours.length > MAX_COLOURS && !colours.includes(EMPTY)) {
     const half = patch.length / 2;
@@ -67,13 +67,13 @@ export function bestBlock(patch: Int32Array): Run | undefined {
   const whole = first === EMPTY ? undefined : { text: '█', fg: first, bg: first };
   if (second === undefined) return whole;
 
-  const errorOf = (covers: Block[1], ink: number, paper: number) =>
+  const errorOf = (covers: BlockGlyph[1], ink: number, paper: number) =>
     patch.reduce(
       (error, sample, at) =>
         error + difference(sample, covers(at % PATCH, Math.floor(at / PATCH)) ? ink : paper),
       0,
     );
-  let best: Run | undefined = whole;
+  let best: TextRun | undefined = whole;
   let least = errorOf(() => true, first, first);
   for (const [text, covers] of BLOCKS) {
     for (const [ink, paper] of [

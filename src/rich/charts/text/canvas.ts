@@ -3,7 +3,7 @@
 // colours, that shows them best. The surface has no edges: it is cut to what was drawn.
 import { harmless, textWidth } from '../../../present/line.ts';
 import { blend, brightness, isGrey, type Rgb, standsOut } from '../colour.ts';
-import type { Run } from '../job.ts';
+import type { TextRun } from '../job.ts';
 import { max, min } from '../statistics.ts';
 import { bestBlock, commonest, EMPTY, PATCH } from './blocks.ts';
 
@@ -21,15 +21,15 @@ const BRAILLE = 0x2800;
 /** The bit of each dot, row by row. */
 const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
 
-type Look = Omit<Run, 'text'>;
+type Look = Omit<TextRun, 'text'>;
 
-interface Cell {
+interface CanvasCell {
   patch?: Int32Array;
   dots?: Int32Array;
   /** The colour that its dots take, in place of their commonest. */
   leading?: Rgb;
   /** The second cell of a wide character has an empty text. */
-  character?: Run;
+  character?: TextRun;
   /** A piece of an axis, which shows only if nothing else does. */
   line?: string;
 }
@@ -42,7 +42,7 @@ function readableOn(fill: Rgb | undefined, colour: Rgb | undefined): Rgb | undef
   return brightness(fill) < 0.5 ? 0xffffff : 0x000000;
 }
 
-function appearance({ patch, dots, leading, character, line }: Cell): Run {
+function appearance({ patch, dots, leading, character, line }: CanvasCell): TextRun {
   const under = patch && commonest(patch)[0];
   const bg = under === EMPTY ? undefined : under;
   if (character) return { ...character, fg: readableOn(bg, character.fg), bg };
@@ -57,8 +57,8 @@ function appearance({ patch, dots, leading, character, line }: Cell): Run {
 }
 
 /** Joins neighbours that look alike. */
-export function joinRuns(runs: readonly Run[]): Run[] {
-  const joined: Run[] = [];
+export function joinRuns(runs: readonly TextRun[]): TextRun[] {
+  const joined: TextRun[] = [];
   for (const run of runs) {
     const last = joined.at(-1);
     if (last && last.fg === run.fg && last.bg === run.bg && last.look === run.look) last.text += run.text;
@@ -68,7 +68,7 @@ export function joinRuns(runs: readonly Run[]): Run[] {
 }
 
 export class Canvas {
-  private readonly rows = new Map<number, Map<number, Cell>>();
+  private readonly rows = new Map<number, Map<number, CanvasCell>>();
 
   constructor(readonly background: Rgb) {}
 
@@ -107,7 +107,7 @@ export class Canvas {
 
   write(column: number, row: number, text: string, look: Look = {}): void {
     let next = column;
-    let last: Run | undefined;
+    let last: TextRun | undefined;
     for (const char of harmless(text)) {
       const width = textWidth(char);
       if (width === 0) {
@@ -132,7 +132,7 @@ export class Canvas {
   }
 
   /** The rows in which something was drawn. */
-  toRuns(): Run[][] {
+  toRuns(): TextRun[][] {
     const { left } = this.extent;
     return [...this.rows]
       .sort(([a], [b]) => a - b)
@@ -142,7 +142,7 @@ export class Canvas {
       });
   }
 
-  private cell(column: number, row: number): Cell {
+  private cell(column: number, row: number): CanvasCell {
     const known = this.rows.get(row)?.get(column);
     if (known) return known;
     const cell = {};

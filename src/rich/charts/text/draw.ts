@@ -1,12 +1,12 @@
 // Draws a chart in characters. Vega lays it out as if each cell were 8 by 16 pixels and each character one
 // cell wide. The chart is resized until it fits the window and its ticks fall on whole cells, and then its
 // scene graph is drawn: marks as braille and blocks, all else as real text.
-import { type Item, itemsWithRole, type Mark, marksIn } from '../child/scene.ts';
+import { type Item, itemsWithRole, marksIn, type SceneMark } from '../child/scene.ts';
 import { vegaSpec } from '../child/spec.ts';
 import { Chart } from '../child/view.ts';
 import type { Theme } from '../colour.ts';
 import { Refusal } from '../figure.ts';
-import type { Run, TextJob } from '../job.ts';
+import type { TextJob, TextRun } from '../job.ts';
 import { max } from '../statistics.ts';
 import { drawAxis, isUpright, tickPositions } from './axes.ts';
 import { Brush } from './brush.ts';
@@ -24,11 +24,11 @@ const REACH = { x1: -4000, y1: -4000, x2: 4000, y2: 4000 };
 const LEAST_CHART_COLUMNS = 48;
 const LEGEND_GAP = 2;
 
-const withRole = (scene: Mark, role: string): Item[] =>
+const withRole = (scene: SceneMark, role: string): Item[] =>
   [...marksIn(scene)].flatMap((mark) => (mark.role === role ? mark.items : []));
 
 /** How far below the top of a row each view starts, so that its first label is in the middle of one. */
-function phaseOf(scene: Mark): number {
+function phaseOf(scene: SceneMark): number {
   const axis = withRole(scene, 'axis').find(isUpright);
   const [first = 0] = axis ? tickPositions(axis) : [];
   return (((CELL_HEIGHT / 2 - Math.round(first)) % CELL_HEIGHT) + CELL_HEIGHT) % CELL_HEIGHT;
@@ -57,7 +57,7 @@ function drawScene(chart: Chart, theme: Theme, parts: 'guides' | 'all'): Canvas 
     return aligned;
   };
 
-  const visit = (mark: Mark, outer: Brush): void => {
+  const visit = (mark: SceneMark, outer: Brush): void => {
     const brush = mark.clip ? outer.clipped(mark.group?.width ?? 0, mark.group?.height ?? 0) : outer;
     if (mark.role === 'legend' || (mark.role === 'mark' && mark.marktype !== 'group' && parts === 'guides'))
       return;
@@ -87,7 +87,7 @@ function drawScene(chart: Chart, theme: Theme, parts: 'guides' | 'all'): Canvas 
   return canvas;
 }
 
-function beside(chart: readonly Run[][], legends: readonly Run[][], from: number): Run[][] {
+function beside(chart: readonly TextRun[][], legends: readonly TextRun[][], from: number): TextRun[][] {
   const width = max(chart.map(widthOf)) + LEGEND_GAP;
   return Array.from({ length: Math.max(chart.length, from + legends.length) }, (_, row) => {
     const [line = [], entry] = [chart[row], legends[row - from]];
@@ -95,7 +95,7 @@ function beside(chart: readonly Run[][], legends: readonly Run[][], from: number
   });
 }
 
-export function drawText({ figure, theme, columns }: TextJob): Promise<Run[][]> {
+export function drawText({ figure, theme, columns }: TextJob): Promise<TextRun[][]> {
   return Chart.open(restyleForText(vegaSpec(figure, theme), columns), measureInCells, async (chart) => {
     const legends = withRole(chart.scene, 'legend').map((legend) => legendLines(legend, theme));
     const column = legends.flatMap((lines, at) => (at > 0 ? [[], ...lines] : lines));

@@ -2,7 +2,7 @@
 import { textWidth } from '../../../present/line.ts';
 import { colourOf, type Item, itemsWithRole } from '../child/scene.ts';
 import { blend, type Rgb, type Theme } from '../colour.ts';
-import type { Run } from '../job.ts';
+import type { TextRun } from '../job.ts';
 import { sum } from '../statistics.ts';
 import { dashPattern } from './brush.ts';
 import { linesOf, shorten } from './labels.ts';
@@ -13,7 +13,7 @@ const RAMP = 12;
 /** Discs of growing size. */
 const SIZES = ['⠂ ', '⠶ ', '⠿⠇', '⢾⡷'];
 
-export const widthOf = (line: readonly Run[]): number => sum(line.map(({ text }) => textWidth(text)));
+export const widthOf = (line: readonly TextRun[]): number => sum(line.map(({ text }) => textWidth(text)));
 
 const labelOf = (item: Item | undefined): string => (item ? shorten(linesOf(item).join(' '), MAX_LABEL) : '');
 
@@ -26,7 +26,7 @@ function dashes(dash: readonly number[]): string {
   return [0, 2, 4, 6, 8].map((at) => ' ⠂⠐⠒'[dot(at) + 2 * dot(at + 1)]).join('');
 }
 
-function symbolEntries(legend: Item, theme: Theme): Run[][] {
+function symbolEntries(legend: Item, theme: Theme): TextRun[][] {
   const symbols = itemsWithRole(legend, 'legend-symbol');
   const labels = itemsWithRole(legend, 'legend-label');
   const points = symbols.filter(({ shape }) => shape !== 'stroke');
@@ -60,7 +60,7 @@ function sampleGradient(gradient: Item, share: number): Rgb | undefined {
 }
 
 /** A scale of colours is shown by the colour of each of its labels, the greatest first. */
-function gradientEntries(legend: Item, gradient: Item): Run[][] {
+function gradientEntries(legend: Item, gradient: Item): TextRun[][] {
   return itemsWithRole(legend, 'legend-label')
     .map((label) => [
       { text: '██', fg: sampleGradient(gradient, Number(label.datum?.perc)) },
@@ -71,7 +71,7 @@ function gradientEntries(legend: Item, gradient: Item): Run[][] {
 }
 
 /** A legend's title and entries, a line each. */
-export function legendLines(legend: Item, theme: Theme): Run[][] {
+export function legendLines(legend: Item, theme: Theme): TextRun[][] {
   const [gradient] = itemsWithRole(legend, 'legend-gradient');
   const title = labelOf(itemsWithRole(legend, 'legend-title')[0]);
   const entries = gradient ? gradientEntries(legend, gradient) : symbolEntries(legend, theme);
@@ -79,8 +79,8 @@ export function legendLines(legend: Item, theme: Theme): Run[][] {
 }
 
 /** Runs the lines of a legend together, as many as fit in `columns`. */
-export function flow(entries: readonly Run[][], columns: number): Run[][] {
-  const lines: Run[][] = [];
+export function flow(entries: readonly TextRun[][], columns: number): TextRun[][] {
+  const lines: TextRun[][] = [];
   for (const entry of entries) {
     const last = lines.at(-1);
     if (last && widthOf(last) + 2 + widthOf(entry) <= columns) last.push({ text: '  ' }, ...entry);

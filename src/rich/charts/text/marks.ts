@@ -1,5 +1,5 @@
 // Draws the marks that show data.
-import { colourOf, type Item, type Mark } from '../child/scene.ts';
+import { colourOf, type Item, type SceneMark } from '../child/scene.ts';
 import { blend, isGrey, legible, type Rgb, standsOut, type Theme } from '../colour.ts';
 import { SALTIRE } from '../plotly/scatter.ts';
 import { max, min, sum } from '../statistics.ts';
@@ -70,7 +70,7 @@ export function sidesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number,
 const areAlike = (lengths: readonly number[]): boolean => max(lengths) - min(lengths) <= 1.5;
 
 /** Bars are alike in thickness and differ in length. The cells of a heatmap are alike both ways. */
-export function arrangement({ items }: Mark): 'upright' | 'lying' | 'cells' | 'free' {
+export function arrangement({ items }: SceneMark): 'upright' | 'lying' | 'cells' | 'free' {
   const sameWidth = areAlike(items.map(({ width = 0 }) => Math.abs(width)));
   const sameHeight = areAlike(items.map(({ height = 0 }) => Math.abs(height)));
   if (items.length < 2 || (!sameWidth && !sameHeight)) return 'free';
@@ -79,7 +79,7 @@ export function arrangement({ items }: Mark): 'upright' | 'lying' | 'cells' | 'f
 }
 
 /** Whether rectangles cover most of their ground, as a heatmap's do and ticks do not. */
-function isMosaic({ items, bounds }: Mark): boolean {
+function isMosaic({ items, bounds }: SceneMark): boolean {
   const covered = sum(items.map(({ width = 0, height = 0 }) => Math.abs(width * height)));
   return items.length > FEW_POINTS && 2 * covered > (bounds.x2 - bounds.x1) * (bounds.y2 - bounds.y1);
 }
@@ -119,7 +119,7 @@ function snapper(starts: readonly number[], thickness: number, origin: number, c
   };
 }
 
-function drawRects(mark: Mark, brush: Brush, theme: Theme): void {
+function drawRects(mark: SceneMark, brush: Brush, theme: Theme): void {
   const kind = arrangement(mark);
   const all = mark.items.map(sidesOf);
   const [left = 0, top = 0, right = 0, bottom = 0] = all[0] ?? [];
@@ -190,7 +190,7 @@ function dotRectangle(
   }
 }
 
-function drawSymbols({ items }: Mark, brush: Brush, theme: Theme, census: Census): void {
+function drawSymbols({ items }: SceneMark, brush: Brush, theme: Theme, census: Census): void {
   const { symbols, sizes, hasShapes } = census;
   const areFew = symbols <= FEW_POINTS || items.length * 10 <= symbols;
   const hasSizes = sizes > 1 && (areFew || items.some(({ size }) => size !== items[0]?.size));
@@ -258,7 +258,7 @@ export interface Census {
   readonly hasShapes: boolean;
 }
 
-export function takeCensus(marks: readonly Mark[]): Census {
+export function takeCensus(marks: readonly SceneMark[]): Census {
   const symbols = marks.flatMap(({ marktype, items }) => (marktype === 'symbol' ? items : []));
   return {
     symbols: symbols.length,
@@ -267,7 +267,7 @@ export function takeCensus(marks: readonly Mark[]): Census {
   };
 }
 
-export function drawMark(mark: Mark, brush: Brush, theme: Theme, census: Census): void {
+export function drawMark(mark: SceneMark, brush: Brush, theme: Theme, census: Census): void {
   const { marktype, items } = mark;
   if (marktype === 'rect') drawRects(mark, brush, theme);
   else if (marktype === 'symbol') drawSymbols(mark, brush, theme, census);

@@ -9,13 +9,13 @@ import { portFiles } from '../../project/port-files.ts';
 import type { LiveNotebook } from '../../results/live-notebook.ts';
 import type { Runner } from '../../running/runner.ts';
 import type { Task } from '../../running/task.ts';
-import { Update } from '../../running/updater.ts';
+import { Updater } from '../../running/updater.ts';
 import type { Context, Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 
 /** Runs some goals after what they need, and says what that took in other files. */
 async function reach({ editor, buffer }: Context, runner: Runner, goals: () => Goal[]) {
-  const update = new Update(runner);
+  const update = new Updater(runner);
   const succeeded = await update.reach(goals);
   const summary = update.summary(editor.workspace.fileOf(buffer.book));
   if (summary && succeeded) editor.say(summary);
@@ -78,7 +78,7 @@ function reload(context: Context): Promise<boolean> {
     throw new Problem('No REPL is connected, so there is nothing to reload. Evaluate a cell first.');
   return dispatch(context, [], {
     async plan(runner) {
-      const update = new Update(runner);
+      const update = new Updater(runner);
       const succeeded = await update.reload();
       if (succeeded) editor.say(update.summary() || 'The REPL is up to date.');
       return succeeded;

@@ -14,14 +14,14 @@ import {
 } from '../repl/batch.ts';
 import { type EvalRequest, type Listener, type Outcome, SILENT } from '../repl/evaluation.ts';
 import { Result } from '../results/result.ts';
-import type { Run } from '../staleness/cell-run.ts';
+import type { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { dropOldImports, emptyMultimethods, keepsMultimethodVars, withoutOnce } from './housekeeping.ts';
 import { inferLoads, record } from './record.ts';
 import { sourceOf, type Task } from './task.ts';
 
 /** A task on its way. It may be sent more than once, as when the REPL turns out to lack its namespace. */
-export interface Attempt {
+export interface PendingTask {
   readonly task: Task;
   source?: EvalRequest;
   result?: Result;
@@ -31,18 +31,18 @@ export interface Attempt {
   tidied?: boolean;
 }
 
-export interface SendingListener {
+export interface SenderListener {
   /** The first form of a task is about to run, or a later one. Returns what hears its output. */
-  started(attempt: Attempt): Listener;
-  finished(attempt: Attempt, outcome: Outcome, report: FormReport): void;
+  started(pending: PendingTask): Listener;
+  finished(pending: PendingTask, outcome: Outcome, report: FormReport): void;
   say(text: string): void;
 }
 
-interface Form {
+interface OutgoingForm {
   readonly role: 'housekeeping' | 'declaration' | 'own';
   readonly request: EvalRequest;
-  readonly attempt: Attempt;
-  /** The task whose code it is: the attempt's own, or that of its `ns` form. */
+  readonly pending: PendingTask;
+  /** The task whose code it is: the pending task's own, or that of its `ns` form. */
   readonly task: Task;
   code?: Code;
 }
@@ -61,18 +61,18 @@ export function startBatch(
   return evaluator.runBatch(requests, listener, options);
 }
 
-export class Sending {
-  private readonly forms: Form[] = [];
+export class BatchSender {
+  private readonly forms: OutgoingForm[] = [];
   /** The namespaces whose `ns` form is among the forms, or is known to be in force. */
   private readonly declared = new Set<string>();
 
   constructor(
     private readonly state: ReplState,
     private readonly project: Project,
-    attempts: readonly Attempt[],
-    private readonly listener: SendingListener,
+    pendingTasks: readonly PendingTask[],
+    private readonly listener: SenderListener,
   ) {
-    for (const attempt of attempts) this.add(attempt);
+    for (const pending of pendingTasks) this.add(pending);
   }
 
   /** Rejects with a `Problem` when the connection drops. */
@@ -82,14 +82,14 @@ export class Sending {
       state,
       forms.map(({ request }) => request),
       {
-        started: (index) => this.started(forms[index] as Form),
-        finished: (index, report) => this.finished(forms[index] as Form, report),
+        started: (index) => this.started(forms[index] as OutgoingForm),
+        finished: (index, report) => this.finished(forms[index] as OutgoingForm, report),
       },
       [...this.declared],
     );
     const skipDeleted = () => {
-      for (const [index, { attempt }] of forms.entries())
-        if (attempt.task.anchor && !attempt.task.anchor.cell) batch.skip(index);
+      for (const [index, { pending }] of forms.entries())
+        if (pending.task.anchor && !pending.task.anchor.cell) batch.skip(index);
     };
     const halt = () => batch.stop();
     const unwatch = state.workspace.onChange(skipDeleted);
@@ -104,17 +104,17 @@ export class Sending {
     }
   }
 
-  private add(attempt: Attempt): void {
-    const { task } = attempt;
+  private add(pending: PendingTask): void {
+    const { task } = pending;
     const { declaration } = task;
-    if (declaration && this.needsDeclaration(attempt, declaration))
-      this.addTask(attempt, declaration, 'declaration');
-    this.addTask(attempt, task, 'own');
+    if (declaration && this.needsDeclaration(pending, declaration))
+      this.addTask(pending, declaration, 'declaration');
+    this.addTask(pending, task, 'own');
     this.declared.add(task.ns);
   }
 
   private needsDeclaration(
-    { declaration: known }: Attempt,
+    { declaration: known }: PendingTask,
     { book, ns, source, refusal, anchor }: Task,
   ): boolean {
     if (known) return known === 'needed';
@@ -122,25 +122,25 @@ export class Sending {
     return this.state.declarations.mustRerun(this.state.workspace.fileOf(book), ns, source.code);
   }
 
-  private addTask(attempt: Attempt, task: Task, role: Form['role']): void {
+  private addTask(pending: PendingTask, task: Task, role: OutgoingForm['role']): void {
     const { state } = this;
-    const source = role === 'own' && attempt.source ? attempt.source : sourceOf(task);
-    if (role === 'own') attempt.source = source;
+    const source = role === 'own' && pending.source ? pending.source : sourceOf(task);
+    if (role === 'own') pending.source = source;
     const ns = task.ns === 'user' ? (state.evaluator.userNs ?? task.ns) : task.ns;
-    const form: Form = {
+    const form: OutgoingForm = {
       role,
-      attempt,
+      pending,
       task,
       request: { ...source, ns: task.declares === 'ns' ? undefined : ns },
     };
 
-    for (const request of attempt.tidied ? [] : this.housekeeping(form))
-      this.forms.push({ role: 'housekeeping', attempt, task, request });
+    for (const request of pending.tidied ? [] : this.housekeeping(form))
+      this.forms.push({ role: 'housekeeping', pending, task, request });
     const code = task.redefines ? withoutOnce(source.code, this.codeOf(form)) : source.code;
     this.forms.push({ ...form, request: { ...form.request, code } });
   }
 
-  private housekeeping(form: Form): EvalRequest[] {
+  private housekeeping(form: OutgoingForm): EvalRequest[] {
     const { state } = this;
     const { book, ns, source, declares, redefines } = form.task;
     if (declares === 'ns') {
@@ -157,38 +157,43 @@ export class Sending {
     return redefines || (held && !isTrue) ? emptyMultimethods(state, code) : [];
   }
 
-  private codeOf(form: Form): Code {
+  private codeOf(form: OutgoingForm): Code {
     const { book, ns, source, anchor } = form.task;
     form.code ??= this.state.codeIn(this.state.workspace.fileOf(book), ns, source.code, anchor?.cell);
     return form.code;
   }
 
-  private started({ role, attempt }: Form): Listener {
-    const listener = this.listener.started(attempt);
+  private started({ role, pending }: OutgoingForm): Listener {
+    const listener = this.listener.started(pending);
     return role === 'housekeeping' ? SILENT : listener;
   }
 
-  private finished(form: Form, report: FormReport): void {
-    const { role, attempt, task } = form;
+  private finished(form: OutgoingForm, report: FormReport): void {
+    const { role, pending, task } = form;
     const { answer } = report;
     this.state.noteLoads(report.loaded ?? []);
     if (role === 'housekeeping') {
-      attempt.tidied = true;
-      if (answer.state === 'interrupted') this.listener.finished(attempt, answer, report);
-    } else if (answer.state === 'no-namespace') this.lacksNamespace(attempt, report);
+      pending.tidied = true;
+      if (answer.state === 'interrupted') this.listener.finished(pending, answer, report);
+    } else if (answer.state === 'no-namespace') this.lacksNamespace(pending, report);
     else if (role === 'declaration') this.declarationRan(form, answer, report);
     else {
-      const run = this.record(form, attempt.source as EvalRequest, answer, report);
-      if (attempt.result && task.anchor) attempt.result.run = run;
-      this.listener.finished(attempt, answer, report);
+      const run = this.record(form, pending.source as EvalRequest, answer, report);
+      if (pending.result && task.anchor) pending.result.run = run;
+      this.listener.finished(pending, answer, report);
     }
   }
 
-  private record(form: Form, source: EvalRequest, outcome: Outcome, { tests = [] }: FormReport): Run {
+  private record(
+    form: OutgoingForm,
+    source: EvalRequest,
+    outcome: Outcome,
+    { tests = [] }: FormReport,
+  ): CellRun {
     const { state } = this;
-    const { attempt, task } = form;
+    const { pending, task } = form;
     const code = this.codeOf(form);
-    const redefined = code.analysis.once?.by === 'defmulti' ? attempt.tidied : task.redefines;
+    const redefined = code.analysis.once?.by === 'defmulti' ? pending.tidied : task.redefines;
     if (outcome.state === 'done' && !state.evaluator.runBatch)
       inferLoads(state, this.project, state.workspace.fileOf(task.book), code);
     if (redefined && code.analysis.once?.by === 'defmulti' && !keepsMultimethodVars(state))
@@ -199,16 +204,16 @@ export class Sending {
   }
 
   /** The `ns` form that a task needed has ended. If it did not succeed, the task ends with it. */
-  private declarationRan(form: Form, outcome: Outcome, report: FormReport): void {
+  private declarationRan(form: OutgoingForm, outcome: Outcome, report: FormReport): void {
     const { listener } = this;
-    const { attempt, task } = form;
+    const { pending, task } = form;
     const { book, anchor, ns } = task;
     const source = { ...form.request, ns };
     const run = this.record(form, source, outcome, report);
-    attempt.declaration = 'done';
-    attempt.tidied = false;
+    pending.declaration = 'done';
+    pending.tidied = false;
     // The `ns` form gets a result only in place of an old one.
-    if (anchor && book.results.has(anchor) && attempt.result) {
+    if (anchor && book.results.has(anchor) && pending.result) {
       const result = Object.assign(new Result(source, new Output()), { run });
       result.finish(outcome, report.ms);
       book.results.set(anchor, result);
@@ -219,28 +224,28 @@ export class Sending {
     }
 
     // The task did not run, but it is as stale as its `ns` form is.
-    if (attempt.result && attempt.task.anchor)
-      attempt.result.run = run.standingFor(anchor, attempt.task.source.code);
-    if (outcome.state === 'interrupted') listener.finished(attempt, outcome, report);
+    if (pending.result && pending.task.anchor)
+      pending.result.run = run.standingFor(anchor, pending.task.source.code);
+    if (outcome.state === 'interrupted') listener.finished(pending, outcome, report);
     else {
       const message = `The ns form of ${ns} failed: ${outcome.error.message}`;
       listener.finished(
-        attempt,
+        pending,
         { state: 'failed', error: { ...outcome.error, type: undefined, message } },
         report,
       );
     }
   }
 
-  private lacksNamespace(attempt: Attempt, report: FormReport): void {
-    const { declaration, ns } = attempt.task;
-    const canDeclare = declaration && !attempt.declaration;
+  private lacksNamespace(pending: PendingTask, report: FormReport): void {
+    const { declaration, ns } = pending.task;
+    const canDeclare = declaration && !pending.declaration;
     if (canDeclare && !declaration.refusal) {
-      attempt.declaration = 'needed';
-      attempt.tidied = false;
+      pending.declaration = 'needed';
+      pending.tidied = false;
       return;
     }
     const message = (canDeclare && declaration.refusal) || `The REPL has no namespace ${ns}.`;
-    this.listener.finished(attempt, { state: 'failed', error: { message } }, report);
+    this.listener.finished(pending, { state: 'failed', error: { message } }, report);
   }
 }
