@@ -21,6 +21,9 @@ local function define_command(action)
     end
   end
   vim.api.nvim_create_user_command(name, function(call)
+    if action.module then
+      return require('clj-notebook.' .. action.module).command(call)
+    end
     require('clj-notebook.commands').run(name, call, action.waits == true or action.waits == call.args)
   end, opts)
 end

@@ -27,5 +27,6 @@ export function outdatedBuild(): string | undefined {
   const changed = Object.entries(digests).some(([file, digest]) =>
     hasChanged(join(root, file), digest, builtAt),
   );
-  return changed ? `clj-notebook has changed since it was built. In\n${root}\nrun: ${BUILD_LINE}` : undefined;
+  if (!changed) return undefined;
+  return `clj-notebook has changed since it was built. Run :CljBuild in Neovim, or in\n${root}\nrun: ${BUILD_LINE}`;
 }

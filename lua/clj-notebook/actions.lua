@@ -14,6 +14,7 @@
 ---@field takes? table As for `nvim_create_user_command`; `complete = true` asks the plugin.
 --- Whether Neovim waits for it, as the next key of a macro depends on it. A string is the one argument that waits.
 ---@field waits? true|string
+---@field module? string The Lua module whose `command` function runs it, if the Node process does not.
 ---@field keys? string What its maps stand for, if it has no command.
 ---@field maps? CljNotebook.Map[]
 
@@ -196,4 +197,7 @@ return {
   },
   { desc = 'Connect to a REPL', command = 'CljConnect', takes = { nargs = '?' } },
   { desc = 'Leave the REPL', command = 'CljDisconnect' },
+
+  -- The plugin itself.
+  { desc = 'Build the plugin', command = 'CljBuild', takes = { bang = true }, module = 'build' },
 }

@@ -8,7 +8,12 @@ local M = {}
 
 M.root = vim.fn.fnamemodify(debug.getinfo(1, 'S').source:sub(2), ':p:h:h:h')
 
-local BUILD = 'npm ci --omit=dev --ignore-scripts && npm run build'
+local seconds, microseconds = vim.uv.gettimeofday()
+--- When Neovim began to load the plugin's modules, in seconds.
+M.loaded_at = seconds + microseconds / 1e6
+
+--- Whether `:CljBuild` is at work. `build.lua` sets it.
+M.is_building = false
 
 --- How long a key waits for an answer; the first one also waits for Node to start.
 local WAIT_MS, FIRST_WAIT_MS = 1000, 4000
@@ -17,7 +22,15 @@ local HUNG_MS = 10000
 --- A process that dies younger than this is not restarted until the user asks for something.
 local STABLE_MS = 1000
 
----@type { id: integer, started: integer, environment: table, answered?: boolean, is_restart?: boolean }?
+---@class CljNotebook.Process
+---@field id integer
+---@field started integer
+---@field environment table
+---@field answered? boolean
+---@field is_restart? boolean
+---@field had_command? boolean
+
+---@type CljNotebook.Process?
 local job
 ---@type table<integer, fun(result: any)>
 local waiting = {}
@@ -54,15 +67,51 @@ local function warn(text)
   require('clj-notebook.message').warn(text)
 end
 
---- Why the process cannot start, and the remedy.
+--- What to tell the user, if Node is not there.
 ---@return string?
-function M.obstacle()
+function M.missing_node()
   if vim.fn.executable(config.options.node) == 0 then
     return ('clj-notebook cannot find "%s". Install Node 20 or newer, or set the "node" option.'):format(
       config.options.node
     )
+  end
+end
+
+--- Why the process cannot start, and the remedy.
+---@return string?
+function M.obstacle()
+  if M.missing_node() then
+    return M.missing_node()
+  elseif M.is_building then
+    return 'clj-notebook is being built. Try again when it is done.'
   elseif not vim.uv.fs_stat(M.root .. '/rplugin/node/clj-notebook/dist/sources.json') then
-    return ('clj-notebook is not built. Run:\ncd %s\n%s'):format(vim.fn.shellescape(M.root), BUILD)
+    return 'clj-notebook is not built. Run :CljBuild.'
+  end
+end
+
+--- Lets go of the process, and fails the requests that wait for it.
+local function forget()
+  job = nil
+  local unanswered = waiting
+  waiting = {}
+  for _, callback in pairs(unanswered) do
+    callback(nil)
+  end
+  M.on_stop()
+end
+
+--- Whether the process may hold REPLs or results: only a command gives it any. It is not asked, since
+--- after an update it may be of any older version.
+---@return boolean
+function M.is_in_use()
+  return job ~= nil and job.had_command == true
+end
+
+--- Ends the process, if it runs. It leaves its REPLs as it does when Neovim quits.
+function M.stop()
+  if job then
+    vim.fn.jobstop(job.id)
+    forget()
   end
 end
 
@@ -72,17 +121,11 @@ local function replace(cause)
   if not old then
     return
   end
-  job = nil
-  local pid = M.pid(old)
+  local pid = M.pid()
   if pid then
     vim.uv.kill(pid, 'sigkill')
   end
-  local unanswered = waiting
-  waiting = {}
-  for _, callback in pairs(unanswered) do
-    callback(nil)
-  end
-  M.on_stop()
+  forget()
   local restarts = old.answered or vim.uv.now() - old.started > (old.is_restart and HUNG_MS or STABLE_MS)
   warn(
     ("clj-notebook's Node process %s.%s"):format(
@@ -95,10 +138,9 @@ local function replace(cause)
   end
 end
 
----@param of? { id: integer } Another job than the current one.
 ---@return integer?
-function M.pid(of)
-  local found, pid = pcall(vim.fn.jobpid, (of or job or { id = -1 }).id)
+function M.pid()
+  local found, pid = pcall(vim.fn.jobpid, job and job.id or -1)
   return found and pid > 0 and pid or nil
 end
 
@@ -189,6 +231,9 @@ function M.request(method, params, callback, patience)
     end
   end)
   timer:start(20, 250, watch)
+  if job and vim.startswith(method, 'Clj') then
+    job.had_command = true
+  end
   share_environment()
   M.notify('request', id, method, params)
 end

@@ -1,11 +1,19 @@
 import { execFile } from 'node:child_process';
-import { appendFileSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../scripts/screen.mjs';
 import { BUILD_LINE } from '../../src/outdated-build.ts';
-import { folder, open } from '../support/neovim.js';
+import { folder, isAlive, open } from '../support/neovim.js';
 
 const SLOW = { timeout: 400_000 };
 /** Any attempt to compile fails, and npm takes what it can from its cache. */
@@ -54,6 +62,7 @@ async function doesTheMainJob(options) {
   });
   await nvim.evaluates(']]\\er');
   await nvim.shows('1', '(+ 1 2)  => 3');
+  return nvim;
 }
 
 async function installsWithNpm(spec) {
@@ -61,7 +70,9 @@ async function installsWithNpm(spec) {
   mkdirSync(root);
   writeFileSync(join(root, 'package.json'), '{}');
   await run(root, 'npm', 'install', spec);
-  await doesTheMainJob({ plugin: join(root, 'node_modules/clj-notebook.nvim') });
+  const nvim = await doesTheMainJob({ plugin: join(root, 'node_modules/clj-notebook.nvim') });
+  await nvim.type(':CljBuild<CR>');
+  await nvim.says('has no sources to build');
   writeFileSync(join(root, 'a.clj'), '(+ 1 2)');
   expect(await run(root, join(root, 'node_modules/.bin/clj-notebook'), 'run', 'a.clj')).toContain('=> 3');
 }
@@ -70,10 +81,12 @@ test('a clone in a pack folder, built by the build line; and the tarball packed 
   const site = join(folder(), 'my site');
   const clone = join(site, 'pack/plugins/start/clj-notebook.nvim');
   await run(ROOT, 'git', 'clone', '-q', await repository(), clone);
-  const packed = { plugin: false, env: { SITE: site }, before: ['let &packpath = $SITE'] };
+  const packed = {
+    plugin: false,
+    env: { SITE: site },
+    before: ['lua vim.opt.packpath:prepend(vim.env.SITE)'],
+  };
 
-  const unbuilt = await open('1', packed);
-  await unbuilt.says(new RegExp(`not built. Run: cd '.*my site.*' ${BUILD_LINE}`));
   await run(clone, 'sh', '-c', BUILD_LINE);
   const megabytes = Number.parseInt(await run(clone, 'du', '-sm', '--exclude=.git'), 10);
   expect(megabytes).toBeLessThanOrEqual(90);
@@ -84,7 +97,9 @@ test('a clone in a pack folder, built by the build line; and the tarball packed 
   const warning = async () => (await start(clone, 'node', 'bin/clj-notebook.js', '--version')).stderr;
   appendFileSync(source, '\n');
   expect(await warning()).toContain('has changed since it was built');
-  await (await open('1', packed)).says(`has changed since it was built. In ${clone} run: ${BUILD_LINE}`);
+  await (await open('1', packed)).says(
+    `has changed since it was built. Run :CljBuild in Neovim, or in ${clone} run: ${BUILD_LINE}`,
+  );
   await run(clone, 'git', 'checkout', '-q', source);
   expect(await warning()).toBe('');
 
@@ -108,6 +123,96 @@ test('a clone in a pack folder, built by the build line; and the tarball packed 
   ])
     expect(notices).toMatch(new RegExp(`^${name} [\\d.]+\\nLicence: `, 'm'));
   expect(notices).toContain('Permission is hereby granted');
+});
+
+/**
+ * An editor with the plugin installed but not built. Where there is `vim.pack`, an earlier call of it
+ * installs the plugin from the lockfile, before any hook of the user's could build it.
+ */
+async function openUnbuilt() {
+  const src = await repository();
+  const rev = (await run(src, 'git', 'rev-parse', 'HEAD')).trim();
+  const home = folder({
+    'config/nvim/nvim-pack-lock.json': JSON.stringify({ plugins: { 'clj-notebook.nvim': { src, rev } } }),
+  });
+  const site = join(home, 'my data/nvim/site');
+  const clone = join(site, 'pack/core/opt/clj-notebook.nvim');
+  const nvim = await open('(def kept 1)\n(+ 1 2)', {
+    plugin: false,
+    env: { ...env, XDG_CONFIG_HOME: join(home, 'config'), XDG_DATA_HOME: join(home, 'my data') },
+  });
+  const [recipe] = /^vim\.pack\.add.*/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+  await nvim.lua('vim.opt.packpath:prepend(...)', site);
+  if (await nvim.lua('return vim.pack ~= nil')) {
+    await nvim.lua(`vim.pack.add({}, { confirm = false }); ${recipe.replace("'REPOSITORY'", '...')}`, src);
+  } else {
+    await run(home, 'git', 'clone', '-q', src, clone);
+    await nvim.lua("vim.cmd.packadd('clj-notebook.nvim')");
+  }
+  return { nvim, clone };
+}
+
+test(':CljBuild, on a fresh install and after updates', SLOW, async () => {
+  const { nvim, clone } = await openUnbuilt();
+  const messages = () => nvim.call('execute', 'messages');
+  const begin = (command) => nvim.does(`:messages clear | ${command}<CR>`);
+  const outcome = () => expect.poll(messages, { timeout: 200_000, interval: 100 });
+
+  await nvim.sees('clj-notebook is not built. Run :CljBuild.');
+  await nvim.type(':checkhealth clj-notebook<CR>');
+  await nvim.sees(/ERROR.*not built. Run :CljBuild/);
+  await nvim.does(':bwipeout<CR>');
+
+  // The editor takes keys meanwhile.
+  await begin('CljBuild | CljBuild | CljCellEval');
+  await nvim.says('is being built already');
+  await nvim.says('is being built. Try again');
+  await outcome().toMatch('clj-notebook is built.');
+  expect(existsSync(join(clone, 'node_modules/vitest'))).toBe(false);
+  expect(await nvim.call('getcompletion', ':CljBuild', 'help')).toContain(':CljBuild');
+  expect(await nvim.lua('return vim.bo.omnifunc')).toContain('clj-notebook');
+
+  // A process that holds nothing is replaced.
+  const unused = await nvim.hostPid();
+  await begin('CljBuild');
+  await outcome().toMatch('clj-notebook is built.');
+  await expect.poll(() => isAlive(unused)).toBe(false);
+  await nvim.evaluates('\\eb', 2);
+  await nvim.sees('(+ 1 2)  => 3');
+
+  // One with a REPL is replaced only on request.
+  const used = await nvim.hostPid();
+  await begin('CljBuild');
+  await outcome().toMatch(':CljBuild! switches');
+  expect(await nvim.value('kept')).toBe('1');
+  await begin('CljBuild!');
+  await outcome().toMatch('clj-notebook is built.');
+  await expect.poll(() => isAlive(used)).toBe(false);
+  await nvim.lacks('=> 3');
+  await nvim.evaluates('\\eb', 2);
+
+  appendFileSync(join(clone, 'lua/clj-notebook/paint.lua'), '\n');
+  await begin('CljBuild!');
+  await outcome().toMatch('restart Neovim');
+
+  appendFileSync(join(clone, 'src/problem.ts'), "import './no-such-file.ts';\n");
+  await begin('CljBuild!');
+  await outcome().toMatch(/failed in .*"npm run build" ended with status 1.*no-such-file/);
+  expect(await nvim.value('kept')).toBe('1');
+});
+
+test(':CljBuild names a program that is missing', async () => {
+  const bin = folder();
+  symlinkSync(process.execPath, join(bin, 'node'));
+  const nvim = await open({ 'a.txt': '' });
+  for (const [path, missing] of [
+    [folder(), 'node'],
+    [bin, 'npm'],
+  ]) {
+    await nvim.call('setenv', 'PATH', path);
+    await nvim.type(':CljBuild<CR>');
+    await nvim.says(`cannot find "${missing}"`);
+  }
 });
 
 test('npm start in a fresh clone, with no terminal, runs the tour and prints the screen', SLOW, async () => {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { BUILD_LINE, outdatedBuild } from '../../outdated-build.ts';
+import { outdatedBuild } from '../../outdated-build.ts';
 import { describeAddress } from '../../repl/transport/address.ts';
 import type { Editor } from '../editor.ts';
 
@@ -27,10 +27,7 @@ export async function health({
     ...(outdated ? [{ level: 'error' as const, text: outdated }] : []),
     hasNbb()
       ? { level: 'ok', text: 'The built-in REPL is installed.' }
-      : {
-          level: 'error',
-          text: `The built-in REPL is missing. In the plugin's folder, run: ${BUILD_LINE}`,
-        },
+      : { level: 'error', text: 'The built-in REPL is missing. Run :CljBuild.' },
     await figures.health(),
     ...(connections.length > 0 ? connections : ['No REPL is connected.']).map((text) => ({
       level: 'info' as const,
