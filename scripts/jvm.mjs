@@ -1,11 +1,14 @@
-// Debian's Clojure and nREPL, for the tests and the benchmark.
+// Clojure and nREPL, for the tests and the benchmark.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-export const JARS = ['/usr/share/java/clojure.jar', '/usr/share/java/nrepl.jar'];
+/** Debian's, unless $CLOJURE_JARS names a folder that official-jars.mjs has filled. */
+export const JAR_FOLDER = process.env.CLOJURE_JARS || '/usr/share/java';
+
+export const JARS = ['clojure.jar', 'nrepl.jar'].map((name) => join(JAR_FOLDER, name));
 
 /** Resolves once the server has printed its port. `classPath` may name folders of its own, such as `src`. */
 export async function startClojure(args, classPath = [], options = []) {
