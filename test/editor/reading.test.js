@@ -1,10 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { open } from '../support/neovim.js';
+import { neovimHas, open } from '../support/neovim.js';
 import { clojureish } from '../support/notation.js';
 
 const RULE = '─'.repeat(50);
 const read = (files, options) => open(files, { width: 50, setup: '{ read_on_open = true }', ...options });
+
+/** Neovim can hide a whole line from 0.11 on. */
+const BARE_FENCE = neovimHas('nvim-0.11') ? '' : '\n';
 
 const LOOKS = [
   [';; # One\n;; ## Two\n;; ### Three *x* ##', '█ One\n▌ Two\n▎ Three x'],
@@ -19,7 +22,7 @@ const LOOKS = [
     '│ a      │   n │\n├────────┼─────┤\n│ 日本語 │   1 │\n│ 😀     │ 100 │',
   ],
   [';; | a     | b |\n;; |---|---|\n;; | `x\\|y` |', '│ a    │ b │\n├──────┼───┤\n│ x\\|y │   │'],
-  [';; ```clojure\n;; (* a *b*)\n;; ;;; c\n;; ```', 'clojure\n(* a *b*)\n;;; c\n'],
+  [';; ```clojure\n;; (* a *b*)\n;; ;;; c\n;; ```', `clojure\n(* a *b*)\n;;; c${BARE_FENCE}`],
   [';; a \\* &amp; <b> ~x ~y', 'a * & <b> ~x ~y'],
   [';;;; Title\n\n;;; Section\n;; text\n\n;;; one\n;;;\n;;; two', '█ Title\n\n▌ Section\ntext\n\none\n\ntwo'],
   [';;;;;;; parsing ;;;;;;;\n;;;;;;;;', `▌ parsing\n${RULE}`],

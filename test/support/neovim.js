@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import {
   mkdirSync,
   mkdtempSync,
@@ -22,6 +23,12 @@ export function folder(files = {}) {
     writeFileSync(join(root, name), text);
   }
   return root;
+}
+
+/** Whether the Neovim under test has a feature, such as `nvim-0.12`. */
+export function neovimHas(feature) {
+  const args = ['--clean', '--headless', '--cmd', `lua io.write(vim.fn.has('${feature}'))`, '--cmd', 'quit'];
+  return execFileSync(process.env.NVIM_BIN ?? 'nvim', args, { encoding: 'utf8' }) === '1';
 }
 
 /** A real Neovim with the plugin, driven by keys and read by its screen. */
