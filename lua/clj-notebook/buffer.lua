@@ -2,6 +2,7 @@
 -- channel, so a command always sees the edits that came before it.
 local config = require('clj-notebook.config')
 local host = require('clj-notebook.host')
+local in_buffer = require('clj-notebook.compat').in_buffer
 
 local M = {}
 
@@ -167,7 +168,7 @@ local function detach(buf)
   withdraw(buf)
   buffers[buf] = nil
   require('clj-notebook.keymaps').remove(buf)
-  vim.api.nvim_clear_autocmds({ group = 'clj-notebook', buffer = buf })
+  vim.api.nvim_clear_autocmds(in_buffer(buf, { group = 'clj-notebook' }))
 end
 
 ---@param buf integer
@@ -178,9 +179,9 @@ function M.attach(buf)
   buffers[buf] = { sent = false }
   listen(buf)
   require('clj-notebook.keymaps').apply(buf)
-  vim.api.nvim_clear_autocmds({ group = 'clj-notebook', buffer = buf })
+  vim.api.nvim_clear_autocmds(in_buffer(buf, { group = 'clj-notebook' }))
   local function on(events, callback)
-    vim.api.nvim_create_autocmd(events, { group = 'clj-notebook', buffer = buf, callback = callback })
+    vim.api.nvim_create_autocmd(events, in_buffer(buf, { group = 'clj-notebook', callback = callback }))
   end
   on({ 'BufFilePost', 'BufWritePost' }, function()
     send_name(buf)

@@ -12,19 +12,25 @@ local function ask(method, extra)
   return params and host.call(method, params)
 end
 
+--- Makes the pending operator wait for another motion, where it would act on the empty text at the cursor.
+--- An error alone should cancel it, but Neovim forgets an error that a plugin such as noice.nvim draws.
+local function hold_operator()
+  -- The error still drops the rest of a macro, and the text that `.` would insert.
+  require('clj-notebook.compat').echo_error('')
+  -- Running keys, even none, makes Neovim forget that it has had its motion. Those typed ahead must not run yet.
+  vim.fn.inputsave()
+  vim.api.nvim_feedkeys('', 'x', false)
+  vim.fn.inputrestore()
+end
+
 --- Fails as a built-in motion does: cancels the operator, and stops a macro.
 local function fail()
-  if not vim.fn.mode(true):find('^no') then
-    -- No command starts with these keys.
-    vim.api.nvim_feedkeys(vim.keycode('<C-\\>x'), 'in', false)
-    return
-  end
-  -- Only an error cancels an operator. It has no text, since a plugin that draws messages, as noice.nvim
-  -- does, makes Neovim forget an error by drawing it.
-  vim.api.nvim_err_writeln('')
-  vim.schedule(function()
+  if vim.fn.mode(true):find('^no') then
+    hold_operator()
     require('clj-notebook.message').warn('No cell there.')
-  end)
+  end
+  -- No command or motion starts with these keys.
+  vim.api.nvim_feedkeys(vim.keycode('<C-\\>x'), 'in', false)
 end
 
 ---@param direction 1|-1

@@ -1,4 +1,6 @@
 -- Scratch windows whose lines come from the Node process: the log, the inspector, an expansion.
+local in_buffer = require('clj-notebook.compat').in_buffer
+
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace('clj-notebook.page')
@@ -58,7 +60,7 @@ local function listen(buf, keys)
   for key, map in pairs(keys) do
     vim.keymap.set('n', key, function()
       report(map.action, vim.api.nvim_get_current_win())
-    end, { buffer = buf, nowait = true, desc = map.desc })
+    end, in_buffer(buf, { nowait = true, desc = map.desc }))
   end
   local resized = vim.api.nvim_create_autocmd('WinResized', {
     callback = function()
@@ -68,14 +70,11 @@ local function listen(buf, keys)
       end
     end,
   })
-  vim.api.nvim_create_autocmd('BufUnload', {
-    buffer = buf,
-    once = true,
-    callback = function()
-      vim.api.nvim_del_autocmd(resized)
-      report('close', vim.api.nvim_get_current_win())
-    end,
-  })
+  local function close()
+    vim.api.nvim_del_autocmd(resized)
+    report('close', vim.api.nvim_get_current_win())
+  end
+  vim.api.nvim_create_autocmd('BufUnload', in_buffer(buf, { once = true, callback = close }))
 end
 
 ---@param name string
@@ -89,7 +88,7 @@ local function create(name, keys)
   vim.keymap.set('n', 'q', function()
     -- The last window cannot close.
     return pcall(vim.cmd.close) or vim.api.nvim_buf_delete(buf, { force = true })
-  end, { buffer = buf, nowait = true, desc = 'Close' })
+  end, in_buffer(buf, { nowait = true, desc = 'Close' }))
   if next(keys) then
     listen(buf, keys)
   end

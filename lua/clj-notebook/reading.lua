@@ -1,4 +1,5 @@
 -- Reading mode: the window options that let text be concealed, and `gx`. The Node process draws the rest.
+local in_buffer = require('clj-notebook.compat').in_buffer
 local view = require('clj-notebook.view')
 
 local M = {}
@@ -59,9 +60,9 @@ local function map_gx(buf, on)
   end)
   local is_free = vim.tbl_isempty(current) or (current.desc or ''):find('^Opens filepath or URI')
   if on and is_free and require('clj-notebook.config').options.keymaps then
-    vim.keymap.set('n', 'gx', '<Plug>(clj-follow-link)', { buffer = buf, desc = 'Follow the link' })
+    vim.keymap.set('n', 'gx', '<Plug>(clj-follow-link)', in_buffer(buf, { desc = 'Follow the link' }))
   elseif not on and current.rhs == '<Plug>(clj-follow-link)' and current.buffer == 1 then
-    vim.keymap.del('n', 'gx', { buffer = buf })
+    vim.keymap.del('n', 'gx', in_buffer(buf))
   end
 end
 
@@ -74,9 +75,9 @@ function M.set(buf, on)
   vim.b[buf].clj_notebook_reading = on
   saved[buf] = saved[buf] or { windows = {} }
   local group = vim.api.nvim_create_augroup('clj-notebook.reading', { clear = false })
-  vim.api.nvim_clear_autocmds({ group = group, buffer = buf })
+  vim.api.nvim_clear_autocmds(in_buffer(buf, { group = group }))
   local function watch(events, callback)
-    vim.api.nvim_create_autocmd(events, { group = group, buffer = buf, callback = callback })
+    vim.api.nvim_create_autocmd(events, in_buffer(buf, { group = group, callback = callback }))
   end
   -- A window remembers its options for a buffer that it no longer shows.
   watch('BufWinEnter', function()

@@ -34,13 +34,30 @@ test('motions and text objects', async () => {
   }
 });
 
-test('an operator with no cell is cancelled, also when a plugin draws the messages', async () => {
-  const nvim = await open('\n(a)');
-  await nvim.lua(`vim.ui_attach(vim.api.nvim_create_namespace('messages'), { ext_messages = true }, function()
-    vim.api.nvim_eval('1')
-  end)`);
-  await nvim.does('cicjx<Esc>');
-  expect(await nvim.marked()).toBe('\n‸a)');
+const DRAWS_MESSAGES = `vim.ui_attach(vim.api.nvim_create_namespace('messages'), { ext_messages = true }, function()
+  return vim.in_fast_event() or vim.api.nvim_eval('1')
+end)`;
+
+test.each([
+  ['Neovim', ''],
+  ['a plugin', DRAWS_MESSAGES],
+])('an operator with no cell is cancelled, when %s draws the messages', async (_, setup) => {
+  const nvim = await open('');
+  await nvim.lua(setup);
+  for (const [before, keys, after] of [
+    ['‸\n(a)', 'cicjx<Esc>', '\n‸a)'],
+    ['‸ \n(b)', '>ic', '‸ \n(b)'],
+    ['\n(‸a)', 'cicjdd<Esc>k.', '‸\njdd'],
+    ['\n(‸a)\n(b)', 'cicx<Esc>kdicG.', '\nx\n‸x'],
+    ['‸\n(a)', ":let @q = 'cicjx'<CR>@q", '‸\n(a)'],
+    ['‸\n(a)', ':normal cicjx<CR>', '‸\n(a)'],
+    ['‸\n(a)', 'i<C-o>dicx<Esc>', '‸x\n(a)'],
+  ]) {
+    await nvim.load(before);
+    await nvim.does(keys);
+    expect(await nvim.marked(), keys).toBe(after);
+  }
+  if (setup === '') await nvim.says('No cell there.');
 });
 
 test('a macro stops at the last cell', async () => {
