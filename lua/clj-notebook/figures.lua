@@ -96,7 +96,6 @@ function M.watch()
   on('ColorScheme', recolour)
   on('OptionSet', recolour, { 'background', 'termguicolors', 'ambiwidth' })
   on('VimResized', report)
-  on('VimLeavePre', terminal.delete_images)
   on('VimSuspend', function()
     terminal.suspended = true
   end)

@@ -43,7 +43,15 @@ function M.is_writable()
   return name ~= nil and vim.uv.fs_access(name, 'W') == true
 end
 
---- Neovim's own descriptor does not block, and drops what a slow terminal cannot take at once. So the
+--- The UI is another process. It answers any request with an error, but only once it has written all
+--- that it was sent.
+---@param channel integer
+local function wait_for_ui(channel)
+  pcall(vim.rpcrequest, channel, 'clj_notebook_drawn')
+end
+
+--- From 0.12 on, the UI writes for us, in turn with its drawing.
+--- Before that, Neovim's own descriptor drops what a slow terminal cannot take at once. So the
 --- device is opened anew, and all goes in one write, which Neovim's drawing cannot come between.
 ---@param data string
 local function write(data)
@@ -52,9 +60,8 @@ local function write(data)
   end
   local name = not M.suspended and device()
   if name then
-    -- The UI is another process, which may be halfway through an escape sequence. It answers any
-    -- request with an error, but only once it has drawn all that it was sent.
-    pcall(vim.rpcrequest, UI_CHANNEL, 'clj_notebook_drawn')
+    -- The UI may be halfway through an escape sequence.
+    wait_for_ui(UI_CHANNEL)
   end
   local fd = name and vim.uv.fs_open(name, vim.uv.constants.O_WRONLY, 0)
   while fd and #data > 0 do
@@ -65,10 +72,25 @@ local function write(data)
   end
 end
 
+--- Frees the images. The UI drops what it has not written when Neovim exits, so Neovim waits for it.
+local function leave()
+  M.delete_images()
+  for _, ui in ipairs(vim.api.nvim_list_uis()) do
+    -- Another UI might never answer.
+    if vim.tbl_get(vim.api.nvim_get_chan_info(ui.chan), 'client', 'name') == 'nvim-tui' then
+      wait_for_ui(ui.chan)
+    end
+  end
+end
+
+---@type integer?
+local on_leave
+
 ---@param id integer
 ---@param transmission string
 ---@param deletion string
 function M.send_image(id, transmission, deletion)
+  on_leave = on_leave or vim.api.nvim_create_autocmd('VimLeavePre', { callback = leave })
   deletions[id] = deletion
   missed = missed or not focused
   write(transmission)

@@ -119,18 +119,27 @@ test('an image arrives whole on a slow terminal that is being redrawn, and is fr
   expect(held()).toEqual([false, false, false]);
 });
 
-test("an image never lands inside one of Neovim's own escape sequences", async () => {
+test.each([
+  ['goes on', ''],
+  ['quits at once', '|qa!'],
+])("images arrive whole, outside Neovim's own escape sequences, when it %s", async (_, quit) => {
   const terminal = inSlowKitty({
     'a.clj': `${'(é "a" :b 1)'.repeat(8)}\n`.repeat(50),
     'send.lua': `for id = 1, 20 do
       vim.cmd('mode | redraw | mode | redraw | sleep 10m')
-      require('clj-notebook.terminal').send_image(id, '\\27_Ga=T,m=0,i=' .. id .. ';\\27\\\\', '')
+      local image = ('\\27_Ga=T,m=0,i=%d;%s\\27\\\\'):format(id, ('A'):rep(4096))
+      require('clj-notebook.terminal').send_image(id, image, ('\\27_Ga=d,i=%d;\\27\\\\'):format(id))
     end`,
   });
   await expect.poll(() => terminal.output).toContain(':b');
-  terminal.type(':set termguicolors|source send.lua|qa!\r');
+  terminal.type(`:set termguicolors|source send.lua${quit}\r`);
+  if (!quit) {
+    await expect.poll(() => imagesIn(terminal.output).length).toBe(20);
+    terminal.type(':qa!\r');
+  }
   await terminal.exited;
-  expect(imagesIn(terminal.output).length).toBe(20);
+  const images = imagesIn(terminal.output).map(({ data, isDeleted }) => [data.length, isDeleted]);
+  expect(images).toEqual(Array(20).fill([4096, true]));
   expect(INTERRUPTED.exec(terminal.output)?.[0]).toBeUndefined();
 });
 
