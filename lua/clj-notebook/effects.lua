@@ -9,6 +9,21 @@ local M = {}
 ---@field insert? boolean
 ---@field open? string A file to edit.
 
+--- Vim's indenter asks the syntax items whether a bracket is in a string or a comment. A buffer has none
+--- under tree-sitter highlighting or `:syntax off`, so it gets them for the time of the action.
+---@param action function
+---@return boolean ok
+---@return any problem
+local function pcall_with_syntax(action)
+  if vim.b.current_syntax then
+    return pcall(action)
+  end
+  vim.cmd.runtime({ 'syntax/clojure.vim', bang = true })
+  local ok, problem = pcall(action)
+  vim.cmd.syntax('clear')
+  return ok, problem
+end
+
 --- Runs the buffer's own indenter.
 ---@param indent table
 ---@param cursor integer[]
@@ -22,7 +37,7 @@ local function reindent(indent, cursor)
     -- The indenter leaves an empty line empty.
     vim.api.nvim_buf_set_lines(0, blank, blank + 1, true, { 'x' })
   end
-  local ok, problem = pcall(function()
+  local ok, problem = pcall_with_syntax(function()
     for _, rows in ipairs(indent.rows) do
       vim.cmd(('silent keepjumps normal! %dG=%dG'):format(rows.from + 1, rows.to))
     end

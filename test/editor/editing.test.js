@@ -37,6 +37,21 @@ test("Calva's rules for rich comments", async () => {
   expect(await formatted(nvim, '(comment\na‸)')).toBe('(comment\n  a‸)');
 });
 
+test.each([
+  ['syntax highlighting', '', 'clojure'],
+  // Neovim ships no parser for Clojure. Any parser's highlighter turns the syntax items off.
+  ['tree-sitter highlighting', "vim.treesitter.start(0, 'lua')", null],
+  ['no highlighting', "vim.cmd.syntax('off')", null],
+])('a bracket in a string, a character or a comment does not count, with %s', async (_, setup, syntax) => {
+  const nvim = await open('');
+  await nvim.lua(setup);
+  expect(await formatted(nvim, '(defn ‸f []\n(g ":-("\n\\[ ; {\n1)\n2)')).toBe(
+    '(defn ‸f []\n  (g ":-("\n     \\[ ; {\n     1)\n  2)',
+  );
+  expect(await nvim.lua('return vim.b.current_syntax')).toBe(syntax);
+  expect(await nvim.call('synID', 1, 2, 0)).toSatisfy((id) => id > 0 === (syntax !== null));
+});
+
 test('formatting keeps the tokens', async () => {
   const nvim = await open('');
   await fc.assert(
