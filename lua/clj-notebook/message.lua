@@ -76,6 +76,16 @@ local function remember(text)
   vim.o.more, vim.g.clj_notebook_message = more, nil
 end
 
+--- Whether Neovim's new message UI (`:help ui2`) is on, or a GUI draws the messages. Neither raises a prompt,
+--- and each would show what is only meant for `:messages`.
+---@return boolean
+local function has_message_ui()
+  return vim.tbl_get(package.loaded, 'vim._core.ui2', 'cfg', 'enable') == true
+    or vim.iter(vim.api.nvim_list_uis()):any(function(ui)
+      return ui.ext_messages
+    end)
+end
+
 --- The last warning that went to the command line.
 ---@type { text: string, at: integer }?
 local warning
@@ -88,6 +98,9 @@ local function show(text, level)
   if not is_builtin or #vim.api.nvim_list_uis() == 0 or vim.fn.getcmdwintype() ~= '' then
     text = is_builtin and text or require('clj-notebook.short-lines')(text)
     return vim.notify(text, level, { title = 'clj-notebook' })
+  end
+  if has_message_ui() then
+    return vim.notify(text, level)
   end
   -- A warning must not be lost to the message after it.
   if
