@@ -1,6 +1,6 @@
 /** All that is drawn is a `Line`: pieces of text with styles. These measure, cut and wrap one, in screen cells. */
 import type { Style } from './style.ts';
-import { ASCII, take, textWidth } from './width.ts';
+import { ASCII, firstGlyph, take, textWidth } from './width.ts';
 
 /** Text with its styles, later ones on top. It holds no control characters. */
 export type Span = readonly [text: string, ...styles: Style[]];
@@ -53,7 +53,7 @@ export function cut(line: Line, width: number): Line {
 
 /** A line must take at least one glyph, however narrow it is, or wrapping would never end. */
 const firstGlyphWidth = (line: Line): number =>
-  textWidth(line.find(([text]) => text !== '')?.[0].charAt(0) ?? '');
+  textWidth(firstGlyph(line.find(([text]) => text !== '')?.[0] ?? ''));
 
 /** Breaks a line to `width`, at a space where there is one near the edge. Stops after `most` lines. */
 export function wrap(line: Line, width: number, most = Number.POSITIVE_INFINITY): Line[] {

@@ -1,5 +1,6 @@
 import { type Line, lineWidth, plainText, type Span, textWidth, wrap } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
+import { firstGlyph, glyphs } from '../present/width.ts';
 import type { Decoration } from './decoration.ts';
 
 /** How a line looks with its decorations. */
@@ -31,18 +32,18 @@ function screenRows(text: string, width: number): number[] {
   const starts = [0];
   let used = 0;
   let at = 0;
-  for (const char of text) {
-    const cells = textWidth(char);
+  for (const glyph of glyphs(text)) {
+    const cells = textWidth(glyph);
     if (used + cells > width) {
       starts.push(at);
       used = 0;
     }
     used += cells;
-    at += char.length;
+    at += glyph.length;
   }
   // The second character, where there is one: a mark on the very first can be drawn on the row before.
   return starts.map((start) =>
-    Math.min(start + (start > 0 ? ([...text.slice(start, start + 2)][0]?.length ?? 0) : 0), text.length - 1),
+    Math.min(start + (start > 0 ? firstGlyph(text.slice(start)).length : 0), text.length - 1),
   );
 }
 
