@@ -111,7 +111,7 @@ end
 
 function host.on_start()
   require('clj-notebook.highlights').watch()
-  host.notify('configure', config.options)
+  host.notify('configure', config.as_data())
   -- After any of these, a file of the project may have changed on the disk.
   vim.api.nvim_create_autocmd({ 'BufWritePost', 'FocusGained', 'ShellCmdPost', 'TermLeave' }, {
     group = vim.api.nvim_create_augroup('clj-notebook.disk', {}),
@@ -210,7 +210,7 @@ end
 
 --- Applies new options to the buffers that are open.
 function M.reconfigure()
-  host.notify('configure', config.options)
+  host.notify('configure', config.as_data())
   for buf in pairs(buffers) do
     require('clj-notebook.keymaps').apply(buf)
     apply_read_on_open(buf)

@@ -12,6 +12,10 @@ local M = {}
 ---@field rerun_dependents? boolean
 ---@field fiddle_paths? { source: string|string[], fiddle: string|string[] }[]
 ---@field jack_in_command? string[]
+---@field reload? { before?: string|string[], after?: string|string[] }
+---@field tests? { without?: string[] }
+---@field runtime? boolean|fun(host: string, port: integer): boolean
+---@field lsp? boolean
 
 ---@type CljNotebook.Config
 M.defaults = {
@@ -30,6 +34,15 @@ M.defaults = {
   rerun_dependents = false, -- after an evaluation, run the cells that it made stale
   fiddle_paths = {}, -- { { source = 'src', fiddle = 'env/dev/fiddles' } }
   jack_in_command = {}, -- a program and its arguments, in place of the project's tool
+  reload = {
+    before = {}, -- functions that :CljReload! calls first, such as 'user/stop'
+    after = {}, -- and last
+  },
+  tests = {
+    without = {}, -- metadata keys whose tests are left out unless asked for
+  },
+  runtime = true, -- false loads nothing into a server; a function gets its host and port
+  lsp = true, -- offer the REPL's completion and look-ups as a language server
 }
 
 M.options = vim.deepcopy(M.defaults)
@@ -54,6 +67,13 @@ local function is_mapping(value)
     and is_path(value.fiddle)
 end
 
+---@param name string
+---@return boolean
+local function is_function_name(name)
+  local word = "[%a_*+!?<>=$\128-\255-][%w_*+!?<>=$'.\128-\255-]*"
+  return name:match('^' .. word .. '/' .. word .. '$') ~= nil
+end
+
 local MAY_BE_ZERO = { ['results.max_lines'] = true, ['results.slow_ms'] = true }
 
 --- What an option should have been, if it is not.
@@ -62,8 +82,14 @@ local MAY_BE_ZERO = { ['results.max_lines'] = true, ['results.slow_ms'] = true }
 ---@param default any
 ---@return string?
 local function expectation(path, value, default)
-  if path == 'jack_in_command' then
+  if path == 'jack_in_command' or path == 'tests.without' then
     return not is_strings(value) and 'a list of strings' or nil
+  elseif path == 'reload.before' or path == 'reload.after' then
+    local names = type(value) == 'string' and { value } or value
+    local valid = is_strings(names) and vim.iter(names):all(is_function_name)
+    return not valid and 'the full name of a function, such as "user/stop", or a list of those' or nil
+  elseif path == 'runtime' then
+    return type(value) ~= 'boolean' and type(value) ~= 'function' and 'a boolean or a function' or nil
   elseif path == 'images' then
     return not vim.list_contains({ 'auto', 'kitty', 'text' }, value) and '"auto", "kitty" or "text"' or nil
   elseif path == 'fiddle_paths' then
@@ -109,6 +135,25 @@ function M.set(opts)
     error('clj-notebook: ' .. table.concat(problems, '; ') .. '. See :help clj-notebook-options', 0)
   end
   M.options = vim.tbl_deep_extend('force', M.defaults, opts)
+end
+
+--- The options as plain data, for the Node process. It asks `wants_runtime` where that is a function.
+---@return table
+function M.as_data()
+  local runtime = type(M.options.runtime) == 'function' and 'ask' or M.options.runtime
+  return vim.tbl_extend('force', M.options, { runtime = runtime })
+end
+
+--- Whether the runtime may be loaded into the server at an address.
+---@param host string
+---@param port integer
+---@return boolean
+function M.wants_runtime(host, port)
+  local runtime = M.options.runtime
+  if type(runtime) == 'function' then
+    return runtime(host, port) and true or false
+  end
+  return runtime == true
 end
 
 return M

@@ -12,4 +12,9 @@ export interface Config {
   readonly rerun_dependents: boolean;
   readonly fiddle_paths: readonly unknown[];
   readonly jack_in_command: readonly string[];
+  readonly reload: Readonly<Record<'before' | 'after', string | readonly string[]>>;
+  readonly tests: { readonly without: readonly string[] };
+  /** With `ask`, `wants_runtime` in `config.lua` decides for each server. */
+  readonly runtime: boolean | 'ask';
+  readonly lsp: boolean;
 }
