@@ -1,19 +1,21 @@
 /** What the code of one cell says of itself: what it defines, what it names, and what running it does. */
 import { createHash } from 'node:crypto';
-import { canonical, descendants, type Form, head, isValue, read } from '../syntax/form.ts';
+import { canonical, descendants, type Form, head, isAtom, isValue, read } from '../syntax/form.ts';
 import { withoutConditionals } from './conditionals.ts';
-import { type Addition, type Definition, definitions, operator, wordOf } from './definitions.ts';
+import { type Addition, type Definition, definitions, wordOf } from './definitions.ts';
+import { type Heads, PLAIN_HEADS } from './heads.ts';
 import { type Imports, importsOf } from './imports.ts';
-import { symbolsIn } from './uses.ts';
+import { Role, usesOf } from './uses.ts';
 
 /**
  * - `function`: running it calls nothing, and running it again changes nothing. `defn`, `defmacro`,
  *   `deftest`, `defmethod`, `extend-type`, and a `def` of a function or of literal data.
  * - `type`: running it calls nothing, but each run makes a new one. Protocols, records and types.
- * - `value`: running it calls what it names, and each run makes a new value. Any other definition.
+ * - `table`: running it takes the values of what it names, and calls nothing, as with a map of functions.
+ * - `value`: running it calls what it names. Any other definition, and so any by an unknown macro.
  * - `import`: an `ns` form, or a call such as `require`.
  */
-export type CellKind = 'function' | 'type' | 'value' | 'import' | 'expression';
+export type CellKind = 'function' | 'type' | 'table' | 'value' | 'import' | 'expression';
 
 export interface CellAnalysis {
   readonly kind: CellKind;
@@ -21,22 +23,30 @@ export interface CellAnalysis {
   readonly fingerprint: string;
   /** The fingerprint without docstrings, which no other cell can depend on. */
   readonly body: string;
+  /** What stays the same when it is edited, if anything does: its head and the name after that. Else `body`. */
+  readonly identity: string;
   /** The vars and types that it defines, by their short names. */
   readonly defines: readonly string[];
   readonly declares: readonly string[];
   readonly additions: readonly (Addition & { readonly name: string })[];
-  /** The symbols and qualified keywords that it names, as written. */
+  /** The symbols and qualified keywords that it names, as written, and the `Role`s of each. */
   readonly uses: readonly string[];
-  /** Set for a value that calls nothing, as a table of functions does: the symbols whose values it takes. */
-  readonly holds: readonly string[] | undefined;
-  /** Set for a macro: those of its uses that run when it expands, as they are in no template. */
-  readonly expandsWith: readonly string[] | undefined;
+  readonly roles: readonly number[];
+  /** Whether it defines a macro or an inline function, whose code runs when its users are compiled. */
+  readonly expands: boolean;
   /** Whether code that names it takes a copy when it is compiled: a macro, a `^:const`, a protocol or a type. */
   readonly compiledIn: boolean;
+  /** Whether an unknown macro defines it, so that only the REPL can say what it is. */
+  readonly byUnknownMacro: boolean;
   /** Whether its methods stand elsewhere: it is a multimethod or a protocol. */
   readonly open: boolean;
+  readonly isPrivate: boolean;
+  /** What else the compiler reads off its var when it compiles a call: `^:dynamic`, and type hints. */
+  readonly hints: string;
   /** Set if running it leaves an existing var alone. Says where each such word stands in the code. */
   readonly once: { readonly by: 'defonce' | 'defmulti'; readonly words: readonly Offsets[] } | undefined;
+  /** Whether its text says that it holds state: a `defonce`, a `defstate`, or clj-reload's mark. */
+  readonly declaresState: boolean;
   /** Whether it defines inside another form, such as `do`, and so may have done that before it fails. */
   readonly nested: boolean;
   readonly isTest: boolean;
@@ -57,54 +67,50 @@ const SILENT =
   /^(ns|in-ns|def|defn-?|defmacro|defonce|defmulti|defmethod|defprotocol|defrecord|deftype|definterface|definline|defstruct|declare|use-fixtures|extend(-type|-protocol)?|require(-macros)?|use|import|refer|alias|derive)$/;
 
 const isFunctionLiteral = (form: Form): boolean => form.kind === 'fn' || /^fn\*?$/.test(head(form) ?? '');
+const isPlainCollection = ({ kind }: Form): boolean => kind === 'vector' || kind === 'map' || kind === 'set';
 
 function isLiteral(form: Form): boolean {
-  if (form.kind === 'quote') return true;
-  const isCollection = form.kind === 'vector' || form.kind === 'map' || form.kind === 'set';
-  if (isCollection) return form.children.every(isLiteral);
-  return ['keyword', 'string', 'number', 'character', 'nil', 'boolean', 'regex'].includes(form.kind);
+  if (isPlainCollection(form)) return form.children.every(isLiteral);
+  return form.kind === 'quote' || (isAtom(form) && form.kind !== 'symbol');
 }
 
-function kindOf(form: Form, found: readonly Definition[]): CellKind {
-  const by = operator(form) ?? '';
-  if (found.length === 0) return by === 'in-ns' || importsOf(form) ? 'import' : 'expression';
-  if (FUNCTIONS.test(by)) return 'function';
-  if (TYPES.test(by)) return 'type';
+/** Whether making some data calls nothing. It may be put in a reference. */
+function callsNothing(forms: readonly Form[]): boolean {
+  const waiting = [...forms];
+  for (const form of waiting) {
+    const isReference =
+      /^(atom|ref|agent|volatile!|var)$/.test(head(form) ?? '') && form.children.length === 2;
+    if (isReference) waiting.push(form.children[1] as Form);
+    else if (isPlainCollection(form)) for (const child of form.children) waiting.push(child);
+    else if (!['symbol', 'var'].includes(form.kind) && !isFunctionLiteral(form) && !isLiteral(form))
+      return false;
+  }
+  return true;
+}
 
-  const rest = form.children.slice(2);
-  const isInert = (part: Form) => isLiteral(part) || isFunctionLiteral(part);
-  if (['def', 'defonce', 'defmulti'].includes(head(form) ?? '') && rest.every(isInert)) return 'function';
-  if (by !== 'do') return 'value';
-  const parts = form.children.slice(1).map((part) => kindOf(part, definitions(part)));
+function kindOf(form: Form, found: readonly Definition[], heads: Heads): CellKind {
+  if (found.length === 0) return head(form) === 'in-ns' || importsOf(form) ? 'import' : 'expression';
+  if (found.every(({ original, form: own }) => original && own === form)) return 'table';
+  const word = heads.wordOf(form) ?? '';
+  if (FUNCTIONS.test(word)) return 'function';
+  if (TYPES.test(word)) return 'type';
+  if (heads.of(form)?.origin !== 'clojure') return 'value';
+
+  const [, name, ...rest] = form.children;
+  if (word === 'extend') return callsNothing(rest) && name?.kind !== 'list' ? 'table' : 'value';
+  if (['def', 'defonce', 'defmulti'].includes(word)) {
+    if (rest.every((part) => isLiteral(part) || isFunctionLiteral(part))) return 'function';
+    return callsNothing(rest) ? 'table' : 'value';
+  }
+  if (word !== 'do') return 'value';
+  const parts = form.children.slice(1).map((part) => kindOf(part, definitions(part, heads), heads));
   if (parts.every((kind) => kind === 'function')) return 'function';
   return parts.every((kind) => kind === 'function' || kind === 'type') ? 'type' : 'value';
 }
 
-/** The symbols that stand as values in some data, or nothing if making it calls anything. */
-function symbolsHeld(forms: readonly Form[]): string[] | undefined {
-  const symbols: string[] = [];
-  const waiting = [...forms];
-  for (const form of waiting) {
-    const isReference = /^(atom|ref|agent|volatile!)$/.test(head(form) ?? '') && form.children.length === 2;
-    if (form.kind === 'symbol') symbols.push(form.text);
-    else if (isReference) waiting.push(form.children[1] as Form);
-    else if (['vector', 'map', 'set'].includes(form.kind))
-      for (const child of form.children) waiting.push(child);
-    else if (form.kind !== 'var' && !isFunctionLiteral(form) && !isLiteral(form)) return undefined;
-  }
-  return symbols;
-}
-
-function holdsOf(form: Form): string[] | undefined {
-  const by = head(form);
-  if (by === 'extend') return symbolsHeld(form.children.slice(1));
-  return by === 'def' || by === 'defonce' || by === 'defmulti'
-    ? symbolsHeld(form.children.slice(2))
-    : undefined;
-}
-
 /** The docstrings of a definition: after its name, or at the end of a protocol's method. */
-function docstrings({ by, form }: Definition): Form[] {
+function docstrings({ by, form, origin }: Definition): Form[] {
+  if (origin === 'unknown') return [];
   const [, , second, third] = form.children;
   const ofMethods =
     by === 'defprotocol' ? form.children.flatMap(({ children }) => children.at(-1) ?? []) : [];
@@ -121,19 +127,56 @@ function without(form: Form, dropped: ReadonlySet<Form>): Form {
   return { ...form, children };
 }
 
-function isCompiledIn({ by, form }: Definition): boolean {
-  if (by === 'defmacro' || by === 'definline' || TYPES.test(by)) return true;
-  const metadata = form.children[1]?.items.flatMap((item) => descendants(item)) ?? [];
-  const attributes = by.startsWith('defn') ? form.children.filter(({ kind }) => kind === 'map') : [];
-  return [...metadata, ...attributes.flatMap(({ children }) => children)].some(({ text }) =>
-    [':const', ':macro', ':inline'].includes(text),
+const metadataOf = (form: Form | undefined): Form[] =>
+  form?.items.filter(({ kind }) => kind === 'meta') ?? [];
+
+/** Whether a definition has one of some keys: in the metadata of its form or its name, or among its attributes. */
+function isMarked({ by, form }: Definition, ...keys: string[]): boolean {
+  const metadata = [...metadataOf(form), ...metadataOf(form.children[1])].flatMap((item) =>
+    descendants(item),
   );
+  const attributes = by.startsWith('defn')
+    ? form.children.slice(2, 4).filter(({ kind }) => kind === 'map')
+    : [];
+  return [...metadata, ...attributes.flatMap(({ children }) => children)].some(({ text }) =>
+    keys.includes(text),
+  );
+}
+
+const expands = (found: Definition): boolean =>
+  found.by === 'defmacro' || found.by === 'definline' || isMarked(found, ':macro', ':inline');
+
+function hintsOf(found: Definition): string {
+  const { by, form } = found;
+  const arities = by.startsWith('defn') ? form.children.filter(({ kind }) => kind === 'list') : [];
+  const vectors = [...form.children, ...arities.flatMap(({ children }) => children[0] ?? [])].filter(
+    ({ kind }) => kind === 'vector' && by.startsWith('defn'),
+  );
+  const tagOf = (part: Form | undefined) =>
+    metadataOf(part).find(({ children }) => children[0]?.kind !== 'keyword' && children[0]?.kind !== 'map')
+      ?.text ?? '';
+  const primitives = ({ children }: Form) =>
+    children.map((param) => /^\^(long|double)$/.exec(tagOf(param))?.[0] ?? '');
+  const hints = [
+    isMarked(found, ':dynamic') ? '^:dynamic' : '',
+    tagOf(form.children[1]),
+    ...vectors.flatMap((params) => [tagOf(params), ...primitives(params)]),
+  ];
+  return hints.some(Boolean) ? hints.join() : '';
 }
 
 function onceOf(found: readonly Definition[]): CellAnalysis['once'] {
   const by = found.find((each) => each.by === 'defonce' || each.by === 'defmulti')?.by;
   if (by !== 'defonce' && by !== 'defmulti') return undefined;
   return { by, words: found.filter((each) => each.by === by).map(wordOf) };
+}
+
+/** If a form calls a function that it defines, the body of that function runs with the form. */
+function withInnerCalls(roles: Map<string, number>, defines: readonly string[]): number[] {
+  const runsBodies = defines.some((name) => (roles.get(name) ?? 0) & ~(Role.innerBody | Role.var));
+  return [...roles.values()].map((role) =>
+    runsBodies && role & Role.innerBody ? role | Role.deferred : role,
+  );
 }
 
 /** Short, since a large project keeps two for each of its definitions. */
@@ -146,32 +189,45 @@ const orNone = <T>(list: readonly T[]): readonly T[] => (list.length > 0 ? list 
 const NOTHING: Form = { kind: 'nil', start: 0, end: 0, text: '', items: [], children: [] };
 
 /** `features` pick the branches of reader conditionals. */
-export function analyse(code: string, features: readonly string[]): CellAnalysis {
+export function analyse(code: string, features: readonly string[], heads = PLAIN_HEADS): CellAnalysis {
   const written = read(code).find(isValue);
   const form = (written && withoutConditionals(written, features)[0]) ?? NOTHING;
-  const found = definitions(form);
-  const vars = found.filter(({ addition }) => !addition);
+  const found = definitions(form, heads);
+  const vars = found.filter(({ addition, by }) => !addition && by !== 'declare');
   const names = (some: readonly Definition[]) => orNone([...new Set(some.map(({ name }) => name))]);
-  const { all, outsideTemplates } = symbolsIn(form);
+  const kind = kindOf(form, found, heads);
+  const roles = kind === 'import' ? new Map<string, number>() : usesOf(form, heads);
+  for (const { original } of found) if (original) roles.set(original, Role.passed);
+
   const fingerprint = digest(form);
   const docs = new Set(found.flatMap(docstrings));
-  const kind = kindOf(form, found);
+  const body = docs.size > 0 ? digest(without(form, docs)) : fingerprint;
+  const [, subject] = form.children;
+  const isNamed = kind !== 'function' && head(form) && ['symbol', 'keyword'].includes(subject?.kind ?? '');
+  const word = heads.of(form)?.word ?? '';
   return {
     kind,
     fingerprint,
-    body: docs.size > 0 ? digest(without(form, docs)) : fingerprint,
-    defines: names(vars.filter(({ by }) => by !== 'declare')),
-    declares: names(vars.filter(({ by }) => by === 'declare')),
+    body,
+    identity: isNamed ? `${head(form)} ${subject?.text}` : body,
+    defines: names(vars),
+    declares: names(found.filter(({ by }) => by === 'declare')),
     additions: orNone(found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : []))),
-    uses: kind === 'import' ? [] : [...all],
-    holds: kind === 'value' ? holdsOf(form) : undefined,
-    expandsWith: found.some(({ by }) => by === 'defmacro') ? [...outsideTemplates] : undefined,
-    compiledIn: vars.some(isCompiledIn),
+    uses: [...roles.keys()],
+    roles: withInnerCalls(roles, names(vars)),
+    expands: vars.some(expands),
+    compiledIn: vars.some((each) => expands(each) || TYPES.test(each.by) || isMarked(each, ':const')),
+    byUnknownMacro: vars.some(({ origin }) => origin === 'unknown'),
     open: found.some(({ by }) => by === 'defmulti' || by === 'defprotocol'),
+    isPrivate: vars.some((each) => each.by === 'defn-' || isMarked(each, ':private')),
+    hints: vars.map(hintsOf).join(''),
     once: onceOf(found),
+    declaresState: found.some(
+      (each) => /^def(once|state)$/.test(each.by) || isMarked(each, ':clj-reload/keep'),
+    ),
     nested: found.some((definition) => definition.form !== form),
-    isTest: operator(form) === 'with-test' || found.some(({ by }) => /^(deftest-?|defspec)$/.test(by)),
+    isTest: word === 'with-test' || found.some(({ by }) => /^(deftest-?|defspec)$/.test(by)),
     imports: importsOf(form),
-    silent: SILENT.test(operator(form) ?? '') && (kind !== 'expression' || head(form) === operator(form)),
+    silent: SILENT.test(word) && (kind !== 'expression' || head(form) === word),
   };
 }

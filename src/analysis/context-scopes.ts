@@ -1,11 +1,12 @@
 /**
  * The forms that give locals to the code inside them: `let`, `for`, a function and their kin. Each
- * becomes a `LocalBindings`, which can wrap a piece of that code in just the bindings that the piece needs.
+ * becomes `LocalBindings`, which can wrap a piece of that code in just the bindings that the piece needs.
  */
 import { Problem } from '../problem.ts';
-import { entries, pairs, quote } from '../syntax/data.ts';
+import { pairs, quote } from '../syntax/data.ts';
 import { descendants, type Form, head, isValue, read } from '../syntax/form.ts';
-import { usedSymbols } from './uses.ts';
+import { bindingKind, type Head, type Heads } from './heads.ts';
+import { boundNames, usesOf } from './uses.ts';
 
 /** Code in the making: our own text, forms of the user's, and the places of values that the user will give. */
 export type CodePieces = readonly (string | Form | { readonly parameter: string })[];
@@ -21,21 +22,7 @@ export function freeSymbols(code: CodePieces): Set<string> {
     typeof piece === 'string' ? piece : 'text' in piece ? piece.text : 'nil',
   );
   const form = read(texts.join(' ')).find(isValue);
-  return form ? usedSymbols(form) : new Set();
-}
-
-/** The names that a destructuring pattern binds. */
-export function boundNames(pattern: Form): string[] {
-  if (pattern.kind === 'symbol') return pattern.text === '&' ? [] : [pattern.text];
-  // What follows `:-` is a schema.
-  if (pattern.kind === 'vector')
-    return pattern.children.flatMap((part, at, all) => (all[at - 1]?.text === ':-' ? [] : boundNames(part)));
-  return entries(pattern).flatMap(([key, value]) => {
-    if (key.kind !== 'keyword') return boundNames(key);
-    if (key.text === ':as' && value) return boundNames(value);
-    if (!/[:/](keys|strs|syms)$/.test(key.text)) return [];
-    return value?.children.map(({ text }) => text.replace(/^.*[:/]/, '')) ?? [];
-  });
+  return new Set(form && usesOf(form).keys());
 }
 
 /** A pair of a binding vector. An `item` takes each of a sequence; a `filter` is a `:when` or a `:while`. */
@@ -45,7 +32,7 @@ export interface Clause {
   readonly value: CodePieces;
 }
 
-const usesOf = ({ kind, pattern, value }: Clause): Set<string> =>
+const symbolsOf = ({ kind, pattern, value }: Clause): Set<string> =>
   freeSymbols(kind === 'filter' ? value : ['(let* [', pattern, ...value, '])']);
 
 /** The clauses that give the needed names, with those in `forced`, and all that these use in turn. */
@@ -60,7 +47,7 @@ function neededClauses(
     const names = boundNames(clause.pattern);
     if (!forced.includes(clause) && !names.some((name) => wanted.has(name))) continue;
     for (const name of names) wanted.delete(name);
-    for (const name of usesOf(clause)) wanted.add(name);
+    for (const name of symbolsOf(clause)) wanted.add(name);
     kept.unshift(clause);
   }
   return kept;
@@ -94,7 +81,7 @@ const unreached = (why: string): string =>
 function filtersOn(clauses: readonly Clause[], kept: readonly Clause[]): Clause[] {
   const varying = new Set<string>();
   return clauses.filter((clause) => {
-    const varies = [...usesOf(clause)].some((name) => varying.has(name));
+    const varies = [...symbolsOf(clause)].some((name) => varying.has(name));
     if (varies || (clause.kind === 'item' && kept.includes(clause)))
       for (const name of boundNames(clause.pattern)) varying.add(name);
     return varies && clause.kind === 'filter';
@@ -174,29 +161,39 @@ function clausesBefore(vector: Form, offset: number, kind: Clause['kind']): Clau
   });
 }
 
-/** A macro whose first argument is a vector of bindings. `p/let` and the like keep their own meaning. */
-const BINDER =
-  /^(?:(let\*?|loop\*?|(?:.+\/)?go-loop)|(for|doseq|when-first|dotimes)|((?:when|if)-(?:let|some))|with-open|with-local-vars|.+\/let)$/;
-
-export const bindingVector = (form: Form): Form | undefined =>
-  BINDER.test(head(form) ?? '') && form.children[1]?.kind === 'vector' ? form.children[1] : undefined;
-
-function binderScope(form: Form, vector: Form, offset: number): LocalBindings | undefined {
-  const [operator = '', plain, iterates, tests] = BINDER.exec(head(form) ?? '') ?? [];
-  const clauses = clausesBefore(vector, offset, iterates ? 'item' : 'let');
-  if (operator === 'dotimes') {
-    const counted = clauses.map((each) => ({ ...each, value: ['(clojure.core/range', ...each.value, ')'] }));
-    return firstItem(counted, operator);
-  }
-  if (iterates) return firstItem(clauses, operator);
-  if (!tests) return sequential(clauses, plain ? LET : operator);
-  const isElse = operator.startsWith('if') && offset >= (form.children[2]?.end ?? 0);
-  return clauses[0] && !isElse ? conditional(clauses[0], operator) : undefined;
+/** What a form's head is, or is like. The user sees what runs, so here a library's `x/let` is taken by its spelling. */
+function headOf(form: Form, heads: Heads): Head | undefined {
+  const found = heads.of(form);
+  if (found?.origin !== 'unknown') return found;
+  return /^(let|go-loop|fn|defn-?|defmethod|are)$/.test(found.word) ? found : undefined;
 }
 
-const FUNCTION = /^(fn\*?|bound-fn|definline|defmacro|(.+\/)?(fn|defn-?|defmethod))$/;
-/** Their lists are methods: `(name [params] body)`. */
-const IMPLEMENTER = /^(defrecord|deftype|reify|proxy|extend-type|extend-protocol|specify!?)$/;
+/** The vector of a form such as `let`, `for` or `when-let`. */
+export function bindingVector(form: Form, heads: Heads): Form | undefined {
+  const kind = bindingKind(headOf(form, heads)?.word) ?? '';
+  const hasOne = ['sequence', 'resource', 'iteration', 'test'].includes(kind);
+  return hasOne && form.children[1]?.kind === 'vector' ? form.children[1] : undefined;
+}
+
+function binderScope(
+  form: Form,
+  { word, origin }: Head,
+  vector: Form,
+  offset: number,
+): LocalBindings | undefined {
+  const kind = bindingKind(word);
+  const clauses = clausesBefore(vector, offset, kind === 'iteration' ? 'item' : 'let');
+  if (word === 'dotimes') {
+    const counted = clauses.map((each) => ({ ...each, value: ['(clojure.core/range', ...each.value, ')'] }));
+    return firstItem(counted, word);
+  }
+  if (kind === 'iteration') return firstItem(clauses, word);
+  // `p/let`, `with-open` and the like keep their own meaning.
+  const isPlain = kind === 'sequence' && (origin === 'clojure' || word === 'go-loop');
+  if (kind !== 'test') return sequential(clauses, isPlain ? LET : head(form));
+  const isElse = word.startsWith('if') && offset >= (form.children[2]?.end ?? 0);
+  return clauses[0] && !isElse ? conditional(clauses[0], word) : undefined;
+}
 
 /** The parameters in force at an offset, of `[params] body` or of several of those in lists. */
 function parametersAt(forms: readonly Form[], offset: number): LocalBindings[] {
@@ -206,27 +203,29 @@ function parametersAt(forms: readonly Form[], offset: number): LocalBindings[] {
 }
 
 /** The scopes that a form opens for the code at an offset in it, outermost first. */
-export function scopesOf(form: Form, offset: number): LocalBindings[] {
-  const name = head(form) ?? '';
+export function scopesOf(form: Form, offset: number, heads: Heads): LocalBindings[] {
+  const found = headOf(form, heads);
+  const name = found?.word ?? head(form) ?? '';
+  const kind = bindingKind(found?.word);
   const [, first, second, ...rest] = form.children;
   const inside = (parent: Form) => parent.children.find(({ start, end }) => start < offset && offset < end);
-  const vector = bindingVector(form);
-  if (vector) return [binderScope(form, vector, offset) ?? []].flat();
+  const vector = bindingVector(form, heads);
+  if (vector && found) return [binderScope(form, found, vector, offset) ?? []].flat();
   if (!first) return [];
 
-  if (FUNCTION.test(name)) {
+  if (kind === 'function' || kind === 'method') {
     const isNamed = /^fn\*?$/.test(name) && first.kind === 'symbol';
     const self = isNamed ? [sequential([{ kind: 'let', pattern: first, value: [form] }])] : [];
-    return [...self, ...parametersAt(form.children.slice(name.endsWith('defmethod') ? 3 : 1), offset)];
+    return [...self, ...parametersAt(form.children.slice(kind === 'method' ? 3 : 1), offset)];
   }
-  if (IMPLEMENTER.test(name)) {
+  if (kind === 'implementation') {
     const own = name === 'proxy' ? ['this'] : name.startsWith('def') && second ? boundNames(second) : [];
     return [parameters(own), ...parametersAt(inside(form)?.children.slice(1) ?? [], offset)];
   }
   if (name === 'letfn')
     return [localFunctions(first.children), ...parametersAt(inside(first)?.children.slice(1) ?? [], offset)];
   if (name === 'catch' && second) return [parameters(boundNames(second))];
-  if (/(^|\/)are$/.test(name) && second && offset < second.end) {
+  if (name === 'are' && second && offset < second.end) {
     const firstRow = first.children.map(
       (pattern, at): Clause => ({ kind: 'let', pattern, value: [rest[at] ?? 'nil'] }),
     );

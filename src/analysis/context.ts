@@ -8,7 +8,6 @@ import { bodyStart, type Form, head, isAtom, isCollection, pathTo, read } from '
 import { LineIndex } from '../syntax/position.ts';
 import {
   bindingVector,
-  boundNames,
   type Clause,
   type CodePieces,
   freeSymbols,
@@ -17,6 +16,8 @@ import {
   scopesOf,
   sequential,
 } from './context-scopes.ts';
+import { type Heads, PLAIN_HEADS } from './heads.ts';
+import { boundNames } from './uses.ts';
 
 export interface InContext {
   /** The form that was chosen, as it is written. */
@@ -34,7 +35,10 @@ const PREFIXES = ['quote', 'syntax-quote', 'deref', 'tagged'];
 
 /** A chain of forms, each inside the one before, from a cell down to the form at the cursor. */
 class Nesting {
-  constructor(readonly path: readonly Form[]) {}
+  constructor(
+    readonly path: readonly Form[],
+    readonly heads: Heads,
+  ) {}
 
   private at(depth: number): Form {
     return this.path[depth] as Form;
@@ -82,7 +86,7 @@ class Nesting {
       .slice(0, depth)
       .flatMap((form, at) => [
         ...(form.kind === 'fn' ? [percentScope(form)] : []),
-        ...(head(form) === 'as->' ? this.namedThread(at, offset) : scopesOf(form, offset)),
+        ...(head(form) === 'as->' ? this.namedThread(at, offset) : scopesOf(form, offset, this.heads)),
       ]);
   }
 }
@@ -100,7 +104,7 @@ function chooseInBindings(nesting: Nesting): Choice | undefined {
     const parent = path[depth - 1];
     if (!parent) return false;
     const isLet = parent.children[parent.children.indexOf(form) - 1]?.text === ':let';
-    return bindingVector(parent) === form || (isLet && form.kind === 'vector');
+    return bindingVector(parent, nesting.heads) === form || (isLet && form.kind === 'vector');
   };
   const depth = path.findLastIndex(isBindings);
   const [vector, part, last] = [path[depth], path[depth + 1], path.at(-1)];
@@ -170,10 +174,10 @@ function write(code: CodePieces, cellCode: string, values: ReadonlyMap<string, s
 }
 
 /** The form at an offset of a cell's code, ready to run by itself. */
-export function inContext(cellCode: string, offset: number): InContext {
+export function inContext(cellCode: string, offset: number, heads = PLAIN_HEADS): InContext {
   const whole = pathTo(read(cellCode), offset);
   const metadata = whole.findIndex(({ kind }) => kind === 'meta' || kind === 'comment');
-  const nesting = new Nesting(metadata < 0 ? whole : whole.slice(0, metadata));
+  const nesting = new Nesting(metadata < 0 ? whole : whole.slice(0, metadata), heads);
   if (nesting.path.length === 0) throw new Problem('No form at the cursor.');
   const { form, code: bare, scopes } = chooseInBindings(nesting) ?? choose(nesting, offset);
   if (recursOutward(form))
@@ -194,12 +198,17 @@ export function inContext(cellCode: string, offset: number): InContext {
 const UNRESOLVED = /(?:(?:Unable to|Could not) resolve symbol: |Use of undeclared Var \S+?\/)(\S+)/;
 
 /** What to try when a form, evaluated by itself, has failed on a local of the cell around it. */
-export function localHint(cellCode: string, offsetOfForm: number, errorMessage: string): string | undefined {
+export function localHint(
+  cellCode: string,
+  offsetOfForm: number,
+  errorMessage: string,
+  heads = PLAIN_HEADS,
+): string | undefined {
   const name = UNRESOLVED.exec(errorMessage)?.[1];
   if (name === undefined) return undefined;
   const path = pathTo(read(cellCode), offsetOfForm).filter(({ start }) => start < offsetOfForm);
   try {
-    const isLocal = new Nesting(path)
+    const isLocal = new Nesting(path, heads)
       .scopes(path.length, offsetOfForm)
       .some(({ names }) => names.includes(name));
     return isLocal ? `${name} is a local. :CljEval! runs the form in its context.` : undefined;

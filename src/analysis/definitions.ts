@@ -1,11 +1,15 @@
 import { bodyStart, canonical, type Form, head } from '../syntax/form.ts';
+import { type Head, PLAIN_HEADS } from './heads.ts';
 
 /** Something that a form puts into the REPL. Names are as written, not yet resolved. */
 export interface Definition {
   /** The var's name. For an addition, whatever tells it from the others: the multimethod, or the keyword. */
   readonly name: string;
-  /** The macro that makes it, without its qualifier. */
+  /** The word of the macro that makes it. If that is unknown, its spelling is our guess at what it makes. */
   readonly by: string;
+  readonly origin: Head['origin'];
+  /** Set if it is a copy of another var, as Potemkin makes them: that var, as written. */
+  readonly original?: string;
   /** The form that makes it. */
   readonly form: Form;
   /** Set if it adds to something that is there, as a method does, rather than define a var. */
@@ -32,9 +36,6 @@ const DEFERRING = /^(fn\*?|defn-?|defmacro|defmethod|deftest-?|quote|comment)$/;
 /** To name one of these, as a type hint does, says nothing of the protocols that it is extended to. */
 const EVERYDAY_TYPES =
   /^(java\.lang\.)?(Object|String|Number|Long|Double|Boolean|object|string|number|default)$/;
-
-/** The word that a list starts with, without its qualifier. */
-export const operator = (form: Form): string | undefined => head(form)?.replace(/^.*\/(?=.)/, '');
 
 const isQualifiedKeyword = ({ kind, text }: Form): boolean => kind === 'keyword' && /^::|\//.test(text);
 
@@ -83,30 +84,47 @@ function additionOf(by: string, form: Form): (Addition & { name: string }) | und
   }
   if (by === 'prefer-method' || by === 'remove-method')
     return { name, to: [name], key: `${by} ${form.children.slice(2).map(canonical).join(' ')}` };
-  if (by.startsWith('def') && isQualifiedKeyword(first))
+  // A spec, or a handler that is registered under a keyword, as re-frame's are.
+  if (/^(def|reg-)/.test(by) && isQualifiedKeyword(first))
     return { name, to: [name], key: by, ...(by === 'def' && { undo: `(${word.text} ${name} nil)` }) };
   return undefined;
 }
 
-function ownDefinitions(by: string, form: Form): Definition[] {
+/** The vars that Potemkin's `import-vars` copies: `a.b/c`, or `[a.b c d]`, or `[a [b c d]]`. */
+function importedVars(specs: readonly Form[], prefix?: string): string[] {
+  return specs.flatMap(({ kind, text, children: [first, ...rest] }) => {
+    if (kind === 'symbol') return prefix ? `${prefix}/${text}` : text;
+    if (first?.kind !== 'symbol')
+      return kind === 'vector' && first ? importedVars([first, ...rest], prefix) : [];
+    const listed = rest[0]?.text === ':refer' ? (rest[1]?.children ?? []) : rest;
+    return importedVars(listed, prefix ? `${prefix}.${first.text}` : first.text);
+  });
+}
+
+function ownDefinitions({ word, origin }: Head, form: Form): Definition[] {
   const [, first, ...rest] = form.children;
   if (!first) return [];
-  if (by === 'declare') return symbols([first, ...rest]).map((name) => ({ name, by, form }));
+  // Potemkin has `deftype+` and `defprotocol+`.
+  const by = word.replace(/(?<=^def.+)\+$/, '');
+  const made = (name: string): Definition => ({ name, by, origin, form });
+  const copy = (original: string, name = original.replace(/^.*\/(?=.)/, '')) => ({ ...made(name), original });
+  if (by === 'declare') return symbols([first, ...rest]).map(made);
+  if (by === 'import-vars') return importedVars([first, ...rest]).map((original) => copy(original));
+  if (/^import-(fn|macro|def)$/.test(by) && first.kind === 'symbol') return [copy(first.text, rest[0]?.text)];
   const addition = additionOf(by, form);
-  if (addition) return [{ name: addition.name, by, form, addition }];
+  if (addition) return [{ ...made(addition.name), addition }];
 
-  const defines = first.kind === 'symbol' && by.startsWith('def') && !NOT_DEFINERS.test(by);
+  const defines = first.kind === 'symbol' && /^>?def/.test(by) && !NOT_DEFINERS.test(by);
   // `(set-test f ...)` and `(s/fdef f ...)` are not among these: a qualified name is someone else's var.
-  if (!defines || /.\/./.test(first.text)) return [];
-  return varsOf(by, first.text, rest).map((name) => ({ name, by, form }));
+  return defines && !/.\/./.test(first.text) ? varsOf(by, first.text, rest).map(made) : [];
 }
 
 /** What running a form defines, wherever in it that happens: also inside `do`, `let` or a reader conditional. */
-export function definitions(form: Form, found: Definition[] = []): Definition[] {
-  const by = operator(form);
+export function definitions(form: Form, heads = PLAIN_HEADS, found: Definition[] = []): Definition[] {
   if (form.kind === 'quote' || form.kind === 'syntax-quote' || form.kind === 'fn') return found;
-  if (by !== undefined) found.push(...ownDefinitions(by, form));
-  if (by === undefined || !DEFERRING.test(by)) for (const child of form.children) definitions(child, found);
+  const own = heads.of(form);
+  if (own) found.push(...ownDefinitions(own, form));
+  if (!DEFERRING.test(own?.word ?? '')) for (const child of form.children) definitions(child, heads, found);
   return found;
 }
 

@@ -6,7 +6,7 @@
 import type { Block } from '../cells/block.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
-import { type AnalysisCache, Code } from './code.ts';
+import type { AnalysisCache, Code } from './code.ts';
 import type { Imports } from './imports.ts';
 import { quickScan } from './quick-scan.ts';
 import { Scope } from './scope.ts';
@@ -25,6 +25,8 @@ export interface IndexedBlock<File> {
   /** The full names that its cells may define, declare or add to. */
   readonly names: readonly string[];
   readonly isFunction: boolean;
+  /** Whether it is known to be one definition of a var, without being parsed. */
+  readonly isDefinition: boolean;
   /** Whether it has methods, specs or fixtures. */
   readonly adds: boolean;
   cells(): readonly IndexedCell<File>[];
@@ -51,6 +53,8 @@ function difference(before: readonly Block[], after: readonly Block[]): { gone: 
 export interface Surroundings {
   /** The namespace of code that no `ns` form precedes. */
   readonly defaultNs: string;
+  /** How often the REPL has shown that the file's forms make more than their text says. */
+  readonly discoveries: number;
   /** The scope of a namespace whose `ns` form is in another file, as that of a fiddle is. */
   outerScope(ns: string): Scope | undefined;
 }
@@ -124,33 +128,33 @@ export class FileIndex<File> {
     // With several namespaces in a file, moving an `ns` form moves the blocks under it into another.
     const layout =
       scopes.size > 1 && declarations.length > 1 ? declarations.map((cell) => cell.rows.from) : [];
-    const basis = `${layout} ${declarations[0]?.rows.from} ${[...scopes.values()].map(({ key }) => key)}`;
+    const basis = `${around.discoveries} ${layout} ${declarations[0]?.rows.from} ${[...scopes.values()].map(({ key }) => key)}`;
     const isSame = basis === this.basis;
     const inForce = isSame ? this.scopes : scopes;
 
     const index = (block: Block): IndexedBlock<File> => {
-      const { names, isFunction } = quickScan(block);
-      const ns = names && nsOf(declarations.findLast((cell) => !cell.rich && cell.rows.from < block.row));
+      const scan = quickScan(block);
+      const ns = nsOf(declarations.findLast((cell) => !cell.rich && cell.rows.from < block.row));
+      const scopeOf = (own: string) => inForce.get(own) ?? new Scope(own, []);
+      const origin = scan.head && this.analyses.headsIn(scopeOf(ns)).ofSymbol(scan.head).origin;
+      const isFunction = scan.isFunction && origin === 'clojure';
+      const mayMakeOthers = origin === 'alike' || (around.discoveries > 0 && !isFunction);
+      const names = mayMakeOthers ? undefined : scan.names;
       const indexCell = (cell: Cell) => {
-        const own = ns ?? nsOf(notebook.declarationOf(cell));
-        const scope = inForce.get(own) ?? new Scope(own, []);
-        return { file: this.file, cell, code: new Code(this.analyses.ofCell(cell), scope) };
+        const scope = scopeOf(names ? ns : nsOf(notebook.declarationOf(cell)));
+        return { file: this.file, cell, code: this.analyses.codeOf(cell, scope) };
       };
       let known: IndexedCell<File>[] | undefined;
       const cells = () => {
         known ??= codeCells(block).map(indexCell);
         return known;
       };
-      if (names)
-        return { block, isFunction, cells, adds: false, names: names.map((name) => `${ns}/${name}`) };
+      const isDefinition =
+        scan.names?.length === 1 && origin === 'clojure' && scan.head?.startsWith('def') === true;
+      const part = { block, isFunction, isDefinition, cells };
+      if (names) return { ...part, adds: false, names: names.map((name) => `${ns}/${name}`) };
       const adds = cells().some(({ code }) => code.additions.length > 0);
-      return {
-        block,
-        isFunction,
-        cells,
-        adds,
-        names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))],
-      };
+      return { ...part, adds, names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))] };
     };
     const added = (isSame ? fresh : notebook.blocks).map(index);
 

@@ -13,6 +13,8 @@ export interface Imports {
   readonly refersAll: string[];
   /** Each class by its short and its full name. */
   readonly classes: [string, string][];
+  /** The names of clojure.core that it leaves out. */
+  readonly excludes: string[];
 }
 
 const LOADERS = ['require', 'use', 'import', 'refer', 'alias', 'require-macros', 'use-macros'];
@@ -56,7 +58,10 @@ function addClasses(imports: Imports, spec: Form): void {
 function addClause(imports: Imports, clause: string, specs: readonly Form[]): void {
   const [first, second] = specs;
   if (clause === 'import') for (const spec of specs) addClasses(imports, spec);
-  else if (clause === 'alias') {
+  else if (clause === 'refer-clojure') {
+    const excluded = pairs(specs).find(([key]) => key.text === ':exclude')?.[1];
+    for (const { text } of excluded?.children ?? []) imports.excludes.push(text);
+  } else if (clause === 'alias') {
     if (first?.kind === 'symbol' && second?.kind === 'symbol')
       imports.aliases.push([first.text, second.text]);
   } else if (clause === 'refer' && first)
@@ -71,7 +76,14 @@ export function importsOf(form: Form): Imports | undefined {
   );
   if (calls.length === 0) return undefined;
 
-  const imports: Imports = { requires: [], aliases: [], refers: [], refersAll: [], classes: [] };
+  const imports: Imports = {
+    requires: [],
+    aliases: [],
+    refers: [],
+    refersAll: [],
+    classes: [],
+    excludes: [],
+  };
   for (const call of calls) {
     const rest = call.children.slice(1);
     if (head(call) !== 'ns') addClause(imports, head(call) ?? '', rest.map(unquoted));

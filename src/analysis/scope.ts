@@ -19,6 +19,16 @@ export const importedNames = ({ refers, classes }: Imports): string[] => [
   ...classes.map(([, name]) => typeName(name)),
 ];
 
+/** `price/vat` for `shop.price/vat`, and `vat` within that namespace. A method is named with its dispatch value. */
+export function labelOf(name: string, ownNs?: string): string {
+  const [ns, short] = [namespaceOf(name), shortName(name)];
+  if (short.startsWith('[fixtures]')) return 'fixtures';
+  if (short.startsWith('[extend]')) return short.replace('[extend]', 'extend');
+  if (short.startsWith('[form]')) return short.replace(/^\[form\] |\n.*/g, '');
+  if (isKeyword(name)) return name.replace(/ .*/, '');
+  return ns === ownNs ? short : `${ns.replace(/^.*\./, '')}/${short}`;
+}
+
 const MAX_KNOWN = 5000;
 
 export class Scope {
@@ -54,6 +64,11 @@ export class Scope {
     if (alias) return alias + written.slice(slash);
     const isStaticMember = /(^|\.)[A-Z][^.]*$/.test(prefix) && !this.requires.has(prefix);
     return isStaticMember ? this.type(prefix) : written;
+  }
+
+  /** Whether a bare symbol means something else here than what Clojure has of that name. */
+  hidesCore(written: string): boolean {
+    return this.refers.has(written) || this.imports.some(({ excludes }) => excludes.includes(written));
   }
 
   /** All that a symbol may mean: after `:refer :all`, a bare one may be another namespace's var. */

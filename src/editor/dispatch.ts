@@ -47,6 +47,8 @@ export interface Dispatch {
   readonly plan?: Job['plan'];
   /** Hears how the tests went, in place of the summary that several of them get. */
   readonly tested?: (records: readonly TestRecord[]) => void;
+  /** A sentence to follow the message that the run has stopped at an error. */
+  readonly ifStopped?: string;
   /** Hears of each task that has ended, well or not. */
   readonly finished?: Observer['finished'];
 }
@@ -88,6 +90,7 @@ class JobDisplay implements Observer {
   }
 
   readonly say = (text: string): void => this.editor.say(text);
+  readonly log = (text: string): void => this.editor.log.note(text);
 
   planned(tasks: readonly Task[]): void {
     this.count.total += tasks.length;
@@ -136,7 +139,8 @@ class JobDisplay implements Observer {
     if (result.outcome.state !== 'failed' || !result.run || !rows || isInView || this.count.doing) return;
     const file = owner === buffer ? 'line ' : `${basename(task.book.file ?? 'an unnamed buffer')}:`;
     const [title = ''] = errorTitle(result.outcome.error).split('\n');
-    editor.lua.warn(`Stopped at ${file}${rows.from + 1}: ${title.slice(0, 200)}`);
+    const stopped = `Stopped at ${file}${rows.from + 1}: ${title.slice(0, 200)}`;
+    editor.lua.warn([stopped, this.options.ifStopped].filter(Boolean).join('\n'));
   }
 
   skipped(task: Task): void {
@@ -193,6 +197,9 @@ export async function dispatch(
   const { workspace, config } = editor;
   editor.tickWhileBusy();
   try {
+    // A plan is of the whole project, so buffers first follow what has changed on the disk.
+    if (options.plan && tasks.length === 0)
+      await editor.lua.call('disk', 'follow', [...editor.buffers.keys()]);
     const outputLines = config.results.output_lines;
     return await run({ repl, target, tasks, observer, workspace, outputLines, plan: options.plan });
   } finally {

@@ -42,7 +42,7 @@ export class Declarations {
   /** The one that the REPL last ran, by a load or from us. `present` is the code that the form has now. */
   held(file: SourceFile, ns: string, present: string): NsFormRun | undefined {
     const own = this.byFile.get(file)?.get(ns);
-    const load = this.history.loadOf(file);
+    const load = this.history.ofFile(file).load;
     if (!load || (own && own.clock > load.clock)) return own;
     const { clock, text = '' } = load;
     const then = text.includes(present) ? present : new Notebook(text.split('\n')).firstDeclaration(ns)?.code;

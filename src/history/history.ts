@@ -1,16 +1,26 @@
 /**
- * Which version of each definition a REPL has, and has had. Time is a clock that goes up with each cell
- * that runs. A file that the REPL loaded by itself is only noted, with the text that it had then; its
- * definitions become versions when someone first asks for them.
+ * What a REPL holds, and has held. Time is a clock that goes up with each cell that runs, and with each
+ * group of files that is loaded. The state has this shape:
+ *
+ *     changes     shop.price/vat        [{clock 3, version}, {clock 9, version}]     oldest first
+ *                 shop.price/fee        [{clock 3, version}, {clock 12, removed}]
+ *                 shop.price/area :box  [{clock 3, version}]                         a method has a name too
+ *     additions   shop.price/area       #{"shop.price/area :box"}                    what was ever added to a name
+ *     loads       shop.price            [{file, clock 3, text}]                      the last few
+ *     files       src/shop/price.clj    {latest load, names run from it, expressions in force}
+ *
+ * A version is a definition as the REPL got it. A file that the REPL loaded by itself is only noted, with the
+ * text that it had then; its definitions become versions when someone first asks for them.
+ * declarations.ts has the `ns` forms, and survey.ts what only the REPL can say of its vars.
  */
 import { type Code, isAddition } from '../analysis/code.ts';
-import type { IndexedBlock } from '../analysis/file-index.ts';
 import { mayAdd } from '../analysis/quick-scan.ts';
 import { namespaceOf } from '../analysis/scope.ts';
-import { beforeCostlyStep, unsliced } from '../analysis/slices.ts';
-import { Notebook } from '../cells/notebook.ts';
+import { unsliced } from '../analysis/slices.ts';
 import type { ProjectCell, ProjectIndex } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
+import { FileHistory } from './file-history.ts';
+import type { Load } from './load.ts';
 
 /** When some code ran. The cells of files that were loaded together share a clock, and have an order in their file. */
 export interface Moment {
@@ -39,41 +49,24 @@ export interface VersionChange {
   readonly version: Version | undefined;
 }
 
-/** One time that the REPL loaded a whole file. */
-export class Load {
-  private seen: { readonly text: string | undefined } | undefined;
-  /** Its blocks, once they are indexed. For a text that we never saw, the present ones stand in. */
-  blocks: readonly IndexedBlock<SourceFile>[] | undefined;
-  readonly byName = new Map<string, number[]>();
-  readonly versions = new Map<ProjectCell, Version>();
-
-  constructor(
-    readonly file: SourceFile,
-    readonly clock: number,
-    /** The earliest time at which the REPL may have read the file. */
-    private readonly readAfter: number,
-  ) {}
-
-  /** The text that the REPL loaded. Undefined if the file was saved again before we read it. */
-  get text(): string | undefined {
-    if (!this.seen) beforeCostlyStep();
-    this.seen ??= { text: this.file.savedSince(this.readAfter) };
-    return this.seen.text;
-  }
-}
-
 /** Past this many changes of one name, the older ones are merged. */
 const MAX_CHANGES = 64;
 const MAX_LOADS = 4;
 const NO_CHANGES: readonly VersionChange[] = [];
 
+/** Whether code that was compiled with one definition may not fit another, though it only calls through the var. */
+export const linksDifferently = ({ analysis: before }: Code, { analysis: after }: Code): boolean =>
+  before.hints !== after.hints || (after.isPrivate && !before.isPrivate);
+
 export class History {
-  /** The names that have been removed, or were macros or types and have been defined again. */
+  /** The names whose users may have to be compiled again: removed, or changed in what the compiler reads of them. */
   readonly reshaped = new Set<string>();
   private readonly changes = new Map<string, VersionChange[]>();
   private readonly additions = new Map<string, Set<string>>();
   private readonly loads = new Map<string, Load[]>();
-  private readonly latestLoads = new Map<SourceFile, Load>();
+  private readonly files = new Map<SourceFile, FileHistory>();
+  /** The versions that have been made of each load's cells. */
+  private readonly taken = new WeakMap<Load, Map<ProjectCell, Version>>();
   /** Loads that have not been searched for methods and specs. */
   private readonly unsearched = new Set<Load>();
 
@@ -83,18 +76,25 @@ export class History {
     private readonly changed: (names?: readonly string[]) => void,
   ) {}
 
-  loaded(load: Load, ns: string): void {
-    const others = this.loads.get(ns) ?? [];
-    this.loads.set(ns, [...others.slice(1 - MAX_LOADS), load]);
-    this.latestLoads.set(load.file, load);
+  ofFile(file: SourceFile): FileHistory {
+    const found = this.files.get(file) ?? new FileHistory();
+    this.files.set(file, found);
+    return found;
+  }
+
+  loaded(load: Load): void {
+    const all = [...(this.loads.get(load.ns) ?? []), load];
+    const dropped = all.filter(({ file }) => file === load.file).at(-1 - MAX_LOADS);
+    this.loads.set(
+      load.ns,
+      all.filter((other) => other !== dropped),
+    );
+    this.ofFile(load.file).loaded(load);
     this.unsearched.add(load);
     this.changed();
   }
 
-  loadOf(file: SourceFile): Load | undefined {
-    return this.latestLoads.get(file);
-  }
-
+  /** Notes a version under all its names. It may be given again, once more of them are known. */
   define(version: Version): void {
     const { provides, additions } = version.code;
     this.insertAll(version);
@@ -110,7 +110,7 @@ export class History {
   catchUp(): void {
     for (const load of this.unsearched) {
       if (mayAdd(load.text ?? load.file.text)) {
-        for (const [at, part] of this.blocksOf(load).entries()) if (part.adds) this.takeBlock(load, at);
+        for (const [at, part] of load.blocks.entries()) if (part.adds) this.versionsIn(load, at);
       }
       this.unsearched.delete(load);
     }
@@ -118,10 +118,8 @@ export class History {
 
   /** All that has become of a name, oldest first. */
   of(name: string): readonly VersionChange[] {
-    for (const load of isAddition(name) ? [] : (this.loads.get(namespaceOf(name)) ?? [])) {
-      this.blocksOf(load);
-      for (const at of load.byName.get(name) ?? []) this.takeBlock(load, at);
-    }
+    for (const load of isAddition(name) ? [] : (this.loads.get(namespaceOf(name)) ?? []))
+      for (const at of load.blocksWith(name)) this.take(load, at);
     return this.changes.get(name) ?? NO_CHANGES;
   }
 
@@ -144,24 +142,17 @@ export class History {
     return this.additions.get(name) ?? [];
   }
 
-  blocksOf(load: Load): readonly IndexedBlock<SourceFile>[] {
-    if (load.blocks) return load.blocks;
-    const { file, text } = load;
-    beforeCostlyStep();
-    const isPresent = text === undefined || text === file.text;
-    const { blocks } = isPresent
-      ? this.index.of(file)
-      : this.index.ofOldText(file, new Notebook(text.split('\n')));
-    for (const [at, { names }] of blocks.entries())
-      for (const name of names) load.byName.set(name, (load.byName.get(name) ?? []).concat(at));
-    load.blocks = blocks;
-    return blocks;
+  /** Every name that a file may ever have defined, by being loaded or cell by cell. */
+  namesFrom(file: SourceFile): Set<string> {
+    const { load, names } = this.ofFile(file);
+    const loads = (this.loads.get(load?.ns ?? '') ?? []).filter((other) => other.file === file);
+    return new Set([...loads.flatMap(({ blocks }) => blocks.flatMap((part) => part.names)), ...names]);
   }
 
-  /** Every name that a file may ever have defined by being loaded. */
-  loadedNames(file: SourceFile): string[] {
-    const loads = [...this.loads.values()].flat().filter((load) => load.file === file);
-    return loads.flatMap((load) => this.blocksOf(load).flatMap(({ names }) => names));
+  /** The top-level cells of one block of a load, as versions. Some may define nothing that we know of. */
+  versionsIn(load: Load, at: number): Version[] {
+    const taken = this.take(load, at);
+    return (load.blocks[at]?.cells() ?? []).flatMap((found) => taken.get(found) ?? []);
   }
 
   /** Files that were loaded together came in the order of their requires. That matters only to a name that is defined more than once. */
@@ -171,14 +162,17 @@ export class History {
     return !(isRedefined && this.index.loads(version.file, moment.file));
   }
 
-  private takeBlock(load: Load, at: number): void {
-    const { file, clock, versions, blocks = [], byName } = load;
-    const row = blocks[at]?.block.row ?? 0;
+  private take(load: Load, at: number): ReadonlyMap<ProjectCell, Version> {
+    const { file, clock, blocks } = load;
+    const taken = this.taken.get(load) ?? new Map<ProjectCell, Version>();
+    this.taken.set(load, taken);
+    const row = load.rowOf(at);
     for (const [index, found] of (blocks[at]?.cells() ?? []).entries()) {
       const { cell, code } = found;
-      const [first] = code.provides;
-      if (first === undefined || !cell.loaded || versions.has(found)) continue;
-      const twins = (byName.get(first) ?? [])
+      if (!cell.loaded || taken.has(found)) continue;
+      const [first = ''] = code.provides;
+      const twins = load
+        .blocksWith(first)
         .flatMap((other) => blocks[other]?.cells() ?? [])
         .filter((other) => other.cell.loaded && other.code.analysis.body === code.analysis.body);
       const version: Version = {
@@ -189,14 +183,15 @@ export class History {
         text: cell.code,
         line: row + cell.home.text.slice(0, cell.codeStart).split('\n').length,
         origin: 'top',
-        occurrence: twins.indexOf(found),
+        occurrence: Math.max(0, twins.indexOf(found)),
         unseen: load.text === undefined,
       };
-      versions.set(found, version);
+      taken.set(found, version);
       // Loading leaves a `defonce` or a `defmulti` as it was.
       const before = this.changes.get(first)?.findLast((change) => change.clock < clock)?.version;
       if (!(code.analysis.once && before)) this.insertAll(version);
     }
+    return taken;
   }
 
   private insertAll(version: Version): void {
@@ -208,8 +203,12 @@ export class History {
 
   private insert(name: string, change: VersionChange): void {
     const before = this.changes.get(name) ?? [];
-    if (!change.version || before.at(-1)?.version?.code.analysis.compiledIn) this.reshaped.add(name);
     const { version } = change;
+    if (version && before.some((other) => other.version === version)) return;
+    const last = before.at(-1)?.version?.code;
+    if (!version || (last && (last.compiledIn || linksDifferently(last, version.code))))
+      this.reshaped.add(name);
+
     const isEarlier = (other: VersionChange) => !version || this.isBefore(other, version, true);
     const changes = before.toSpliced(unsliced(() => before.findLastIndex(isEarlier)) + 1, 0, change);
     const second = changes[1];

@@ -26,6 +26,8 @@ export interface ResultView {
   readonly stale?: boolean;
   /** What made it stale, for `stale: price/vat`. Left out if that is its own code. */
   readonly staleCause?: string | undefined;
+  /** Out-of-date state that it reaches, for `kept: db/conn`; or, if it holds that state, what has changed. */
+  readonly kept?: string | undefined;
   /** Whether it is not known yet if it is stale, as a large project is still being read. */
   readonly checking?: boolean;
   /** Whether its code is a definition, such as `ns`, `defn` or `require`, whose value tells nothing. */
@@ -104,10 +106,11 @@ function outputLines(output: Output | undefined, { width, lines }: Space): Line[
 }
 
 /** What follows the headline: the time, and whether it is stale. */
-function notesOf({ ms, stale, checking }: ResultView, slow: number, cause?: string): Line {
+function notesOf({ ms, stale, kept, checking }: ResultView, slow: number, cause?: string): Line {
   const notes: string[] = [];
   if (ms !== undefined && ms >= slow) notes.push(duration(ms));
   if (stale) notes.push(cause ? `stale: ${harmless(cause)}` : 'stale');
+  else if (kept !== undefined) notes.push(cause ? `kept: ${harmless(cause)}` : 'kept');
   else if (checking) notes.push('checking');
   return notes.length > 0 ? [[`  ${notes.join(', ')}`, 'Note']] : [];
 }
@@ -142,7 +145,11 @@ export function display(shown: ResultView, outer: Space): ResultLines {
   const { summary, body, beside } = arrange(view, outer.room - frame, outer.width - frame);
 
   // The cause of staleness only gets the room that the value leaves.
-  const withCause: Line = [...lead, ...summary, ...notesOf(shown, space.slow, shown.staleCause)];
+  const withCause: Line = [
+    ...lead,
+    ...summary,
+    ...notesOf(shown, space.slow, shown.staleCause ?? shown.kept),
+  ];
   const whole = fits(withCause, beside ? outer.room : outer.width)
     ? withCause
     : [...lead, ...summary, ...notes];

@@ -33,6 +33,8 @@ export class LiveNotebook {
   });
   /** The notebook of a fiddle's source. Its namespace is that of code here that has none. */
   source: (() => LiveNotebook | undefined) | undefined;
+  /** The notebook that brings this one in by `load`, which likewise gives it its namespace. */
+  loader: (() => LiveNotebook | undefined) | undefined;
   /** Called when its text, or the source that gives it its namespace, has changed. */
   onChange: (() => void) | undefined;
   /** The results whose check ran out of time, and since when. Whoever paints them is to finish it. */
@@ -75,7 +77,7 @@ export class LiveNotebook {
   /** The `ns` or `in-ns` cell behind a namespace, and the notebook that has it. */
   declaration(own: Cell | undefined): { book: LiveNotebook; cell: Cell } | undefined {
     if (own) return { book: this, cell: own };
-    const book = this.source?.();
+    const book = this.source?.() ?? this.loader?.();
     const cell = book?.notebook.firstDeclaration();
     return book && cell && { book, cell };
   }
@@ -114,7 +116,7 @@ export class LiveNotebook {
   /** What there is to show of a result; `anchor` is its cell's, if it has one. */
   show(result: Result, anchor?: Anchor): ResultView {
     const { outcome, output, ms, tests, run } = result;
-    const { stale, cause, hint = result.hint } = anchor ? this.freshness(anchor) : FRESH;
+    const { stale, cause, kept, hint = result.hint } = anchor ? this.freshness(anchor) : FRESH;
     const uncheckedSince = anchor && this.unchecked.get(anchor);
     return {
       outcome,
@@ -123,6 +125,7 @@ export class LiveNotebook {
       tests,
       stale,
       staleCause: cause,
+      kept,
       hint,
       checking: uncheckedSince !== undefined && performance.now() - uncheckedSince > QUIET_CHECK_MS,
       definition: outcome.state === 'done' && !tests && run?.isSilent(outcome.value?.text ?? 'nil') === true,

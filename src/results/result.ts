@@ -9,6 +9,13 @@ export interface Freshness {
   readonly stale: boolean;
   /** The definition that made it stale, as a label. Left out if that is its own code, or its REPL is gone. */
   readonly cause?: string | undefined;
+  /**
+   * Set if state was left as it is, though out of date. On a form that holds the state, it is the label of what
+   * has changed. On a result that reaches such a form, it is the label of that.
+   */
+  readonly kept?: string | undefined;
+  /** Whether it is kept itself, and running it again would renew its state. */
+  readonly rerunRenews?: boolean;
   /** What the user can do about it. */
   readonly hint?: string | undefined;
 }

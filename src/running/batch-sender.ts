@@ -4,7 +4,6 @@
  */
 import type { Code } from '../analysis/code.ts';
 import { Output } from '../present/output.ts';
-import type { Project } from '../project/root.ts';
 import {
   type BatchListener,
   type BatchOptions,
@@ -15,6 +14,7 @@ import {
 import { type EvalRequest, type Listener, type Outcome, SILENT } from '../repl/evaluation.ts';
 import { Result } from '../results/result.ts';
 import type { CellRun } from '../staleness/cell-run.ts';
+import { noteLoads } from '../staleness/loaded-files.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { dropOldImports, emptyMultimethods, keepsMultimethodVars, withoutOnce } from './housekeeping.ts';
 import { inferLoads, record } from './record.ts';
@@ -68,7 +68,6 @@ export class BatchSender {
 
   constructor(
     private readonly state: ReplState,
-    private readonly project: Project,
     pendingTasks: readonly PendingTask[],
     private readonly listener: SenderListener,
   ) {
@@ -136,7 +135,7 @@ export class BatchSender {
 
     for (const request of pending.tidied ? [] : this.housekeeping(form))
       this.forms.push({ role: 'housekeeping', pending, task, request });
-    const code = task.redefines ? withoutOnce(source.code, this.codeOf(form)) : source.code;
+    const code = task.redefines === true ? withoutOnce(source.code, this.codeOf(form)) : source.code;
     this.forms.push({ ...form, request: { ...form.request, code } });
   }
 
@@ -152,8 +151,7 @@ export class BatchSender {
 
     state.catchUp();
     const held = state.history.current(code.provides[0] ?? '');
-    const isTrue =
-      held && !held.unseen && state.versions.same(held.code, code) && !state.staleness.ofVersion(held);
+    const isTrue = held && !held.unseen && state.rules.same(held.code, code) && !state.staleness.flawOf(held);
     return redefines || (held && !isTrue) ? emptyMultimethods(state, code) : [];
   }
 
@@ -171,7 +169,7 @@ export class BatchSender {
   private finished(form: OutgoingForm, report: FormReport): void {
     const { role, pending, task } = form;
     const { answer } = report;
-    this.state.noteLoads(report.loaded ?? []);
+    noteLoads(this.state, report.loaded ?? []);
     if (role === 'housekeeping') {
       pending.tidied = true;
       if (answer.state === 'interrupted') this.listener.finished(pending, answer, report);
@@ -193,9 +191,9 @@ export class BatchSender {
     const { state } = this;
     const { pending, task } = form;
     const code = this.codeOf(form);
-    const redefined = code.analysis.once?.by === 'defmulti' ? pending.tidied : task.redefines;
+    const redefined = code.analysis.once?.by === 'defmulti' ? pending.tidied : task.redefines === true;
     if (outcome.state === 'done' && !state.evaluator.runBatch)
-      inferLoads(state, this.project, state.workspace.fileOf(task.book), code);
+      inferLoads(state, state.workspace.fileOf(task.book), code);
     if (redefined && code.analysis.once?.by === 'defmulti' && !keepsMultimethodVars(state))
       for (const name of code.defines) state.noteRemoval(name);
     const run = record(state, task, code, source, outcome, redefined === true);

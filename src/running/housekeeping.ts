@@ -1,6 +1,6 @@
 /** Code of ours that makes a cell take effect as it would in a fresh REPL, or takes a definition out again. */
 import { type Code, isAddition } from '../analysis/code.ts';
-import { shortName } from '../analysis/scope.ts';
+import { namespaceOf, shortName } from '../analysis/scope.ts';
 import type { Version } from '../history/history.ts';
 import type { EvalRequest } from '../repl/evaluation.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
@@ -54,12 +54,18 @@ export function withoutOnce(text: string, { analysis: { once } }: Code): string 
   );
 }
 
-/** Takes a var out of its namespace and of all that refer it; or a method, a spec or fixtures out of their place. */
+/** Takes a var out of its namespace, and of all that refer it. */
+export function unmapping(state: ReplState, name: string): EvalRequest {
+  const ns = namespaceOf(name);
+  return { code: `(do ${unmapEverywhere(state, ns, shortName(name))} nil)`, ns, quiet: true };
+}
+
+/** Takes a var out of the REPL; or a method, a spec or fixtures out of their place. */
 export function removal(state: ReplState, name: string, { code }: Version): EvalRequest | undefined {
   const { ns } = code.scope;
   if (isAddition(name)) {
     const undo = code.additions.find((addition) => addition.name === name)?.undo;
     return quiet(ns, undo ? [undo] : [])[0];
   }
-  return quiet(ns, [unmapEverywhere(state, ns, shortName(name))])[0];
+  return unmapping(state, name);
 }

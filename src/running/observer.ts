@@ -33,6 +33,8 @@ export interface Observer {
   skipped(task: Task): void;
   input(result: Result): Promise<string | undefined>;
   say(text: string): void;
+  /** A line that is only for the log. */
+  log?(text: string): void;
 }
 
 /** The connection keeps this for late output, so it must not keep the result in memory. */

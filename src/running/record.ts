@@ -2,10 +2,11 @@
 import type { Code } from '../analysis/code.ts';
 import { reachable } from '../analysis/graph.ts';
 import type { Version } from '../history/history.ts';
-import type { Project } from '../project/root.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
 import type { EvalRequest, Outcome } from '../repl/evaluation.ts';
 import { CellRun } from '../staleness/cell-run.ts';
+import { rolesWhenRun } from '../staleness/dependencies.ts';
+import { noteOldLoad } from '../staleness/loaded-files.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { Task } from './task.ts';
@@ -30,7 +31,7 @@ function placeOf(
 
   const twins = state.index
     .definers(name)
-    .filter((other) => other.file === file && state.versions.same(code, other.code));
+    .filter((other) => other.file === file && state.rules.same(code, other.code));
   const own = cell ?? twins[0]?.cell;
   if (!anchor && !own) return { origin: 'loose', occurrence: 0 };
   const occurrence = twins
@@ -62,23 +63,23 @@ export function record(
   }
 
   const held = state.noteRun(version, redefined);
-  if (anchor) state.runsIn(file).anchors.set(anchor, version);
+  if (anchor) state.history.ofFile(file).anchors.add(anchor);
   return new CellRun(state, file, code, clock, {
     inOrder: task.inOrder,
-    kept: code.analysis.once && held !== version ? held : undefined,
+    unchanged: code.analysis.once && held !== version ? held : undefined,
   });
 }
 
 /** Once every cell of a file has run, `require` need not load it any more. */
 export function noteIfWhole(state: ReplState, file: SourceFile): void {
-  const runs = state.runsIn(file);
+  const runs = state.history.ofFile(file);
   const { notebook, anchors } = file.book;
-  if (runs.whole) return;
+  if (runs.hasRunAll) return;
   for (const cell of notebook.walk(0, 1)) {
     const anchor = anchors.find(cell);
     if (cell.loaded && !(anchor && runs.anchors.has(anchor))) return;
   }
-  runs.whole = true;
+  runs.hasRunAll = true;
   state.completed.push(...state.declarations.runFrom(file));
 }
 
@@ -86,18 +87,18 @@ export function noteIfWhole(state: ReplState, file: SourceFile): void {
  * A REPL without the runtime namespace does not say what it has loaded. But code that has succeeded
  * shows it: the files that it requires are there, and so is its own if it used what we never ran.
  */
-export function inferLoads(state: ReplState, project: Project, file: SourceFile, code: Code): void {
-  const { history, index, versions, workspace } = state;
+export function inferLoads(state: ReplState, file: SourceFile, code: Code): void {
+  const { history, index, rules, workspace, project } = state;
   const { ns } = code.scope;
   const isUnrun = (name: string) =>
-    !history.current(name) && versions.topLevel(name).some((cell) => cell.file === file);
-  const usesUnrun = code.runsUses && !state.isWhole(file) && code.uses.some(isUnrun);
+    !history.current(name) && rules.topLevel(name).some((cell) => cell.file === file);
+  const usesUnrun = !history.ofFile(file).isWhole && code.usesAs(rolesWhenRun(code).calls).some(isUnrun);
   const namespaces = [...(code.analysis.imports?.requires ?? []), ...(usesUnrun ? [ns] : [])];
   const folders = namespaces.length > 0 ? sourceFolders(project).all : [];
   reachable(namespaces, (name) => {
     const path = namespaceFile(folders, name, fileTypes(state));
-    if (!path || state.isWhole(workspace.at(path))) return [];
-    state.noteOldLoad(name, workspace.at(path));
+    if (!path || history.ofFile(workspace.at(path)).isWhole) return [];
+    noteOldLoad(state, name, workspace.at(path));
     return index.of(workspace.at(path)).scopeOf(name).requires;
   });
 }

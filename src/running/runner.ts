@@ -6,6 +6,7 @@ import { messageOf } from '../problem.ts';
 import type { FormReport } from '../repl/batch.ts';
 import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import { noteLoads } from '../staleness/loaded-files.ts';
 import { type ReplState, stateOf } from '../staleness/repl-state.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import { BatchSender, type PendingTask, startBatch } from './batch-sender.ts';
@@ -84,7 +85,7 @@ export class Runner {
   async housekeep(request: EvalRequest): Promise<Outcome> {
     let outcome = failure('It was not run.');
     const finished = (_: number, { answer, loaded = [] }: FormReport) => {
-      this.state.noteLoads(loaded);
+      noteLoads(this.state, loaded);
       if (answer.state !== 'no-namespace') outcome = answer;
     };
     await startBatch(this.state, [request], { started: () => SILENT, finished }).ended.catch((error) => {
@@ -143,9 +144,7 @@ export class Runner {
     };
     const started = (next: PendingTask) => listenerFor(pending.start(next), job.observer);
     try {
-      await new BatchSender(state, job.repl.project, batch, { started, finished, say: job.observer.say }).run(
-        stop,
-      );
+      await new BatchSender(state, batch, { started, finished, say: job.observer.say }).run(stop);
     } catch (error) {
       const [running] = pending.tasks;
       if (running)
@@ -200,11 +199,12 @@ async function perform(job: Job, pending: PendingTasks, stop: AbortSignal): Prom
   if (!evaluator) return false;
 
   const workspace = workspaceOf(job);
-  const runner = new Runner(job, stateOf(evaluator, workspace), stop, pending);
+  const runner = new Runner(job, stateOf(evaluator, workspace, job.repl.project), stop, pending);
   if (job.plan) workspace.look();
   // Nothing that is sent depends on the disk, so it is looked at while the server works.
   else setImmediate(() => workspace.look());
   if (job.plan || !runner.state.hasSyncedLoads) await runner.syncLoads();
+  if (job.plan && job.tasks.length === 0) await runner.state.survey.ask();
   return (await runner.run([])) && ((await job.plan?.(runner)) ?? true);
 }
 

@@ -16,8 +16,8 @@ export interface Task extends CellInBook {
   /** The `ns` form to run if the REPL lacks the namespace. */
   readonly declaration?: Task | undefined;
   readonly declares?: 'ns' | 'in-ns' | undefined;
-  /** Whether a `defonce` in it is to take effect, though its var exists. */
-  readonly redefines?: boolean | undefined;
+  /** Whether a `defonce` or `defmulti` in it is to take effect, though its var exists; or just the latter. */
+  readonly redefines?: boolean | 'defmulti' | undefined;
   /** Whether the tests that it defines are left unrun. */
   readonly skipsTests?: boolean | undefined;
   /** Whether it is one of a stretch of cells that run in file order. */

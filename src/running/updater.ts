@@ -1,148 +1,160 @@
 /**
  * Brings a REPL up to date: for some cells, or with the whole project. Running a plan can load files, and
- * so show more to do. Each of these therefore plans again after it has run, until nothing new is left.
+ * so show more to do. So it plans again after it has run, until nothing new is left.
  */
-import { basename } from 'node:path';
 import { isAddition } from '../analysis/code.ts';
+import { labelOf } from '../analysis/scope.ts';
 import type { Anchor } from '../cells/anchors.ts';
-import type { Cell } from '../cells/cell.ts';
-import type { Notebook } from '../cells/notebook.ts';
 import type { Version } from '../history/history.ts';
-import { type Goal, Needs } from '../planning/needs.ts';
-import { findOutdated, type Outdated } from '../planning/outdated.ts';
-import { count, Problem } from '../problem.ts';
+import { findOutdated, heldFiles } from '../planning/outdated.ts';
+import { type Goal, Plan } from '../planning/plan.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
-import { labelOf } from '../staleness/cell-run.ts';
-import { isBalanced } from '../syntax/brackets.ts';
+import { findOldInstances } from '../repl/vars.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
+import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import { removal } from './housekeeping.ts';
 import { fileTypes } from './record.ts';
 import type { Runner } from './runner.ts';
 import { cellTask, type Task } from './task.ts';
+import { UpdateReport } from './update-report.ts';
 
-/** `a`, `a and b`, `a, b, c and 4 more`. */
-function listOf(items: readonly string[]): string {
-  const shown = items.length > 4 ? [...items.slice(0, 3), `${items.length - 3} more`] : items;
-  return [shown.slice(0, -1).join(', '), shown.at(-1)].filter(Boolean).join(' and ');
+export type Deleted = readonly (readonly [name: string, version: Version])[];
+
+/** What an update is out for. With `deleted`, those and all deleted definitions that the goals reach are removed. */
+export interface Aim {
+  readonly goals: readonly Goal[];
+  readonly deleted?: Deleted;
 }
 
-const nameOf = ({ path }: SourceFile): string => basename(path ?? 'an unnamed buffer');
-
-const labels = (names: Iterable<string>): string => listOf([...names].map((name) => labelOf(name)));
-const sentences = (...some: (string | false)[]): string => some.filter(Boolean).join(' ');
-
-function taskOf({ file, cell }: ProjectCell, skipsTests: boolean): Task {
+export function taskOf({ file, cell }: ProjectCell, how: Pick<Task, 'skipsTests' | 'redefines'>): Task {
   const task = cellTask(file.book, cell);
-  return { ...task, skipsTests, refusal: task.refusal ?? file.problem };
-}
-
-function brokenCell({ blocks }: Notebook): Cell | undefined {
-  return blocks
-    .filter(({ stanzas }) => !stanzas.every(({ brackets }) => isBalanced(brackets)))
-    .flatMap(({ contents }) => contents.cells)
-    .find(({ broken, text }) => broken && !/^\(comment\s/.test(text));
+  return { ...task, ...how, refusal: task.refusal ?? file.problem };
 }
 
 export class Updater {
+  readonly report: UpdateReport;
   /** What has been run, so that nothing runs twice. */
-  private readonly ran = new Map<Anchor, SourceFile>();
-  private readonly removed = new Set<string>();
-  /** Deleted, but not to be taken back, as the extension of a library's protocol is. */
-  private readonly irremovable = new Set<string>();
-  private stuck: ReadonlySet<string> = new Set();
-  private gone: ReadonlyMap<string, Version> = new Map();
+  private readonly ran = new Set<Anchor>();
+  private readonly instrumented = new Set<string>();
+  private hasRemadeTypes = false;
 
-  constructor(private readonly runner: Runner) {}
-
-  get isIdle(): boolean {
-    return this.ran.size + this.removed.size + this.stuck.size + this.gone.size === 0;
+  constructor(private readonly runner: Runner) {
+    this.report = new UpdateReport(runner.state, (text) => runner.job.observer.log?.(text));
   }
 
-  /** What it did outside a file, and what it could not do. Empty if there is nothing to tell. */
-  summary(except?: SourceFile): string {
-    const files = [...this.ran.values()].filter((file) => file !== except);
-    return sentences(
-      files.length > 0 && `Ran ${count(files.length, 'form')} in ${listOf([...new Set(files)].map(nameOf))}.`,
-      this.removed.size > 0 && `Removed ${labels(this.removed)}.`,
-      this.caveat(),
-    );
-  }
-
-  /** In what the REPL still differs from the text. */
-  caveat(): string {
-    const kept = [...this.gone.keys()].filter((name) => !this.removed.has(name));
-    return sentences(
-      kept.length > 0 && `The REPL still has ${labels(kept)}. :CljReload removes what is deleted.`,
-      this.irremovable.size > 0 && `The REPL keeps ${labels(this.irremovable)} until it restarts.`,
-      this.stuck.size > 0 && `Kept the old ${labels(this.stuck)}: :CljCellEval! redefines a defonce.`,
-    );
-  }
-
-  /**
-   * Runs some goals after what they need. They are asked for anew in each round. With `goneOf`, the deleted
-   * definitions that it gives or that the goals reach are taken out of the REPL. Resolves to whether all went well.
-   */
-  async reach(goalsOf: () => readonly Goal[], goneOf?: () => Iterable<[string, Version]>): Promise<boolean> {
-    const { state, stop } = this.runner;
+  /** Runs some goals after what they need. They are asked for anew in each round. Resolves to whether all went well. */
+  async reach(aimOf: () => readonly Goal[] | Aim): Promise<boolean> {
+    const { stop } = this.runner;
+    const { report } = this;
     while (!stop.aborted) {
-      const { tasks, gone } = await state.ask(() => {
-        const planned = this.plan(goalsOf());
-        return { tasks: planned, gone: new Map(goneOf ? [...this.gone, ...goneOf()] : []) };
-      });
-      const removable = [...gone].filter(([name]) => !this.removed.has(name) && !this.irremovable.has(name));
+      const { plan, cells, deleted, testing } = await this.plan(aimOf, true);
+      const removable = deleted.filter(
+        ([name]) => !report.removed.has(name) && !report.irremovable.has(name),
+      );
       if (removable.length > 0) await this.remove(removable);
-      else if (tasks.length === 0) return true;
-      else if (!(await this.run(tasks))) return false;
+      else if (cells.length === 0) return this.finish(plan);
+      else if (!(await this.run(cells, (cell) => plan.runs.get(cell) ?? '', testing))) break;
     }
     return false;
   }
 
-  /** Makes the REPL hold what a fresh load of all its files would. */
-  async reload(): Promise<boolean> {
-    const { state } = this.runner;
-    let outdated: Outdated | undefined;
-    const goals = () => {
-      const held = [...state.index.files].filter((file) => !state.lacks(file));
-      this.assertReadable(held, 'Nothing was reloaded.');
-      outdated = findOutdated(state);
-      return outdated.cells.map((cell) => ({ cell, runs: true, skipsTests: true }));
-    };
-    const succeeded = await this.reach(goals, () => outdated?.gone ?? []);
-    this.stuck = new Set([...this.stuck, ...(outdated?.stuck ?? [])]);
+  /** Makes the REPL hold what a fresh load of all its files would, but for the state that it keeps. */
+  reload(): Promise<boolean> {
+    return this.reach(() => this.outdated());
+  }
+
+  /** What a reload would do, as far as can be told without running anything. */
+  async preview(): Promise<{ plan: Plan; cells: ProjectCell[]; deleted: Deleted }> {
+    return this.plan(() => this.outdated(), false);
+  }
+
+  /** Runs cells in order. Only those of `testing` have their tests run. */
+  async run(
+    cells: readonly ProjectCell[],
+    reasonOf: (cell: ProjectCell) => string,
+    testing: ReadonlySet<ProjectCell> = new Set(),
+    redefines?: Task['redefines'],
+  ): Promise<boolean> {
+    const { survey, history } = this.runner.state;
+    for (const { code } of cells) {
+      for (const name of code.defines) if (survey.has(name, 'instrumented')) this.instrumented.add(name);
+      this.hasRemadeTypes ||=
+        code.compiledIn && !code.analysis.expands && code.defines.some((name) => history.current(name));
+    }
+    const tasks = new Map(
+      cells.map((cell) => [taskOf(cell, { skipsTests: !testing.has(cell), redefines }), cell]),
+    );
+    const before = new Map(
+      [...tasks.keys()].map((task) => [task, task.book.results.get(task.anchor as Anchor)]),
+    );
+    for (const { anchor } of tasks.keys()) this.ran.add(anchor as Anchor);
+    const succeeded = await this.runner.run([...tasks.keys()]);
+    const hasStarted = (task: Task) =>
+      succeeded || task.book.results.get(task.anchor as Anchor) !== before.get(task);
+    this.report.noteRuns(
+      [...tasks].flatMap(([task, cell]) => (hasStarted(task) ? [[cell, reasonOf(cell)] as const] : [])),
+    );
     return succeeded;
   }
 
-  /** A broken cell could hide any definition, which must not be taken for deleted. */
-  assertReadable(files: readonly SourceFile[], otherwise: string): void {
-    for (const file of files) {
-      const broken = file.open && brokenCell(file.open.notebook);
-      const problem = broken ? `${nameOf(file)}: ${broken.complaint}` : file.problem;
-      if (problem) throw new Problem(`${otherwise} ${problem}`);
+  /** Methods go first, while their multimethods are there. */
+  async remove(deleted: Deleted): Promise<void> {
+    const { runner, report } = this;
+    for (const [name, version] of deleted.toSorted(
+      ([a], [b]) => Number(isAddition(b)) - Number(isAddition(a)),
+    )) {
+      const request = removal(runner.state, name, version);
+      const owners = request ? [] : this.ownersOf(version);
+      if (request) await runner.housekeep(request);
+      // An extension cannot be taken back, but a protocol or a multimethod that is made anew has none.
+      if (owners.length > 0)
+        await this.run(owners, () => `${labelOf(name)} was deleted`, undefined, 'defmulti');
+      const isRemoved = request !== undefined || owners.length > 0;
+      if (isRemoved) runner.state.noteRemoval(name);
+      report.noteRemoval(name, isRemoved);
     }
   }
 
-  private plan(goals: readonly Goal[]): Task[] {
+  private outdated(): Aim {
+    assertReadable(heldFiles(this.runner.state), 'Nothing was reloaded.');
+    return findOutdated(this.runner.state);
+  }
+
+  /** Plans, and asks the REPL which of the cells to run hold state right now. If that is news, it plans again. */
+  private async plan(aimOf: () => readonly Goal[] | Aim, declaresFirst: boolean) {
     const { state } = this.runner;
     const isNew = ({ file, cell }: ProjectCell) => !this.ran.has(file.book.anchors.find(cell) as Anchor);
-    const declarations = this.declarationsOf(goals).filter(isNew);
-    const first = declarations.map((cell) => ({ cell, runs: true }));
-    const needs = new Needs(state, first.length > 0 ? first : goals);
-    for (const file of this.unrequiredFiles(needs)) needs.addWhole(file);
-    this.stuck = needs.stuck;
-    this.gone = needs.gone;
+    const planNow = () => {
+      const aim = aimOf();
+      const { goals, deleted } = 'goals' in aim ? aim : { goals: aim, deleted: undefined };
+      const declarations = declaresFirst ? this.declarationsOf(goals).filter(({ cell }) => isNew(cell)) : [];
+      const plan = new Plan(state, declarations.length > 0 ? declarations : goals);
+      for (const file of this.unrequiredFiles(plan)) plan.addWhole(file, 'its file is not loaded');
+      return {
+        plan,
+        cells: plan.inOrder().filter(isNew),
+        deleted: deleted ? [...new Map([...plan.deleted, ...deleted])] : [],
+        testing: new Set(goals.flatMap(({ cell, skipsTests }) => (skipsTests ? [] : cell))),
+      };
+    };
 
-    const testing = new Set(goals.flatMap(({ cell, skipsTests }) => (skipsTests ? [] : cell)));
-    return needs
-      .inOrder()
-      .filter(isNew)
-      .map((cell) => taskOf(cell, !testing.has(cell)));
+    await state.survey.ask();
+    const planned = await state.ask(planNow);
+    const defining = [...planned.cells, ...planned.plan.kept.keys()].filter(
+      ({ code }) => code.defines.length > 0,
+    );
+    if (defining.length === 0) return planned;
+    const { epoch } = state.staleness;
+    await state.survey.ask([...new Set(defining.map(({ code }) => code.scope.ns))]);
+    // The text may have been edited meanwhile, too.
+    return state.ask(() => (state.staleness.epoch === epoch ? planned : planNow()));
   }
 
   /** The `ns` forms that the goals lack. They run first and alone, since they make the REPL load what they require. */
-  private declarationsOf(goals: readonly Goal[]): ProjectCell[] {
+  private declarationsOf(goals: readonly Goal[]): Goal[] {
     const { state } = this.runner;
-    const found = new Set<ProjectCell>();
+    const found = new Map<ProjectCell, string>();
     const seen = new Set<unknown>();
     for (const { file, cell } of goals.map((goal) => goal.cell)) {
       const own = file.book.notebook.declarationOf(cell);
@@ -151,19 +163,21 @@ export class Updater {
       const declares = home?.cell.traits.declares;
       const declaration =
         home && declares?.by === 'ns' && state.cellAt(state.workspace.fileOf(home.book), home.cell);
-      if (!declaration || (declaration.file !== file && state.lacks(declaration.file))) continue;
+      if (!declaration || (declaration.file !== file && state.history.ofFile(declaration.file).isMissing))
+        continue;
       const about = [declaration.file, declares.name, home.cell.code] as const;
-      if (!state.declarations.held(...about) || state.declarations.mustRerun(...about))
-        found.add(declaration);
+      if (!state.declarations.held(...about)) found.set(declaration, 'new');
+      else if (state.declarations.mustRerun(...about))
+        found.set(declaration, 'it or what it imports has changed');
     }
-    return [...found];
+    return [...found].map(([cell, reason]) => ({ cell, reason, skipsTests: true }));
   }
 
   /** The project's files for namespaces that the goals name in full, and that nothing has required. */
-  private unrequiredFiles({ unknownNamespaces }: Needs): SourceFile[] {
-    const { state, job } = this.runner;
+  private unrequiredFiles({ unknownNamespaces }: Plan): SourceFile[] {
+    const { state } = this.runner;
     const own = [...unknownNamespaces].filter((ns) => !/^(clojure|cljs|java|javax)\./.test(ns));
-    const folders = own.length > 0 ? sourceFolders(job.repl.project).all : [];
+    const folders = own.length > 0 ? sourceFolders(state.project).all : [];
     return own.flatMap((ns) => {
       const path = namespaceFile(folders, ns, fileTypes(state));
       const file = path && state.workspace.at(path);
@@ -172,37 +186,38 @@ export class Updater {
     });
   }
 
-  private run(tasks: readonly Task[]): Promise<boolean> {
-    const { workspace } = this.runner.state;
-    for (const { book, anchor } of tasks) this.ran.set(anchor as Anchor, workspace.fileOf(book));
-    return this.runner.run(tasks);
-  }
-
-  /** Methods go first, while their multimethods are there. */
-  private async remove(gone: readonly [string, Version][]): Promise<void> {
-    const { runner } = this;
-    const { state } = runner;
-    for (const [name, version] of gone.toSorted(
-      ([a], [b]) => Number(isAddition(b)) - Number(isAddition(a)),
-    )) {
-      const request = removal(state, name, version);
-      const owners = request ? [] : this.protocolsOf(version);
-      if (request) await runner.housekeep(request);
-      // An extension cannot be taken back, but a protocol that is made anew has none.
-      if (owners.length > 0) await this.run(owners.map((cell) => taskOf(cell, true)));
-      const isRemoved = request !== undefined || owners.length > 0;
-      if (isRemoved) state.noteRemoval(name);
-      (isRemoved ? this.removed : this.irremovable).add(name);
-    }
-  }
-
-  private protocolsOf({ code }: Version): ProjectCell[] {
-    const { versions } = this.runner.state;
+  private ownersOf({ code }: Version): ProjectCell[] {
+    const { rules } = this.runner.state;
     const targets = code.additions
       .flatMap(({ to }) => to)
-      .flatMap((name) => versions.topLevel(name).at(-1) ?? []);
-    return [...new Set(targets)].filter(
-      (cell) => cell.code.analysis.open && cell.code.analysis.kind === 'type',
-    );
+      .flatMap((name) => rules.topLevel(name).at(-1) ?? []);
+    return [...new Set(targets)].filter((cell) => cell.code.open && !rules.isKept(cell));
+  }
+
+  /** Notes in what the REPL still differs from the text, or from what the user had set up in it. */
+  private async finish(plan: Plan): Promise<true> {
+    const { report, instrumented } = this;
+    const { survey, evaluator, history } = this.runner.state;
+    report.noteLeft(plan);
+    if (instrumented.size > 0) {
+      await survey.ask([
+        ...new Set([...instrumented].map((name) => history.current(name)?.code.scope.ns ?? 'user')),
+      ]);
+      report.noteUninstrumented([...instrumented].filter((name) => !survey.has(name, 'instrumented')));
+    }
+    if (this.hasRemadeTypes && evaluator.runtime)
+      report.noteOldInstances(await findOldInstances(evaluator.runtime, await this.stateHolders()));
+    return true;
+  }
+
+  /** The vars that hold state by the REPL's word, and each `defonce`, whatever it holds. */
+  private stateHolders(): Promise<string[]> {
+    const { state } = this.runner;
+    return state.ask(() => {
+      const cells = heldFiles(state).flatMap((file) =>
+        state.index.of(file).nonFunctions.flatMap((part) => part.cells()),
+      );
+      return cells.flatMap(({ code }) => (state.rules.holdsState(code) ? code.defines : []));
+    });
   }
 }

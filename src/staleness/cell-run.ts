@@ -1,6 +1,5 @@
-import { basename } from 'node:path';
 import type { Code } from '../analysis/code.ts';
-import { isKeyword, namespaceOf, shortName } from '../analysis/scope.ts';
+import { labelOf } from '../analysis/scope.ts';
 import { beforeCostlyStep } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
@@ -10,22 +9,13 @@ import type { Freshness, ResultOrigin } from '../results/result.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { ReplState } from './repl-state.ts';
-import type { StaleCause } from './staleness.ts';
+import type { Finding } from './staleness.ts';
 
 const FRESH: Freshness = { stale: false };
 const STALE: Freshness = { stale: true };
 
 /** How the servers word a name that they do not know. */
 const UNRESOLVED = /(Unable to|Could not) resolve|No such (var|namespace)|Unknown alias|ClassNotFound/;
-
-/** `price/vat` for `shop.price/vat`, and `vat` within that namespace. A method is named with its dispatch value. */
-export function labelOf(name: string, ownNs?: string): string {
-  const [ns, short] = [namespaceOf(name), shortName(name)];
-  if (short.startsWith('[fixtures]')) return 'fixtures';
-  if (short.startsWith('[extend]')) return short.replace('[extend]', 'extend');
-  if (isKeyword(name)) return name.replace(/ .*/, '');
-  return ns === ownNs ? short : `${ns.replace(/^.*\./, '')}/${short}`;
-}
 
 /** One time that a cell ran on a REPL. */
 export class CellRun implements ResultOrigin {
@@ -42,7 +32,7 @@ export class CellRun implements ResultOrigin {
       readonly tested?: boolean;
       readonly inOrder?: boolean | undefined;
       /** The older version that stayed in force, as a `defonce` does. */
-      readonly kept?: Version | undefined;
+      readonly unchanged?: Version | undefined;
     },
   ) {}
 
@@ -95,41 +85,43 @@ export class CellRun implements ResultOrigin {
   }
 
   private judge(present: ProjectCell): Freshness {
-    const { state, code, clock, file, how } = this;
-    const isEdited = code.analysis.fingerprint !== present.code.analysis.fingerprint;
-    if (isEdited || !state.versions.same(code, present.code)) return STALE;
-    if (how.kept) {
-      const isTrue = state.versions.cellOf(how.kept) === present && !state.staleness.ofVersion(how.kept);
+    const { state, code, clock, file, how, tested } = this;
+    const { rules, staleness } = state;
+    if (code.analysis.fingerprint !== present.code.analysis.fingerprint) return STALE;
+    const isKept = how.error === undefined && !tested && present.cell.loaded && rules.isKept(present);
+    const kept = (label: string): Freshness => ({
+      stale: false,
+      kept: label,
+      rerunRenews: !code.analysis.once,
+    });
+    if (!rules.same(code, present.code)) return isKept ? kept('') : STALE;
+
+    if (how.unchanged) {
+      const flaw = staleness.flawOf(how.unchanged);
+      if (rules.cellOf(how.unchanged) === present && !flaw) return FRESH;
+      if (isKept) return kept(flaw ? labelOf(flaw, code.scope.ns) : '');
       const isDefonce = code.analysis.once?.by === 'defonce';
-      if (isTrue) return FRESH;
       return isDefonce
         ? { stale: true, hint: 'A defonce keeps its value. :CljCellEval! redefines it.' }
         : STALE;
     }
 
     const { cell } = present;
-    const { tested } = this;
     const afterAll = tested || !cell.loaded;
-    const cause = state.staleness.of({
-      code,
-      clock,
-      file,
-      cell,
-      afterAll,
-      inOrder: how.inOrder,
-      tested,
-      failed: how.error !== undefined,
-    });
-    return cause ? this.explain(cause) : FRESH;
+    const failed = how.error !== undefined;
+    const found = staleness.of({ code, clock, file, cell, afterAll, inOrder: how.inOrder, tested, failed });
+    if (!found) return FRESH;
+    return found.kind === 'stale' && isKept ? kept(labelOf(found.name, code.scope.ns)) : this.explain(found);
   }
 
-  private explain({ name, unrun }: StaleCause): Freshness {
+  private explain(found: Finding): Freshness {
     const { state, code, file } = this;
+    const { name } = found;
     const label = labelOf(name, code.scope.ns);
-    if (unrun) {
-      const line = unrun.cell.rows.from + 1;
+    if (found.kind === 'kept') return { stale: false, kept: label };
+    if (found.kind === 'unrun') {
       const where =
-        unrun.file === file ? `on line ${line}` : `in ${basename(unrun.file.path ?? 'another buffer')}`;
+        found.cell.file === file ? `on line ${found.cell.cell.rows.from + 1}` : `in ${found.cell.file.name}`;
       return {
         stale: false,
         hint: `${label} is defined ${where}, but has not run. <localleader>ed runs what this needs.`,

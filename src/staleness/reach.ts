@@ -5,8 +5,9 @@
  * to add up anew.
  */
 import { eachGroup } from '../analysis/graph.ts';
-import type { Version } from '../history/history.ts';
-import { callees, type Versions } from '../history/versions.ts';
+import { linksDifferently, type Version } from '../history/history.ts';
+import { callees, rolesWhenRun } from './dependencies.ts';
+import type { Rules } from './rules.ts';
 
 export interface Reach {
   /** The clock of the latest change among them, and its name. */
@@ -16,6 +17,8 @@ export interface Reach {
   readonly suspect: string | undefined;
   /** Whether what they mean depends on where one stands: through methods, `declare`, or a name defined twice. */
   readonly ordered: boolean;
+  /** Whether one of them holds state, behind which a change need not matter. */
+  readonly hasState: boolean;
 }
 
 /** What is known of one name alone. */
@@ -42,6 +45,7 @@ const NOTHING: Own = {
   newestName: undefined,
   suspect: undefined,
   ordered: false,
+  hasState: false,
   version: undefined,
   copied: false,
   since: 0,
@@ -49,22 +53,33 @@ const NOTHING: Own = {
 
 function combine(a: Reach, b: Reach): Reach {
   const [newer, older] = b.newest > a.newest ? [b, a] : [a, b];
-  const addsNothing = (newer.suspect || !older.suspect) && (newer.ordered || !older.ordered);
+  const addsNothing =
+    (newer.suspect || !older.suspect) &&
+    (newer.ordered || !older.ordered) &&
+    (newer.hasState || !older.hasState);
   if (addsNothing) return newer;
   const { newest, newestName } = newer;
-  return { newest, newestName, suspect: a.suspect ?? b.suspect, ordered: a.ordered || b.ordered };
+  return {
+    newest,
+    newestName,
+    suspect: a.suspect ?? b.suspect,
+    ordered: a.ordered || b.ordered,
+    hasState: a.hasState || b.hasState,
+  };
 }
 
 /** Whether something that a version calls has changed since it ran, in a way that may matter to it. */
 function mayOvertake({ name, own = NOTHING }: Vertex, newest: number, { clock, code }: Version): boolean {
   if (newest <= clock) return false;
-  return code.runsUses || own.copied || own.since > clock || (own.newest > clock && code.holds(name));
+  if (own.copied || own.since > clock) return true;
+  const { calls, copies } = rolesWhenRun(code);
+  return code.usesAs(own.newest > clock ? calls | copies : calls).includes(name);
 }
 
 export class Reaches {
   private readonly vertices = new Map<string, Vertex>();
 
-  constructor(private readonly versions: Versions) {}
+  constructor(private readonly rules: Rules) {}
 
   /** With no names, it forgets all. */
   forget(names?: readonly string[]): void {
@@ -101,7 +116,7 @@ export class Reaches {
 
   private lookUp(vertex: Vertex): Vertex {
     if (vertex.own) return vertex;
-    const additions = this.versions.additionsTo(vertex.name);
+    const additions = this.rules.additionsTo(vertex.name);
     const own = this.own(vertex.name, additions.length > 0);
     const isFirstTime = vertex.callees.length === 0;
     vertex.callees = [...(own.version ? callees(own.version.code) : []), ...additions].map((name) =>
@@ -134,25 +149,30 @@ export class Reaches {
   }
 
   private own(name: string, hasAdditions: boolean): Own {
-    const { versions } = this;
-    const changes = versions.history.of(name);
-    const cells = versions.topLevel(name);
+    const { rules } = this;
+    const changes = rules.history.of(name);
+    const cells = rules.topLevel(name);
     const last = changes.at(-1);
     const version = last?.version;
-    if (versions.index.problemOf(name)) return { ...NOTHING, version, suspect: name };
+    if (rules.index.problemOf(name)) return { ...NOTHING, version, suspect: name };
     if (!last && cells.length === 0 && !hasAdditions) return NOTHING;
 
-    const isTrue = version ? cells.length === 1 && versions.cellOf(version) === cells[0] : cells.length === 0;
+    const isTrue = version ? cells.length === 1 && rules.cellOf(version) === cells[0] : cells.length === 0;
     const isPlain = cells.length <= 1 && version?.origin === 'top' && !version.file.isFiddle;
-    const isDeclared = versions.index.declarers(name).length > 0;
+    const isDeclared = rules.index.declarers(name).length > 0;
     return {
       newest: last?.clock ?? 0,
       newestName: name,
       suspect: isTrue ? undefined : name,
       ordered: !isPlain || hasAdditions || isDeclared,
       version,
+      hasState: version !== undefined && rules.holdsState(version.code),
       copied: changes.some(
-        (each) => !each.version || each.version.code.analysis.compiledIn || each.version.code.analysis.open,
+        ({ version: each }) =>
+          !each ||
+          each.code.compiledIn ||
+          each.code.open ||
+          (version && linksDifferently(each.code, version.code)),
       ),
       since: isDeclared ? 0 : (changes[0]?.clock ?? 0),
     };

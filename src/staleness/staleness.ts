@@ -2,238 +2,208 @@
  * A result is stale when running it on the project's present text could give another. To tell, we follow
  * what its code reached at the time that it ran, and ask of each version on the way: is it still in the
  * text, is it the one that a fresh load would give, has the REPL replaced it since, and was it sound itself?
- *
- * Code that is called reaches all that it names. Code that is only compiled, as a `defn` is, reaches just
- * what the compiler copies into it: macros, constants, protocols and types. Its calls go through the var.
+ * Out-of-date state makes nothing stale, since it is not going to be replaced. It is reported as kept.
  */
 import { type Code, isAddition } from '../analysis/code.ts';
-import { FIXTURES } from '../analysis/definitions.ts';
-import { isKeyword } from '../analysis/scope.ts';
+import { isKeyword, labelOf } from '../analysis/scope.ts';
 import type { Moment, Version } from '../history/history.ts';
-import { callees, isAbove, isExperiment, type LoadPosition, type Versions } from '../history/versions.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
+import { leftInState, type Step, through, toRun, toTest, Walk } from './dependencies.ts';
 import { Reaches } from './reach.ts';
+import { isAbove, type LoadPosition, type Rules } from './rules.ts';
 
 /** Code that ran, with when it did and where it stands now. */
-export interface Dependent extends Moment, LoadPosition {
+export interface PastRun extends Moment, LoadPosition {
   readonly code: Code;
   readonly failed?: boolean;
   /** Whether it ran with the cells around it, as in a load. */
   readonly inOrder?: boolean | undefined;
-  /** Whether it ran as a test, which calls what it names and its namespace's fixtures. */
+  /** Whether it ran as a test. */
   readonly tested?: boolean;
 }
 
-export interface StaleCause {
-  readonly name: string;
-  /** Set if the only thing wrong is that a failed cell needs this cell, which has not been run. */
-  readonly unrun?: ProjectCell;
-}
+/** The gravest thing that is wrong with a run, and the name that it is wrong with. */
+export type Finding =
+  | { readonly kind: 'stale' | 'kept'; readonly name: string }
+  /** The run failed, and needs a cell that has not been run. */
+  | { readonly kind: 'unrun'; readonly name: string; readonly cell: ProjectCell };
 
-/** One name that some code reached, by calling it or by being compiled with it. */
-interface Step {
-  readonly by: Dependent;
-  readonly name: string;
-  readonly called: boolean;
-}
-
-export function usesOf({ code, tested }: Pick<Dependent, 'code' | 'tested'>): readonly string[] {
-  return tested ? [...code.uses, code.scope.resolve(FIXTURES)] : code.uses;
-}
-
-/** Whether compiling `user` copies something of a definition. A method is put into its multimethod. */
-export const isCopiedInto = ({ analysis }: Code, user: Code): boolean =>
-  analysis.compiledIn || (analysis.open && user.additions.length > 0);
+const stale = (name: string): Finding => ({ kind: 'stale', name });
 
 export class Staleness {
   readonly reaches: Reaches;
   /** Goes up whenever an answer may have changed. */
   epoch = 0;
-  /** The versions that are known to be sound. */
-  private sound = new WeakSet<Version>();
+  /** For each version that has been checked, the name that makes it unsound, if any does. */
+  private checked = new WeakMap<Version, string | undefined>();
+  private readonly checking = new Set<Version>();
 
-  constructor(private readonly versions: Versions) {
-    this.reaches = new Reaches(versions);
+  constructor(private readonly rules: Rules) {
+    this.reaches = new Reaches(rules);
   }
 
   /** With no names, anything may have changed. */
   changed(names?: readonly string[]): void {
     if (names?.length === 0) return;
     this.reaches.forget(names);
-    this.sound = new WeakSet();
+    this.checked = new WeakMap();
     this.epoch++;
   }
 
-  /** Why running the same code again could give the REPL something else than this version. */
-  ofVersion(version: Version): StaleCause | undefined {
-    if (this.sound.has(version)) return undefined;
-    const cause = this.of(this.dependent(version, this.versions.cellOf(version)));
-    if (!cause) this.sound.add(version);
-    return cause;
+  /** Why a cell has to run for the REPL to hold a name as that cell defines it. Undefined if it need not. */
+  whyOutdated(name: string, cell: ProjectCell): string | undefined {
+    const held = this.rules.history.current(name);
+    if (!held) return 'new';
+    if (this.rules.cellOf(held) === cell) {
+      const cause = this.flawOf(held);
+      return cause && `uses ${labelOf(cause)}`;
+    }
+    const isSameText = held.code.analysis.body === cell.code.analysis.body;
+    if (held.unseen && isSameText) return 'the REPL may have another text';
+    if (held.origin !== 'top' || held.file !== cell.file) return 'another definition took its place';
+    return isSameText ? 'its names mean something else now' : 'edited';
   }
 
-  of(root: Dependent): StaleCause | undefined {
-    const steps: Step[] = [];
-    const entered = new Map<Version, Dependent>();
-    const seen = new Map<Dependent, Set<string>>();
-    const follow = (by: Dependent, names: readonly string[], called: boolean) => {
-      const own = seen.get(by) ?? new Set();
-      seen.set(by, own);
-      for (const name of names.toReversed()) {
-        const key = called ? name : `${name}\n`;
-        if (!own.has(key)) steps.push({ by, name, called });
-        own.add(key);
+  /** The name by which running a version's code again could give the REPL something else. */
+  flawOf(version: Version): string | undefined {
+    if (this.checked.has(version) || this.checking.has(version)) return this.checked.get(version);
+    this.checking.add(version);
+    try {
+      const found = this.of(this.runOf(version));
+      this.checked.set(version, found?.kind === 'stale' ? found.name : undefined);
+    } finally {
+      this.checking.delete(version);
+    }
+    return this.checked.get(version);
+  }
+
+  of(root: PastRun): Finding | undefined {
+    const { rules } = this;
+    const forState = !root.tested && rules.holdsState(root.code);
+    const walk = new Walk<PastRun>();
+    const entered = new Set<Version>();
+    let lesser: Finding | undefined;
+    walk.follow(root, root.tested ? toTest(root.code) : toRun(root.code, forState));
+
+    for (let step = walk.next(); step; step = walk.next()) {
+      const { user, name, use } = step;
+      if (rules.index.problemOf(name)) return stale(name);
+      const reach = use === 'copy' || use === 'link' ? undefined : this.reaches.of(name);
+      if (reach && !reach.suspect && reach.newest <= user.clock) continue;
+
+      const version = rules.history.at(name, user);
+      const isStarting = forState && user === root;
+      if (use === 'past' || use === 'held') {
+        if (version) walk.follow(user, through(version.code, use, isStarting));
+        continue;
       }
-    };
-    follow(root, usesOf(root), root.tested === true || root.code.runsUses);
 
-    let unrun: StaleCause | undefined;
-    for (let step = steps.pop(); step; step = steps.pop()) {
-      const { by, name, called } = step;
-      if (this.versions.index.problemOf(name)) return { name };
-      const reach = called ? this.reaches.of(name) : undefined;
-      if (reach && !reach.suspect && reach.newest <= by.clock) continue;
-
-      const version = this.versions.history.at(name, by);
-      const matters = called || this.isCopied(name, version, by);
-      const found = matters ? this.examine(name, version, by) : this.examineVar(name, version, by);
-      if (found && 'name' in found) {
-        if (!found.unrun) return found;
-        unrun ??= found;
-      } else if (found && version) {
-        if (!this.sound.has(version) && !entered.has(version)) {
-          const inner = this.dependent(version, found.cell);
-          entered.set(version, inner);
-          follow(inner, version.code.uses, version.code.runsUses);
-        }
-        this.followBody(version.code, reach?.ordered, (names, calls) => follow(by, names, calls));
+      const takesValue = rules.takesValue(user.code, name, use, version);
+      const found = takesValue ? this.examine(step, version) : this.examineVar(step, version);
+      const reached = takesValue && found !== 'ignored' ? version : undefined;
+      if (reached && this.isKept(name, reached)) {
+        if (found || this.flawOf(reached)) lesser ??= { kind: 'kept', name };
+        if (use === 'call' && !isStarting) walk.follow(user, leftInState(reached.code));
+      } else if (found && found !== 'ignored') {
+        if (found.kind === 'stale') return found;
+        if (lesser?.kind !== 'unrun') lesser = found;
+      } else if (reached) {
+        const isSound = this.checked.has(reached) && !this.checked.get(reached);
+        if (!isSound && !entered.has(reached)) walk.follow(this.runOf(reached), toRun(reached.code));
+        entered.add(reached);
+        walk.follow(user, through(reached.code, use, isStarting));
       }
 
       if (!reach) continue;
-      follow(by, this.versions.additionsTo(name), true);
-      // Where order plays no part, the likely cause is tried first, however far down it is.
-      if (!reach.ordered) follow(by, [reach.suspect ?? [], reach.newestName ?? []].flat(), true);
+      walk.follow(user, [[rules.additionsTo(name), 'call']]);
+      // Where neither order nor state plays a part, the likely cause is tried first, however far down it is.
+      if (!reach.ordered && !reach.hasState && !isStarting)
+        walk.follow(user, [[[reach.suspect ?? [], reach.newestName ?? []].flat(), 'call']]);
     }
-    for (const version of entered.keys()) this.sound.add(version);
-    return unrun;
+    for (const version of entered) this.checked.set(version, undefined);
+    return lesser;
   }
 
-  /** What using a definition leads to. `ordered` is left out if it is only compiled in. */
-  private followBody(
-    code: Code,
-    ordered: boolean | undefined,
-    follow: (names: readonly string[], called: boolean) => void,
-  ): void {
-    const { expandsWith } = code.analysis;
-    if (ordered === undefined) {
-      if (!expandsWith) return;
-      follow(code.meanings(expandsWith), true);
-      follow(code.uses, false);
-    } else if (ordered || !code.runsUses) {
-      // A value has had its uses checked as of its own time. But it may hold a function, which finds later methods.
-      follow(callees(code), true);
-    }
-  }
-
-  private dependent(version: Version, present: ProjectCell | undefined): Dependent {
+  private runOf(version: Version): PastRun {
     const { clock, order = 0, code, file } = version;
+    const present = this.rules.cellOf(version);
     const cell = present?.file === file ? present.cell : undefined;
     return { clock, order, code, file, cell, afterAll: !cell?.loaded };
   }
 
-  private isCopied(name: string, version: Version | undefined, by: Dependent): boolean {
-    if (by.code.holds(name) || (version && isCopiedInto(version.code, by.code))) return true;
-    return this.versions.topLevel(name).some(({ code }) => isCopiedInto(code, by.code));
+  /** Whether a version is state that the REPL still has, and that no plan would replace. */
+  private isKept(name: string, version: Version): boolean {
+    const { rules } = this;
+    if (!rules.holdsState(version.code) || rules.history.current(name) !== version) return false;
+    const cell = rules.cellOf(version) ?? rules.topLevel(name).at(-1);
+    return cell?.cell.loaded === true && rules.isKept(cell);
   }
 
   /** Compiled code holds the var of what it calls, so all that matters is that the name still means that var. */
-  private examineVar(name: string, version: Version | undefined, by: Dependent): StaleCause | undefined {
-    const { versions } = this;
-    if (by.code.provides.includes(name)) return undefined;
-    if (!version) return versions.index.declarers(name).length > 0 ? undefined : this.examineAbsent(name, by);
-    const wasRemoved = versions.history.since(name, by).some((change) => !change.version);
-    return wasRemoved || (version.origin !== 'loose' && versions.isOrphan(name, version))
-      ? { name }
-      : undefined;
+  private examineVar(step: Step<PastRun>, version: Version | undefined): Finding | undefined {
+    const { rules } = this;
+    const { user, name } = step;
+    if (user.code.provides.includes(name)) return undefined;
+    if (!version) return rules.index.declarers(name).length > 0 ? undefined : this.examineAbsent(step);
+    const wasRemoved = rules.history.since(name, user).some((change) => !change.version);
+    return wasRemoved || rules.wasDeleted(name, version) ? stale(name) : undefined;
   }
 
   /** A name of which the REPL had nothing when the code ran. */
-  private examineAbsent(name: string, by: Dependent): StaleCause | undefined {
-    const { versions } = this;
-    const expected = versions.expected(name, by);
-    if (versions.history.current(name)) return expected || by.failed ? { name } : undefined;
+  private examineAbsent({ user, name }: Step<PastRun>): Finding | undefined {
+    const expected = this.rules.expected(name, user);
+    if (this.rules.history.current(name)) return expected || user.failed ? stale(name) : undefined;
     // A keyword may be named as mere data, and a rich cell may be run before the rest of its file.
-    const isLater = expected?.file === by.file && !by.tested && !isAbove(expected.cell, by.cell);
-    if (!expected || isKeyword(name) || (isLater && !by.failed)) return undefined;
-    return by.failed ? { name, unrun: expected } : { name };
+    const isLater = expected?.file === user.file && !user.tested && !isAbove(expected.cell, user.cell);
+    if (!expected || isKeyword(name) || (isLater && !user.failed)) return undefined;
+    return user.failed ? { kind: 'unrun', name, cell: expected } : stale(name);
   }
 
-  /** The cause, if the version that the code got is wrong. Else its cell, if there is more to follow from it. */
-  private examine(
-    name: string,
-    version: Version | undefined,
-    by: Dependent,
-  ): StaleCause | { cell: ProjectCell | undefined } | undefined {
-    const { versions } = this;
-    const expected = versions.expected(name, by);
+  /** What is wrong with the version that some code got. `ignored` if the code cannot have used it. */
+  private examine(step: Step<PastRun>, version: Version | undefined): Finding | 'ignored' | undefined {
+    const { rules } = this;
+    const { user, name } = step;
+    const expected = rules.expected(name, user);
     // A definition that names itself means what it is about to make.
-    if (by.code.provides.includes(name) && (!expected || expected.cell === by.cell)) return undefined;
-    if (!version) return this.examineAbsent(name, by);
+    if (user.code.provides.includes(name) && (!expected || expected.cell === user.cell)) return 'ignored';
+    if (!version) return this.examineAbsent(step);
+    if (!expected && this.isOnlyForLater(step)) return 'ignored';
 
-    if (!expected && this.isOnlyForLater(name, by)) return undefined;
-    const cell = versions.cellOf(version);
+    const cell = rules.cellOf(version);
     if (!cell) {
-      const isOrphan = versions.isOrphan(name, version);
-      if (isOrphan && isAddition(name) && versions.isVoid(name, version)) return undefined;
-      if (!isOrphan || version.origin !== 'loose') return { name };
+      const isInText = version.file.problem !== undefined || rules.index.definers(name).length > 0;
+      if (isInText || rules.wasDeleted(name, version)) return stale(name);
+      if (rules.wentWithItsOwner(name, version)) return 'ignored';
     }
-    if (cell && expected && !this.mayStandIn(version, cell, expected, by)) return { name };
+    if (cell && expected && cell !== expected && !this.mayStandIn(step, version, cell, expected))
+      return stale(name);
     const isBelow =
-      cell?.file === by.file && cell.cell.loaded && !by.afterAll && !isAbove(cell.cell, by.cell);
-    return !isBelow && this.wasReplaced(name, version, cell, by) ? { name } : { cell };
+      cell?.file === user.file && cell.cell.loaded && !user.afterAll && !isAbove(cell.cell, user.cell);
+    return !isBelow && rules.wasReplaced(name, version, user) ? stale(name) : undefined;
   }
 
   /**
    * Whether a definition is one that a fresh load would not have come to yet: a later method, or a function
    * that was only declared. Code that loads well can hold on to those, but cannot have called them.
    */
-  private isOnlyForLater(name: string, by: Dependent): boolean {
-    const { versions } = this;
-    if (!versions.comesAfter(name, by)) return false;
+  private isOnlyForLater({ user, name }: Step<PastRun>): boolean {
+    if (!this.rules.comesAfter(name, user)) return false;
     if (isAddition(name)) return true;
     const mayHaveCalled =
-      by.code.analysis.kind === 'expression' && (!by.inOrder || by.code.uses.includes(name));
-    return !mayHaveCalled && versions.index.declarers(name).length > 0;
+      user.code.analysis.kind === 'expression' && (!user.inOrder || user.code.uses.includes(name));
+    return !mayHaveCalled && this.rules.index.declarers(name).length > 0;
   }
 
-  /** Whether a version that is in the text may stand where a fresh load would have `expected`. */
-  private mayStandIn(version: Version, present: ProjectCell, expected: ProjectCell, by: Dependent): boolean {
-    if (present === expected) return true;
-    if (isExperiment(version) && (version.origin === 'rich' || version.file !== by.file)) return true;
-    if (version.code.analysis.kind === 'function' && this.versions.same(version.code, expected.code))
-      return true;
-    // A rich cell belongs with the code above it as much as with the whole file.
-    const [name = ''] = version.code.provides;
-    return by.afterAll && !by.tested && present === this.versions.expected(name, { ...by, afterAll: false });
-  }
-
-  private wasReplaced(
-    name: string,
+  /** Whether the version of one cell will do where a fresh load would have that of another. */
+  private mayStandIn(
+    { user, name }: Step<PastRun>,
     version: Version,
-    present: ProjectCell | undefined,
-    by: Dependent,
+    cell: ProjectCell,
+    expected: ProjectCell,
   ): boolean {
-    const { versions } = this;
-    // A project that defines a name twice means each definition for the cells that follow it.
-    const isSibling = (other: Version | undefined) => {
-      if (by.afterAll || version.origin !== 'top' || other?.origin !== 'top') return false;
-      if (other.file !== version.file && !versions.index.loads(other.file, by.file)) return false;
-      const cell = versions.cellOf(other);
-      return cell !== undefined && cell !== present;
-    };
-    const latest = versions.history.since(name, by).findLast((change) => !isSibling(change.version));
-    if (!latest) return false;
-    const isRepeat = version.code.analysis.kind === 'function' && !version.code.analysis.once;
-    return !(latest.version && isRepeat && versions.same(version.code, latest.version.code));
+    const { rules } = this;
+    if (rules.standsIn(version, user) || rules.isSameFunction(version.code, expected.code)) return true;
+    // A rich cell belongs with the code above it as much as with the whole file.
+    return user.afterAll && !user.tested && cell === rules.expected(name, { ...user, afterAll: false });
   }
 }

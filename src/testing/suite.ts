@@ -5,9 +5,9 @@
 import { basename } from 'node:path';
 import { namespaceOf } from '../analysis/scope.ts';
 import { Notebook } from '../cells/notebook.ts';
-import type { Load } from '../history/history.ts';
-import type { Goal } from '../planning/needs.ts';
-import { goneFrom, mustRun } from '../planning/outdated.ts';
+import type { Load } from '../history/load.ts';
+import { deletedFrom, whyRun } from '../planning/outdated.ts';
+import type { Goal } from '../planning/plan.ts';
 import { Problem } from '../problem.ts';
 import type { TestVar } from '../repl/tests.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
@@ -19,6 +19,7 @@ import type { Updater } from '../running/updater.ts';
 import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
+import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 
 /** The tests of some files: all of them, or those of the cells that `only` gives. */
@@ -38,10 +39,8 @@ function topLevelCells(state: ReplState, file: SourceFile): ProjectCell[] {
 function cellOfTest(state: ReplState, name: string): ProjectCell | undefined {
   const origin = state.testOrigins.get(name);
   const made =
-    origin && topLevelCells(state, origin.file).find(({ code }) => state.versions.same(origin.code, code));
-  return (
-    state.versions.topLevel(name).findLast(({ file }) => !file.isFiddle || file === origin?.file) ?? made
-  );
+    origin && topLevelCells(state, origin.file).find(({ code }) => state.rules.same(origin.code, code));
+  return state.rules.topLevel(name).findLast(({ file }) => !file.isFiddle || file === origin?.file) ?? made;
 }
 
 /** The tests that have run and whose result meets a condition: on this REPL, or on one that is gone. */
@@ -76,7 +75,7 @@ function addedTests(state: ReplState): ProjectCell[] {
   const isNew = ({ code }: ProjectCell) =>
     code.analysis.isTest && code.provides.some((name) => !state.history.current(name));
   return [...files]
-    .filter((file) => state.isWhole(file))
+    .filter((file) => state.history.ofFile(file).isWhole)
     .flatMap((file) => topLevelCells(state, file).filter(isNew));
 }
 
@@ -105,14 +104,14 @@ export function staleTests(state: ReplState, books: readonly LiveNotebook[]): Su
 function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   const chosen = only && new Set(only());
   return files.flatMap((file) => {
-    const isLoadedWhole = !chosen || state.lacks(file);
+    const isLoadedWhole = !chosen || state.history.ofFile(file).isMissing;
     return topLevelCells(state, file).flatMap((cell): Goal[] => {
       if (!isLoadedWhole && !chosen.has(cell)) return [];
       // Any macro may define tests, so all but a plain function counts as one.
       const { isTest, kind } = cell.code.analysis;
       const tested = chosen ? chosen.has(cell) : isTest || kind === 'value' || kind === 'expression';
-      const runs = mustRun(state, cell, true);
-      return runs || tested ? [{ cell, runs, tested, skipsTests: true }] : [];
+      const reason = whyRun(state, cell, true);
+      return reason || tested ? [{ cell, reason, tested, skipsTests: true }] : [];
     });
   });
 }
@@ -124,7 +123,7 @@ const loadedNotebooks = new WeakMap<Load, Notebook>();
 
 /** A file as the REPL loaded it, since those are the lines that its vars have. */
 function asLoaded(state: ReplState, file: SourceFile): Notebook {
-  const load = state.history.loadOf(file);
+  const load = state.history.ofFile(file).load;
   if (load?.text === undefined) return file.book.notebook;
   const notebook = loadedNotebooks.get(load) ?? new Notebook(load.text.split('\n'));
   loadedNotebooks.set(load, notebook);
@@ -174,11 +173,11 @@ export async function prepareSuite(
   const { state } = runner;
   const { tests, name } = state.evaluator;
   if (!tests) throw new Problem(`This REPL (${name}) cannot run tests inline.`);
-  const gone = () => {
-    update.assertReadable(suite.files, 'No test was run.');
-    return suite.files.flatMap((file) => goneFrom(state, file));
+  const aim = () => {
+    assertReadable(suite.files, 'No test was run.');
+    return { goals: goalsOf(state, suite), deleted: suite.files.flatMap((file) => deletedFrom(state, file)) };
   };
-  if (!(await update.reach(() => goalsOf(state, suite), gone))) return undefined;
+  if (!(await update.reach(aim))) return undefined;
 
   const namespaces = await state.ask(() =>
     suite.files.flatMap((file) => [...state.index.of(file).namespaces]),

@@ -2,6 +2,7 @@
  * What the present text of a project defines, for the files that one REPL knows: those that it has
  * loaded, and those that we ran code from. A file is indexed when one of its names is first asked for.
  */
+import { basename } from 'node:path';
 import type { AnalysisCache } from '../analysis/code.ts';
 import { FileIndex, type IndexedCell } from '../analysis/file-index.ts';
 import { reachable } from '../analysis/graph.ts';
@@ -36,6 +37,7 @@ export class ProjectIndex {
   private readonly borrowers = new Set<SourceFile>();
   private readonly problems = new Map<SourceFile, string | undefined>();
   private readonly updating = new Set<SourceFile>();
+  private readonly discoveries = new Map<SourceFile, number>();
 
   constructor(
     private readonly analyses: AnalysisCache,
@@ -47,6 +49,7 @@ export class ProjectIndex {
     if (this.byNamespace.get(ns)?.has(file)) return;
     addTo(this.byNamespace, ns, file);
     this.files.add(file);
+    if (file.buffer) file.watchDisk();
     for (const each of [file, ...this.borrowers]) this.waiting.add(each);
     this.changed();
   }
@@ -54,6 +57,13 @@ export class ProjectIndex {
   edited(file: SourceFile): void {
     if (this.files.has(file)) this.waiting.add(file);
     for (const borrower of this.borrowers) this.waiting.add(borrower);
+  }
+
+  /** Indexes a file anew, since its forms make more than their text says. */
+  discoveredIn(file: SourceFile): void {
+    this.discoveries.set(file, (this.discoveries.get(file) ?? 0) + 1);
+    this.waiting.add(file);
+    this.of(file);
   }
 
   /** Catches up with the edits. Methods and specs may stand in any file, so those that have some are indexed now. */
@@ -102,6 +112,21 @@ export class ProjectIndex {
     return !file.isFiddle && file.book.notebook.firstDeclaration(ns) !== undefined;
   }
 
+  /** Whether loading a namespace loads a file: its home, or a part that is brought in by `load`. */
+  belongsTo(file: SourceFile, ns: string): boolean {
+    return file.partOf !== undefined || this.isHome(file, ns);
+  }
+
+  /** The cell whose `load` brings in a part of a namespace. */
+  loaderOf(part: SourceFile): ProjectCell | undefined {
+    const name = `${basename(part.path ?? '').replace(/\.\w+$/, '')}"`;
+    return [...this.filesOf(part.book.defaultNamespace)]
+      .filter((file) => file !== part && part.partOf)
+      .flatMap((file) => this.of(file).nonFunctions)
+      .flatMap((found) => (found.block.text.includes(name) ? found.cells() : []))
+      .find(({ cell }) => cell.loaded && /\(load\s/.test(cell.code) && cell.code.includes(name));
+  }
+
   /** The cells that define a var, or are a certain addition. Rich ones too. Those of one file are in order. */
   definers(name: string): ProjectCell[] {
     return this.mentioning(name).filter(({ code }) => code.provides.includes(name));
@@ -127,7 +152,7 @@ export class ProjectIndex {
     const index = this.of(file);
     return [...index.namespaces]
       .flatMap((ns) => [ns, ...index.scopeOf(ns).requires])
-      .flatMap((ns) => [...this.filesOf(ns)].filter((other) => other !== file && this.isHome(other, ns)));
+      .flatMap((ns) => [...this.filesOf(ns)].filter((other) => other !== file && this.belongsTo(other, ns)));
   }
 
   /** Whether loading one file loads another. */
@@ -148,7 +173,11 @@ export class ProjectIndex {
     this.updating.add(file);
     try {
       const outerScope = (ns: string) => this.outerScope(file, ns);
-      return index.update(notebook, { defaultNs: file.book.defaultNamespace, outerScope });
+      return index.update(notebook, {
+        defaultNs: file.book.defaultNamespace,
+        discoveries: this.discoveries.get(file) ?? 0,
+        outerScope,
+      });
     } finally {
       this.updating.delete(file);
     }

@@ -1,4 +1,5 @@
 import { type Stats, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { MAX_BYTES } from '../cells/notebook.ts';
 import { messageOf } from '../problem.ts';
 import { readText, toLines } from '../project/files.ts';
@@ -39,10 +40,15 @@ function readDisk(path: string, stat: Stats | undefined): OnDisk {
   }
 }
 
-/** One file of a project, or a buffer that has none. Its present text is its buffer's if it is open, else the disk's. */
+/**
+ * One file of a project, or a buffer that has none. Its present text is its buffer's if it has one, else the disk's.
+ * The disk also beats a buffer that is unmodified, and has not yet followed a change there.
+ */
 export class SourceFile {
-  /** The notebook of its buffer. */
-  open: LiveNotebook | undefined;
+  buffer: LiveNotebook | undefined;
+  /** The file that brings this one into its namespace by `load`. */
+  partOf: SourceFile | undefined;
+  private isBufferBehind = false;
   private disk: OnDisk | undefined;
   private stored: LiveNotebook | undefined;
   private imbalance: { readonly of: OnDisk; readonly problem: string | undefined } | undefined;
@@ -53,6 +59,11 @@ export class SourceFile {
     private readonly made: (book: LiveNotebook, file: SourceFile) => void,
   ) {}
 
+  /** The notebook of its buffer, if that has the present text. */
+  get open(): LiveNotebook | undefined {
+    return this.isBufferBehind ? undefined : this.buffer;
+  }
+
   get book(): LiveNotebook {
     if (this.open) return this.open;
     if (!this.stored) {
@@ -62,12 +73,16 @@ export class SourceFile {
     return this.stored;
   }
 
+  get name(): string {
+    return basename(this.path ?? 'an unnamed buffer');
+  }
+
   get text(): string {
     return this.open ? this.open.notebook.lines.join('\n') : this.saved.text;
   }
 
   get isFiddle(): boolean {
-    return (this.open ?? this.stored)?.source !== undefined;
+    return (this.buffer ?? this.stored)?.source !== undefined;
   }
 
   /** Why nothing can be said of its definitions. In a buffer, a broken cell spoils only itself. */
@@ -100,20 +115,32 @@ export class SourceFile {
     const isSame = now.text === before.text && now.problem === before.problem;
     // A file that was only touched has had its text all along.
     this.disk = isSame ? { ...before, stamp: now.stamp } : now;
-    if (!isSame) this.stored?.edit(0, this.stored.notebook.lines.length, now.text.split('\n'));
-    return !isSame;
+    if (isSame) return false;
+
+    const shown = this.buffer?.notebook.lines.join('\n');
+    const wasUnmodified = this.isBufferBehind || (before.stamp !== '' && shown === before.text);
+    this.stored?.edit(0, this.stored.notebook.lines.length, now.text.split('\n'));
+    if (wasUnmodified && shown !== now.text) this.isBufferBehind = true;
+    else this.useBuffer();
+    return true;
+  }
+
+  /** Reads the disk, so that a later `look` can tell that it has changed. */
+  watchDisk(): void {
+    void this.saved;
+  }
+
+  /** Makes its buffer's text the present one. The buffer takes over the results that the disk's text has got. */
+  useBuffer(): void {
+    this.isBufferBehind = false;
+    if (!this.buffer || !this.stored) return;
+    this.buffer.takeResults(this.stored);
+    this.stored = undefined;
   }
 
   moveTo(path: string): void {
     this.path = path;
     this.disk = undefined;
-  }
-
-  /** Gives up the notebook that was made from the disk, which may have results. */
-  takeStored(): LiveNotebook | undefined {
-    const { stored } = this;
-    this.stored = undefined;
-    return stored;
   }
 
   private get saved(): OnDisk {

@@ -2,8 +2,8 @@ import { realPath } from '../project/links.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
 import { SourceFile } from './source-file.ts';
 
-/** `onDisk` says that it was the disk's text that changed, even if a buffer hides it. */
-type ChangeListener = (file: SourceFile, onDisk: boolean) => void;
+/** `onDisk` says that it was the disk's text that changed, even if a buffer hides it. With no file, no text has. */
+type ChangeListener = (file: SourceFile | undefined, onDisk: boolean) => void;
 
 /** All the files that we know of, open or on disk. It tells its listeners whose present text has changed. */
 export class Workspace {
@@ -35,14 +35,13 @@ export class Workspace {
   /** To be called when a buffer is opened, and when it gets another name. It takes over the file's results. */
   open(book: LiveNotebook): SourceFile {
     const before = this.byBook.get(book);
-    if (before?.open === book && before.path === (book.file && realPath(book.file))) return before;
-    if (before?.open === book && book.file && !this.byPath.has(realPath(book.file)))
+    if (before?.buffer === book && before.path === (book.file && realPath(book.file))) return before;
+    if (before?.buffer === book && book.file && !this.byPath.has(realPath(book.file)))
       return this.rename(before, book.file);
     this.close(book);
     const file = book.file ? this.at(book.file) : this.make(undefined);
-    const stored = file.takeStored();
-    if (stored) book.takeResults(stored);
-    file.open = book;
+    file.buffer = book;
+    file.useBuffer();
     this.watch(book, file);
     this.changed(file);
     return file;
@@ -50,8 +49,9 @@ export class Workspace {
 
   close(book: LiveNotebook): void {
     const file = this.byBook.get(book);
-    if (file?.open !== book) return;
-    file.open = undefined;
+    if (file?.buffer !== book) return;
+    file.buffer = undefined;
+    file.useBuffer();
     book.onChange = undefined;
     file.look();
     this.changed(file);
@@ -68,7 +68,12 @@ export class Workspace {
     this.named.add(problem);
   }
 
-  changed(file: SourceFile, onDisk = false): void {
+  /** Has results checked again, since more is known of what they reached. */
+  recheck(): void {
+    this.changed(undefined);
+  }
+
+  changed(file: SourceFile | undefined, onDisk = false): void {
     for (const listener of this.listeners) listener(file, onDisk);
   }
 
@@ -86,6 +91,10 @@ export class Workspace {
 
   private watch(book: LiveNotebook, file: SourceFile): void {
     this.byBook.set(book, file);
-    book.onChange = () => this.changed(file);
+    book.loader = () => file.partOf?.book;
+    book.onChange = () => {
+      if (book === file.buffer) file.useBuffer();
+      this.changed(file);
+    };
   }
 }

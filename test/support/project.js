@@ -8,9 +8,11 @@ import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
 import { ProjectRepl } from '../../src/repl/project-repl.ts';
 import { verdictOf } from '../../src/repl/runtime/test-report.ts';
 import { LiveNotebook } from '../../src/results/live-notebook.ts';
+import { reloadAll } from '../../src/running/full-reload.ts';
 import { run } from '../../src/running/runner.ts';
 import { cellTasks } from '../../src/running/task.ts';
 import { Updater } from '../../src/running/updater.ts';
+import { stateOf } from '../../src/staleness/repl-state.ts';
 import { Workspace } from '../../src/workspace/workspace.ts';
 import { folder } from './neovim.js';
 import { sharedJvm } from './servers.js';
@@ -106,7 +108,7 @@ export class Project {
     return cell;
   }
 
-  job(tasks, plan) {
+  async job(tasks, plan) {
     const { repl, workspace } = this;
     const observer = {
       started: ({ source }) => this.ran.push(source.code),
@@ -114,9 +116,16 @@ export class Project {
       finished: ignore,
       skipped: ignore,
       say: (text) => this.said.push(text),
+      log: (text) => this.log.push(text),
     };
     this.ran = [];
-    return run({ repl, target: join(this.root, 'a.clj'), tasks, plan, observer, workspace, outputLines: 9 });
+    this.log = [];
+    const target = join(this.root, 'a.clj');
+    const succeeded = await run({ repl, target, tasks, plan, observer, workspace, outputLines: 9 });
+    // In the editor, the marks follow a moment later.
+    const evaluator = repl.current(target);
+    if (evaluator) await stateOf(evaluator, workspace, repl.project).survey.ask();
+    return succeeded;
   }
 
   /** Runs a cell, or with no piece the whole file. */
@@ -143,11 +152,15 @@ export class Project {
     return this.update((update) => update.reload());
   }
 
+  reloadAll() {
+    return this.update((update, _, runner) => reloadAll(runner, update));
+  }
+
   async update(work) {
     let summary = 'Stopped.';
     await this.job([], async (runner) => {
       const update = new Updater(runner);
-      if (await work(update, runner.state)) summary = update.summary();
+      if (await work(update, runner.state, runner)) summary = update.report.summary();
       return true;
     });
     return summary;
@@ -170,12 +183,13 @@ export class Project {
   shown(name, piece) {
     const view = this.view(name, this.cell(name, piece));
     if (!view) return undefined;
-    const { outcome, tests, definition, stale, staleCause } = view;
+    const { outcome, tests, definition, stale, staleCause, kept } = view;
     const value = tests
       ? verdictOf(tests)
       : definition
         ? '✓'
         : (outcome.value?.text ?? outcome.error?.message);
+    if (kept !== undefined) return `${value} kept${kept && `: ${kept}`}`;
     return value + (stale ? ` stale${staleCause ? `: ${staleCause}` : ''}` : '');
   }
 

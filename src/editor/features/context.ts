@@ -5,10 +5,9 @@ import { Problem } from '../../problem.ts';
 import { codeTask } from '../../running/task.ts';
 import { isValue, read } from '../../syntax/form.ts';
 import { findFault } from '../../syntax/recovery.ts';
+import { headsAt } from '../../workspace/heads-at.ts';
 import type { Call } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
-
-export { localHint } from '../../analysis/context.ts';
 
 /** What the user last gave for a parameter, under `ns/function name`, and under `name` for other functions. */
 const lastGiven = new Map<string, string>();
@@ -27,7 +26,11 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
   const cell = codeCellAt(book.notebook, cursor);
   const offset = book.notebook.blockAt(cursor.row).offset(cursor) - cell.codeStart;
   const isInside = offset >= 0 && offset < cell.code.length;
-  const { label, parameters, code } = inContext(cell.code, isInside ? offset : 0);
+  const { label, parameters, code } = inContext(
+    cell.code,
+    isInside ? offset : 0,
+    headsAt(book, cursor.row, buffer.project),
+  );
   // The task is made before the prompts, since the buffer may change while they are open.
   const task = codeTask(book, cell.code, cell.home.position(cell.codeStart));
 

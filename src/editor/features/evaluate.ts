@@ -7,6 +7,7 @@ import { Problem } from '../../problem.ts';
 import type { Runner } from '../../running/runner.ts';
 import { cellTasks, codeTask, codeTasks, type Task } from '../../running/task.ts';
 import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.ts';
+import { headsAt } from '../../workspace/heads-at.ts';
 import { type Call, choose, type Effect, type Feature } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
 import { evaluateInContext } from './context.ts';
@@ -32,7 +33,10 @@ function evaluatePart(call: Call, range: Range, row: number, labelled: boolean):
   const code = book.notebook.textIn(range);
   const cell = cellAt(book.notebook, range.start);
   const offset = cell && book.notebook.blockAt(range.start.row).offset(range.start) - cell.codeStart;
-  const hint = (message: string) => (cell && offset ? localHint(cell.code, offset, message) : undefined);
+  const hint = (message: string) =>
+    cell && offset
+      ? localHint(cell.code, offset, message, headsAt(book, row, call.buffer.project))
+      : undefined;
   const task = { ...codeTask(book, code, range.start), hint, redefines: call.bang };
   return dispatch(call, [task], { lineResult: { row, label: labelled ? code : undefined } });
 }

@@ -116,9 +116,8 @@ function test(call: Call): Promise<boolean> {
       if (loadErrors.length > 0) editor.lua.post('navigate', 'failures', loadErrors);
       if (!cells) return false;
 
-      if (!update.isIdle) editor.log.note(update.summary());
-      caveat = update.caveat();
-      if (cells.length === 0) editor.say(scope.none(ns, runner.state));
+      caveat = update.report.caveat();
+      if (cells.length === 0) editor.say(`${scope.none(ns, runner.state)} ${caveat}`.trim());
       return withProgress(editor, () => describeProgress(cells), runner.test(cells));
     },
     finished(task, result) {

@@ -1,0 +1,79 @@
+/**
+ * `:CljReload!`: the way out, for when our analysis is wrong or the user wants a restart. It runs every form of
+ * every file of the project that the REPL has, in the order of their `ns` forms. Vars keep their identity, so a
+ * server in a `defonce` goes on calling `#'handler`. Which vars are left over afterwards, the REPL itself says.
+ */
+import { sep } from 'node:path';
+import { inDependencyOrder } from '../analysis/graph.ts';
+import { deletedFrom, heldFiles } from '../planning/outdated.ts';
+import { realPath } from '../project/links.ts';
+import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
+import { findLeftOver, type VarFacts } from '../repl/vars.ts';
+import type { ReplState } from '../staleness/repl-state.ts';
+import { assertReadable } from '../workspace/readable.ts';
+import type { SourceFile } from '../workspace/source-file.ts';
+import { unmapping } from './housekeeping.ts';
+import { fileTypes } from './record.ts';
+import type { Runner } from './runner.ts';
+import type { Updater } from './updater.ts';
+
+/** The files to load, in order. A scratch file of which only some cells were run is none of them. */
+export function filesToReload(state: ReplState): SourceFile[] {
+  const { index, history, project, workspace } = state;
+  const [root, folders] = [realPath(project.root) + sep, sourceFolders(project).all];
+  const isSource = (file: SourceFile) => {
+    const ns = file.book.notebook.firstDeclaration()?.traits.declares?.name;
+    const path = ns && namespaceFile(folders, ns, fileTypes(state));
+    return path ? workspace.at(path) === file : false;
+  };
+  const files = heldFiles(state).filter(
+    (file) =>
+      file.path?.startsWith(root) && !file.isFiddle && (history.ofFile(file).isWhole || isSource(file)),
+  );
+  assertReadable(files, 'Nothing was reloaded.');
+  return inDependencyOrder(files, (file) => index.requiredBy(file)).filter((file) => files.includes(file));
+}
+
+export async function reloadAll(runner: Runner, updater: Updater): Promise<boolean> {
+  const { state } = runner;
+  const { index, history, evaluator } = state;
+  const files = await state.ask(() => filesToReload(state));
+  const namespaces = await state.ask(() => [
+    ...new Set(files.flatMap((file) => [...index.of(file).namespaces])),
+  ]);
+  await state.survey.ask(namespaces);
+  await updater.remove(await state.ask(() => files.flatMap((file) => deletedFrom(state, file))));
+
+  const load = async () => {
+    // A part is loaded by its `load`, and a file that an `ns` form has just required need not be loaded again.
+    const loadedBefore = new Map(files.map((file) => [file, history.ofFile(file).load]));
+    for (const file of files.filter(({ partOf }) => !partOf)) {
+      if (history.ofFile(file).load !== loadedBefore.get(file)) continue;
+      const cells = await state.ask(() =>
+        index
+          .of(file)
+          .blocks.flatMap((part) => part.cells())
+          .filter(({ cell }) => cell.loaded),
+      );
+      if (!(await updater.run(cells, () => 'all is loaded anew', undefined, 'defmulti'))) return false;
+    }
+    // This gives the REPL a part's unsaved edits, and brings what is outside the project up to date.
+    return updater.reload();
+  };
+  if (!evaluator.runtime) return load();
+
+  const left = await findLeftOver(evaluator.runtime, namespaces, load);
+  const names = new Set(files.map(({ name }) => name));
+  const isLeftOver = ({ name, file }: VarFacts) =>
+    names.has(file ?? '') &&
+    !index.definers(name).some(({ cell, code }) => !cell.loaded || code.analysis.defines.length > 0) &&
+    index.declarers(name).length === 0 &&
+    history.current(name)?.origin !== 'loose' &&
+    !history.current(name)?.code.analysis.once;
+  for (const { name } of await state.ask(() => left?.filter(isLeftOver) ?? [])) {
+    await runner.housekeep(unmapping(state, name));
+    state.noteRemoval(name);
+    updater.report.noteRemoval(name, true);
+  }
+  return left !== undefined;
+}
