@@ -107,12 +107,16 @@ return {
   {
     desc = 'Bring the REPL up to date with the project',
     command = 'CljReload',
-    maps = { { 'reload', key = '<localleader>rr' } },
+    takes = { nargs = '?', bang = true, complete = true },
+    maps = {
+      { 'reload', key = '<localleader>rr' },
+      { 'reload-all', key = '<localleader>ra', args = '!', desc = 'Load every file of the project anew' },
+    },
   },
   {
     desc = 'Run tests',
     command = 'CljTest',
-    takes = { nargs = '?', complete = true },
+    takes = { nargs = '*', complete = true },
     maps = {
       { 'test', key = '<localleader>tn', desc = "Run this namespace's tests" },
       { 'test-project', key = '<localleader>ta', args = ' project', desc = "Run the project's tests" },

@@ -203,7 +203,8 @@ export function analyse(code: string, features: readonly string[], heads = PLAIN
   const docs = new Set(found.flatMap(docstrings));
   const body = docs.size > 0 ? digest(without(form, docs)) : fingerprint;
   const [, subject] = form.children;
-  const isNamed = kind !== 'function' && head(form) && ['symbol', 'keyword'].includes(subject?.kind ?? '');
+  const isNamed =
+    kind !== 'function' && head(form) && ['symbol', 'keyword', 'string'].includes(subject?.kind ?? '');
   const word = heads.of(form)?.word ?? '';
   return {
     kind,

@@ -23,6 +23,7 @@ export class Editor {
   readonly workspace = new Workspace((text) => this.warn(text));
   private hasAnnouncedBuiltin = false;
   private ticker: NodeJS.Timeout | undefined;
+  private readonly watchers: (() => void)[] = [];
 
   constructor(
     readonly lua: Lua,
@@ -75,9 +76,15 @@ export class Editor {
     this.lua.warn(`clj-notebook failed: ${messageOf(error)}. :CljLog has the trace.`);
   }
 
+  /** Calls `watcher` whenever a connection, a session or the options may have changed. */
+  onRefresh(watcher: () => void): void {
+    this.watchers.push(watcher);
+  }
+
   /** Repaints every buffer, and keeps doing so while any REPL is at work. */
   refresh(): void {
     for (const { painter } of this.buffers.values()) painter.changed();
+    for (const watcher of this.watchers) watcher();
     this.tickWhileBusy();
   }
 

@@ -149,7 +149,7 @@ describe('in one file', () => {
     it.edit(A, '[] 1', '[] 2');
     expect(it.staleLines(A)).toEqual([2, 5]);
     it.edit(A, '(low))', '(- (low)))');
-    expect(it.staleLines(A)).toEqual([2, 3, 4, 5]);
+    expect([it.staleLines(A), it.shown(A, 'def table')]).toEqual([[2, 3, 5], '✓ kept: high']);
     await it.run(A, 'defn high');
     await it.stale(A);
     expect([it.staleLines(A), it.shown(A, '[((')]).toEqual([[], '[-2]']);

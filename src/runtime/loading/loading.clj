@@ -43,7 +43,7 @@
     (doseq [^String path paths]
       (let [from (ns-name *ns*)
             root? (str/starts-with? path "/")
-            whole (if root? (subs path 1) (str/replace (stem from) #"[^/]*$" (str/re-quote-replacement path)))
+            whole (if root? (subs path 1) (str/replace-first (stem from) #"[^/]*$" (str/re-quote-replacement path)))
             dotted (str/replace whole "/" ".")
             owner #(some (fn [name] (when (find-ns (symbol name)) (symbol name))) [(str/replace dotted "_" "-") dotted])
             since (host/now)]

@@ -102,7 +102,8 @@
    :bb nil
    :clj (defn- replaced-class? [^Class class]
           (and (instance? clojure.lang.DynamicClassLoader (.getClassLoader class))
-               (not (identical? class (try (clojure.lang.RT/classForNameNonLoading (.getName class))
+               ;; A loader that has found a name once goes on giving the same class, so this asks a new one.
+               (not (identical? class (try (Class/forName (.getName class) false (clojure.lang.DynamicClassLoader.))
                                            (catch Throwable _ class)))))))
 
 (defn- replaced-in-sci [x]

@@ -21,8 +21,10 @@
   [v]
   (let [{:keys [ns name]} (meta v)
         [_ type] (re-find #"^->(.+)" (str name))]
-    (and type (state/type? (try (resolve (symbol (str (munge (str ns)) "." type)))
-                                (catch #?(:cljs :default :default Throwable) _ nil))))))
+    (and type
+         (state/type? #?(:bb (resolve (symbol (str (munge (str ns)) "." type)))
+                         :clj (when (instance? clojure.lang.Namespace ns) (get (ns-map ns) (symbol type)))
+                         :cljs (resolve (symbol (str (munge (str ns)) "." type))))))))
 
 (defn- pinned?
   "Whether the metadata of clj-reload or tools.namespace says that a namespace is not to be reloaded."
