@@ -10,10 +10,10 @@ import { realPath } from '../project/links.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
 import { findLeftOver, type VarFacts } from '../repl/vars.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
+import type { ProjectCell } from '../workspace/project-index.ts';
 import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import { unmapping } from './housekeeping.ts';
-import { fileTypes } from './record.ts';
 import type { Runner } from './runner.ts';
 import type { Updater } from './updater.ts';
 
@@ -23,7 +23,7 @@ export function filesToReload(state: ReplState): SourceFile[] {
   const [root, folders] = [realPath(project.root) + sep, sourceFolders(project).all];
   const isSource = (file: SourceFile) => {
     const ns = file.book.notebook.firstDeclaration()?.traits.declares?.name;
-    const path = ns && namespaceFile(folders, ns, fileTypes(state));
+    const path = ns && namespaceFile(folders, ns, state.fileTypes);
     return path ? workspace.at(path) === file : false;
   };
   const files = heldFiles(state).filter(
@@ -44,32 +44,39 @@ export async function reloadAll(runner: Runner, updater: Updater): Promise<boole
   await state.survey.ask(namespaces);
   await updater.remove(await state.ask(() => files.flatMap((file) => deletedFrom(state, file))));
 
+  // The cells of a part run in place of its `load`, so that they are those of its buffer.
+  const cellsOf = (file: SourceFile): ProjectCell[] => {
+    const parts = files.filter(({ partOf }) => partOf).map((part) => [part, index.loaderOf(part)] as const);
+    const cells = index.of(file).blocks.flatMap((block) => block.cells());
+    return cells.flatMap((found) => {
+      const loaded = found.cell.code.startsWith('(load')
+        ? parts.filter(([, loader]) => loader === found)
+        : [];
+      if (loaded.length > 0) return loaded.flatMap(([part]) => cellsOf(part));
+      return found.cell.loaded ? found : [];
+    });
+  };
   const load = async () => {
-    // A part is loaded by its `load`, and a file that an `ns` form has just required need not be loaded again.
-    const loadedBefore = new Map(files.map((file) => [file, history.ofFile(file).load]));
     for (const file of files.filter(({ partOf }) => !partOf)) {
-      if (history.ofFile(file).load !== loadedBefore.get(file)) continue;
-      const cells = await state.ask(() =>
-        index
-          .of(file)
-          .blocks.flatMap((part) => part.cells())
-          .filter(({ cell }) => cell.loaded),
-      );
+      const cells = await state.ask(() => cellsOf(file));
       if (!(await updater.run(cells, () => 'all is loaded anew', undefined, 'defmulti'))) return false;
+      if (!history.ofFile(file).isWhole) state.noteWhole(file);
     }
-    // This gives the REPL a part's unsaved edits, and brings what is outside the project up to date.
+    // What is outside the project, or only partly run, may have become out of date.
     return updater.reload();
   };
   if (!evaluator.runtime) return load();
 
   const left = await findLeftOver(evaluator.runtime, namespaces, load);
   const names = new Set(files.map(({ name }) => name));
-  const isLeftOver = ({ name, file }: VarFacts) =>
-    names.has(file ?? '') &&
-    !index.definers(name).some(({ cell, code }) => !cell.loaded || code.analysis.defines.length > 0) &&
-    index.declarers(name).length === 0 &&
-    history.current(name)?.origin !== 'loose' &&
-    !history.current(name)?.code.analysis.once;
+  // What a rich comment or `:CljEval` has defined stays, and so does a `defonce`, which on nbb leaves no trace.
+  const isLeftOver = ({ name, file }: VarFacts) => {
+    const held = history.current(name);
+    const isInText = index.definers(name).some(({ cell, code }) => !cell.loaded || code.analysis.once);
+    return (
+      names.has(file ?? '') && !isInText && index.declarers(name).length === 0 && held?.origin !== 'loose'
+    );
+  };
   for (const { name } of await state.ask(() => left?.filter(isLeftOver) ?? [])) {
     await runner.housekeep(unmapping(state, name));
     state.noteRemoval(name);

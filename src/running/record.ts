@@ -11,12 +11,6 @@ import type { ReplState } from '../staleness/repl-state.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { Task } from './task.ts';
 
-/** The types of file that a REPL's `require` looks for, in order. */
-export function fileTypes({ evaluator: { features = [], language } }: ReplState): string[] {
-  if (features.includes(':bb')) return ['.bb', '.clj', '.cljc'];
-  return language === 'clj' ? ['.clj', '.cljc'] : ['.cljs', '.cljc', '.clj'];
-}
-
 /** Where some code stands in its file. Code that is no cell counts as the cell that has the same. */
 function placeOf(
   state: ReplState,
@@ -79,8 +73,7 @@ export function noteIfWhole(state: ReplState, file: SourceFile): void {
     const anchor = anchors.find(cell);
     if (cell.loaded && !(anchor && runs.anchors.has(anchor))) return;
   }
-  runs.hasRunAll = true;
-  state.completed.push(...state.declarations.runFrom(file));
+  state.noteWhole(file);
 }
 
 /**
@@ -96,7 +89,7 @@ export function inferLoads(state: ReplState, file: SourceFile, code: Code): void
   const namespaces = [...(code.analysis.imports?.requires ?? []), ...(usesUnrun ? [ns] : [])];
   const folders = namespaces.length > 0 ? sourceFolders(project).all : [];
   reachable(namespaces, (name) => {
-    const path = namespaceFile(folders, name, fileTypes(state));
+    const path = namespaceFile(folders, name, state.fileTypes);
     if (!path || history.ofFile(workspace.at(path)).isWhole) return [];
     noteOldLoad(state, name, workspace.at(path));
     return index.of(workspace.at(path)).scopeOf(name).requires;

@@ -6,6 +6,7 @@ import { isAddition } from '../analysis/code.ts';
 import { labelOf } from '../analysis/scope.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Version } from '../history/history.ts';
+import { goalsToComplete, halfRunFilesRequiredBy } from '../planning/half-run.ts';
 import { findOutdated, heldFiles } from '../planning/outdated.ts';
 import { type Goal, Plan } from '../planning/plan.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
@@ -14,7 +15,6 @@ import type { ProjectCell } from '../workspace/project-index.ts';
 import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import { removal } from './housekeeping.ts';
-import { fileTypes } from './record.ts';
 import type { Runner } from './runner.ts';
 import { cellTask, type Task } from './task.ts';
 import { UpdateReport } from './update-report.ts';
@@ -36,6 +36,7 @@ export class Updater {
   readonly report: UpdateReport;
   /** What has been run, so that nothing runs twice. */
   private readonly ran = new Set<Anchor>();
+  private readonly completing = new Set<SourceFile>();
   private readonly instrumented = new Set<string>();
   private hasRemadeTypes = false;
 
@@ -45,18 +46,9 @@ export class Updater {
 
   /** Runs some goals after what they need. They are asked for anew in each round. Resolves to whether all went well. */
   async reach(aimOf: () => readonly Goal[] | Aim): Promise<boolean> {
-    const { stop } = this.runner;
-    const { report } = this;
-    while (!stop.aborted) {
-      const { plan, cells, deleted, testing } = await this.plan(aimOf, true);
-      const removable = deleted.filter(
-        ([name]) => !report.removed.has(name) && !report.irremovable.has(name),
-      );
-      if (removable.length > 0) await this.remove(removable);
-      else if (cells.length === 0) return this.finish(plan);
-      else if (!(await this.run(cells, (cell) => plan.runs.get(cell) ?? '', testing))) break;
-    }
-    return false;
+    const last = await this.runPlans(aimOf);
+    if (last) await this.finish(last);
+    return last !== undefined;
   }
 
   /** Makes the REPL hold what a fresh load of all its files would, but for the state that it keeps. */
@@ -114,6 +106,29 @@ export class Updater {
       if (isRemoved) runner.state.noteRemoval(name);
       report.noteRemoval(name, isRemoved);
     }
+  }
+
+  /** Resolves to the plan that had nothing left to run. Undefined if it stopped before that. */
+  private async runPlans(aimOf: () => readonly Goal[] | Aim): Promise<Plan | undefined> {
+    const { stop, state } = this.runner;
+    const { report } = this;
+    while (!stop.aborted) {
+      const { plan, cells, deleted, testing } = await this.plan(aimOf, true);
+      const removable = deleted.filter(
+        ([name]) => !report.removed.has(name) && !report.irremovable.has(name),
+      );
+      const halfRun = await state.ask(() =>
+        halfRunFilesRequiredBy(state, cells).find((file) => !this.completing.has(file)),
+      );
+      if (removable.length > 0) await this.remove(removable);
+      else if (cells.length === 0) return plan;
+      else if (halfRun) {
+        this.completing.add(halfRun);
+        if (!(await this.runPlans(() => goalsToComplete(state, halfRun)))) break;
+        state.noteWhole(halfRun);
+      } else if (!(await this.run(cells, (cell) => plan.runs.get(cell) ?? '', testing))) break;
+    }
+    return undefined;
   }
 
   private outdated(): Aim {
@@ -179,7 +194,7 @@ export class Updater {
     const own = [...unknownNamespaces].filter((ns) => !/^(clojure|cljs|java|javax)\./.test(ns));
     const folders = own.length > 0 ? sourceFolders(state.project).all : [];
     return own.flatMap((ns) => {
-      const path = namespaceFile(folders, ns, fileTypes(state));
+      const path = namespaceFile(folders, ns, state.fileTypes);
       const file = path && state.workspace.at(path);
       if (file) state.follow(file, ns);
       return file || [];
@@ -195,7 +210,7 @@ export class Updater {
   }
 
   /** Notes in what the REPL still differs from the text, or from what the user had set up in it. */
-  private async finish(plan: Plan): Promise<true> {
+  private async finish(plan: Plan): Promise<void> {
     const { report, instrumented } = this;
     const { survey, evaluator, history } = this.runner.state;
     report.noteLeft(plan);
@@ -207,7 +222,6 @@ export class Updater {
     }
     if (this.hasRemadeTypes && evaluator.runtime)
       report.noteOldInstances(await findOldInstances(evaluator.runtime, await this.stateHolders()));
-    return true;
   }
 
   /** The vars that hold state by the REPL's word, and each `defonce`, whatever it holds. */

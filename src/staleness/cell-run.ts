@@ -96,9 +96,12 @@ export class CellRun implements ResultOrigin {
     });
     if (!rules.same(code, present.code)) return isKept ? kept('') : STALE;
 
-    if (how.unchanged) {
-      const flaw = staleness.flawOf(how.unchanged);
-      if (rules.cellOf(how.unchanged) === present && !flaw) return FRESH;
+    // A later load may have renewed the state, and then it is that one which counts.
+    const held = isKept ? state.history.current(code.defines[0] ?? '') : undefined;
+    const inForce = held?.order !== undefined && held.clock > clock ? held : how.unchanged;
+    if (inForce) {
+      const flaw = staleness.flawOf(inForce);
+      if (rules.cellOf(inForce) === present && !flaw) return FRESH;
       if (isKept) return kept(flaw ? labelOf(flaw, code.scope.ns) : '');
       const isDefonce = code.analysis.once?.by === 'defonce';
       return isDefonce

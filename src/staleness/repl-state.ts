@@ -75,6 +75,19 @@ export class ReplState {
     );
   }
 
+  /** The types of file that the REPL's `require` looks for, in order. */
+  get fileTypes(): string[] {
+    const { features = [], language } = this.evaluator;
+    if (features.includes(':bb')) return ['.bb', '.clj', '.cljc'];
+    return language === 'clj' ? ['.clj', '.cljc'] : ['.cljs', '.cljc', '.clj'];
+  }
+
+  /** Notes that the REPL has all of a file, so that `require` need not load it any more. */
+  noteWhole(file: SourceFile): void {
+    this.history.ofFile(file).hasRunAll = true;
+    this.completed.push(...this.declarations.runFrom(file));
+  }
+
   /** To be called before a question, so that the answer is of the present text. */
   catchUp(): void {
     this.index.catchUp();

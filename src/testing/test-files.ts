@@ -2,7 +2,6 @@
 import { sep } from 'node:path';
 import type { Project } from '../project/root.ts';
 import { filesUnder, namespaceFile, sourceFolders } from '../project/source-folders.ts';
-import { fileTypes } from '../running/record.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 
@@ -24,7 +23,7 @@ const mayHaveTests = ({ text, problem }: SourceFile): boolean =>
   (/\(ns\s/.test(text) && !STARTS_TESTS.test(text));
 
 export const projectTestFiles = (state: ReplState, project: Project): SourceFile[] =>
-  filesUnder(sourceFolders(project).tests, fileTypes(state))
+  filesUnder(sourceFolders(project).tests, state.fileTypes)
     .map((path) => state.workspace.at(path))
     .filter(mayHaveTests);
 
@@ -41,9 +40,7 @@ export function testFilesOf(state: ReplState, project: Project, file: SourceFile
   const isInTestFolder = folders.tests.some((folder) => own.path?.startsWith(folder + sep));
   if (ns.endsWith('-test') || (isInTestFolder && hasTests)) return [own];
 
-  const named = testNamespaces(ns).flatMap(
-    (name) => namespaceFile(folders.all, name, fileTypes(state)) ?? [],
-  );
+  const named = testNamespaces(ns).flatMap((name) => namespaceFile(folders.all, name, state.fileTypes) ?? []);
   const found = [...(hasTests ? [own] : []), ...named.map((path) => workspace.at(path))];
   if (found.length > 0) return [...new Set(found)];
   if (isInTestFolder) return [own];

@@ -65,6 +65,18 @@ describe.each([
     expect([it.ran, it.shown(A, '[((')]).toEqual([['[((:handler server))]'], '[2]']);
   });
 
+  test('a plan completes a half-run file itself, where a require would load it over its state', async () => {
+    const it = project(
+      [...SHOP, '(defn orders [] (:orders @state))'],
+      { [B]: [USES_A, '(a/orders)'] },
+      onJvm,
+    );
+    await it.needed(A, 'def state');
+    await it.value(ORDER);
+    await it.needed(B, '(a/orders)');
+    expect(it.shown(B, '(a/orders)')).toBe('[:tea]');
+  });
+
   test('a reload says when kept state has instances of a replaced type', async () => {
     const it = await ranAll(['(defrecord Order [n])', '(defonce orders (atom [(->Order 1)]))'], {}, onJvm);
     it.edit(A, '[n])', '[n] Object (toString [_] "order"))');

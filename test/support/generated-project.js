@@ -1,17 +1,26 @@
-// Random projects of three files. A project is a list of slots, each of which stands for a form or two.
+// Random projects of three namespaces, the second of which has a part that it brings in by `load`.
+// A project is a list of slots, each of which stands for a form or two.
 import fc from 'fast-check';
 
-export const FILES = ['a', 'b', 'c'];
+export const FILES = ['a', 'b', 'b_part', 'c'];
+export const PART = 2;
+const NAMESPACES = ['a', 'b', 'b', 'c'];
 const KINDS =
-  'fn fn fn def def table const macro eager protocol extend multi method method use use use rich'.split(' ');
+  `fn fn fn def def table const macro eager protocol extend multi method method use use use use rich
+  thing made state state once`.split(/\s+/);
 /** Other slots add to these, so they stay. */
 const FIXED = ['protocol', 'multi'];
+/** A type and a function that only their macros know to be such. The function's name is made up. */
+const MACROS = [
+  '(defmacro defthing [name & body] `(defrecord ~name [] ~@body))',
+  '(defmacro getter [k body] (list `defn (symbol (str "get-" (name k))) [] body))',
+];
 
 const body = fc.record({ constant: fc.nat(9), picks: fc.array(fc.nat(), { minLength: 1, maxLength: 2 }) });
 export const slots = fc
-  .array(fc.record({ kind: fc.constantFrom(...KINDS), file: fc.nat(2), body }), {
+  .array(fc.record({ kind: fc.constantFrom(...KINDS), file: fc.nat(3), body }), {
     minLength: 8,
-    maxLength: 16,
+    maxLength: 18,
   })
   .map((some) => some.toSorted((a, b) => a.file - b.file).map((slot) => ({ ...slot, name: 0, gone: false })));
 
@@ -23,7 +32,8 @@ export const change = fc.oneof(
 
 export function changed(project, at, how) {
   const slot = project[at % project.length];
-  const isAllowed = 'body' in how || !FIXED.includes(slot.kind);
+  // An edited `defonce` stays stale for good.
+  const isAllowed = slot.kind !== 'once' && ('body' in how || !FIXED.includes(slot.kind));
   return isAllowed ? project.with(at % project.length, { ...slot, ...how }) : project;
 }
 
@@ -40,9 +50,11 @@ export function formsOf(project) {
     const { kind, index, file, body, gone } = slot;
     const target = targetOf(slot);
     const seen = (other, name = nameOf(other)) =>
-      other.file === file ? name : `${FILES[other.file]}/${name}`;
+      NAMESPACES[other.file] === NAMESPACES[file] ? name : `${NAMESPACES[other.file]}/${name}`;
     const use = (other) => {
       if (other.kind === 'def' || other.kind === 'const') return seen(other);
+      if (other.kind === 'state' || other.kind === 'once') return `@${seen(other)}`;
+      if (other.kind === 'made') return `(${seen(other, `get-${nameOf(other)}`)})`;
       if (other.kind === 'table') return `((first @${seen(other)}))`;
       if (other.kind === 'multi') return `(${seen(other)} ${body.constant % 2})`;
       if (other.kind !== 'protocol') return `(${seen(other)})`;
@@ -68,6 +80,14 @@ export function formsOf(project) {
       fn: () => [`(defn ${name} [] ${sum})`],
       def: () => [`(def ${name} ${sum})`],
       table: () => [`(def ${name} (atom [${lastFunction ? seen(lastFunction) : `#${sum}`}]))`],
+      // It carries its own text, by which a test can tell whether it ran again unedited.
+      state: () => [`(def ${name} (atom ${sum} :meta {:text ${JSON.stringify(sum)}}))`],
+      once: () => [`(defonce ${name} (atom ${body.constant} :meta {:text "once"}))`],
+      thing: () => [
+        `(${seen({ file: 0 }, 'defthing')} T${index} Object (toString [_] (str ${sum})))`,
+        `(defn ${name} [] (Long/parseLong (str (${body.constant % 2 ? `T${index}.` : `->T${index}`}))))`,
+      ],
+      made: () => [`(${seen({ file: 0 }, 'getter')} :${name} ${sum})`],
       const: () => [`(def ^:const ${name} ${sum})`],
       macro: () => [`(defmacro ${name} [] \`${sum})`],
       eager: () => [`(defmacro ${name} [] ${sum})`],
@@ -93,12 +113,22 @@ export function formsOf(project) {
   });
 }
 
-/** The text of each file. Each requires all those before it. */
+/** The text of each file. Each namespace requires all those before it. */
 export function textsOf(project, prefix = 'm') {
   const forms = formsOf(project);
-  return FILES.map((name, file) => {
-    const requires = FILES.slice(0, file).map((other) => ` [${prefix}.${other} :as ${other}]`);
+  return NAMESPACES.map((name, file) => {
+    const before = [...new Set(NAMESPACES.slice(0, file))];
+    const requires = before.map((other) => ` [${prefix}.${other} :as ${other}]`).join('');
+    const opening =
+      file === PART
+        ? `(in-ns '${prefix}.b)`
+        : `(ns ${prefix}.${name}${requires && ` (:require${requires})`})`;
     const own = forms.filter((_, index) => project[index].file === file).flat();
-    return [`(ns ${prefix}.${name}${file > 0 ? ` (:require${requires.join('')})` : ''})`, ...own].join('\n');
+    return [
+      opening,
+      ...(file === 0 ? MACROS : []),
+      ...own,
+      ...(file === PART - 1 ? ['(load "b_part")'] : []),
+    ].join('\n');
   });
 }
