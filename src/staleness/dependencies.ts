@@ -39,7 +39,7 @@ export function toRun(code: Code, holdsState = false): Dependencies {
   return [
     [code.usesAs(calls), 'call'],
     [code.usesAs(copies), 'copy'],
-    [code.usesAs(Role.any & ~(calls | copies)), 'link'],
+    [code.usesAs(Role.any & ~(calls | copies | Role.template)), 'link'],
   ];
 }
 

@@ -81,7 +81,7 @@ export function formsOf(project) {
       def: () => [`(def ${name} ${sum})`],
       table: () => [`(def ${name} (atom [${lastFunction ? seen(lastFunction) : `#${sum}`}]))`],
       // It carries its own text, by which a test can tell whether it ran again unedited.
-      state: () => [`(def ${name} (atom ${sum} :meta {:text ${JSON.stringify(sum)}}))`],
+      state: () => [`(def ${name} (atom ${sum} :meta {:text "${sum.replaceAll('"', '')}"}))`],
       once: () => [`(defonce ${name} (atom ${body.constant} :meta {:text "once"}))`],
       thing: () => [
         `(${seen({ file: 0 }, 'defthing')} T${index} Object (toString [_] (str ${sum})))`,
