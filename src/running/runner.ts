@@ -10,6 +10,7 @@ import { noteLoads } from '../staleness/loaded-files.ts';
 import { type ReplState, stateOf } from '../staleness/repl-state.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import { BatchSender, type PendingTask, startBatch } from './batch-sender.ts';
+import { firstTestFiles } from './first-test-files.ts';
 import { emptyMultimethods } from './housekeeping.ts';
 import { listenerFor, type Observer } from './observer.ts';
 import { failure, PendingTasks } from './pending.ts';
@@ -203,6 +204,7 @@ async function perform(job: Job, pending: PendingTasks, stop: AbortSignal): Prom
   if (job.plan) workspace.look();
   // Nothing that is sent depends on the disk, so it is looked at while the server works.
   else setImmediate(() => workspace.look());
+  if (job.workspace) setImmediate(() => firstTestFiles(runner.state));
   if (job.plan || !runner.state.hasSyncedLoads) await runner.syncLoads();
   if (job.plan && job.tasks.length === 0) await runner.state.survey.ask();
   return (await runner.run([])) && ((await job.plan?.(runner)) ?? true);

@@ -2,10 +2,7 @@
  * `:CljTest`. It picks some tests, brings the REPL up to date with them and with all that they reach,
  * and then runs those that the REPL has and that are still in the text.
  */
-import { basename } from 'node:path';
 import { namespaceOf } from '../analysis/scope.ts';
-import { Notebook } from '../cells/notebook.ts';
-import type { Load } from '../history/load.ts';
 import { deletedFrom, whyRun } from '../planning/outdated.ts';
 import type { Goal } from '../planning/plan.ts';
 import { Problem } from '../problem.ts';
@@ -21,26 +18,15 @@ import type { ReplState } from '../staleness/repl-state.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
+import { cellOfTest, MAKES_NO_OTHER_TEST, placeOf, topLevelCells } from './test-cells.ts';
+import { inTestFolders, newTestFiles } from './test-files.ts';
 
 /** The tests of some files: all of them, or those of the cells that `only` gives. */
 export interface Suite {
   readonly files: readonly SourceFile[];
   readonly only?: () => ProjectCell[];
-}
-
-function topLevelCells(state: ReplState, file: SourceFile): ProjectCell[] {
-  const { book } = file;
-  const cells = book.notebook.cells.filter(({ loaded }) => loaded);
-  for (const ns of new Set(cells.map((cell) => book.namespaceOf(cell)))) state.follow(file, ns);
-  return cells.flatMap((cell) => state.index.of(file).find(cell) ?? []);
-}
-
-/** The top-level cell that defines a test. One that a macro names is known by the code that made it. */
-function cellOfTest(state: ReplState, name: string): ProjectCell | undefined {
-  const origin = state.testOrigins.get(name);
-  const made =
-    origin && topLevelCells(state, origin.file).find(({ code }) => state.rules.same(origin.code, code));
-  return state.rules.topLevel(name).findLast(({ file }) => !file.isFiddle || file === origin?.file) ?? made;
+  /** The files whose tests join those of `only` if they have no verdict. Only the REPL can tell which those are. */
+  readonly owing?: readonly SourceFile[];
 }
 
 /** The tests that have run and whose result meets a condition: on this REPL, or on one that is gone. */
@@ -67,18 +53,6 @@ function earlierTests(
   return [...shown, ...recorded].filter(([cell, result]) => wanted(result, cell)).map(([cell]) => cell);
 }
 
-/** The tests that have been written, or renamed, since the REPL got their file and ran tests of it. */
-function addedTests(state: ReplState): ProjectCell[] {
-  const files = new Set(
-    [...state.lastTests.keys()].flatMap((name) => state.history.current(name)?.file ?? []),
-  );
-  const isNew = ({ code }: ProjectCell) =>
-    code.analysis.isTest && code.provides.some((name) => !state.history.current(name));
-  return [...files]
-    .filter((file) => state.history.ofFile(file).isWhole)
-    .flatMap((file) => topLevelCells(state, file).filter(isNew));
-}
-
 function suiteOf(state: ReplState, chosen: readonly ProjectCell[]): Suite {
   // The text may be edited while they are brought up to date.
   const anchors = chosen.map(({ file, cell }) => [file, file.book.anchors.tie(cell)] as const);
@@ -95,9 +69,32 @@ export const failedTests = (state: ReplState, books: readonly LiveNotebook[]): S
     earlierTests(state, books, ({ troubled }) => troubled),
   );
 
+/** For each REPL, the files that were asked for whole. One may have had no test then, or have failed to load. */
+const askedFiles = new WeakMap<ReplState, Set<SourceFile>>();
+
+/** The files of the namespaces that have been tested. */
+function testedFiles(state: ReplState): SourceFile[] {
+  const namespaces = new Set([...state.lastTests.keys()].map(namespaceOf));
+  const files = [...namespaces].flatMap((ns) => [...state.index.filesOf(ns)]);
+  return [...files.filter(({ isFiddle }) => !isFiddle), ...(askedFiles.get(state) ?? [])];
+}
+
+/** The tests that a change has reached, and those with no verdict in a tested namespace or a new file. */
 export function staleTests(state: ReplState, books: readonly LiveNotebook[]): Suite {
   const stale = earlierTests(state, books, ({ run }, { cell }) => run?.freshness(cell).stale === true);
-  return suiteOf(state, [...stale, ...addedTests(state)]);
+  const owing = [...new Set([...testedFiles(state), ...newTestFiles(state, books)])];
+  return { ...suiteOf(state, stale), owing };
+}
+
+/** The cells that must run for the REPL to have all the tests of a file. Outside a test folder, we run no guess. */
+function definitionsOf(state: ReplState, file: SourceFile, isTestFile: boolean): Goal[] {
+  const { isMissing, isWhole } = state.history.ofFile(file);
+  const mayDefineTest = ({ cell, code }: ProjectCell) =>
+    code.analysis.isTest || (isTestFile && isWhole && !MAKES_NO_OTHER_TEST.test(cell.code));
+  return topLevelCells(state, file).flatMap((cell) => {
+    const reason = (isMissing || mayDefineTest(cell)) && whyRun(state, cell, true);
+    return reason ? { cell, reason, skipsTests: true } : [];
+  });
 }
 
 /** The cells of a suite that must be evaluated, or whose definitions must be up to date, before its tests run. */
@@ -116,40 +113,6 @@ function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   });
 }
 
-/** A form that defines no test under any name but its own. */
-const MAKES_NO_OTHER_TEST = /^\((def|defn-?|defmacro|deftest-?|use-fixtures|ns)\s/;
-
-const loadedNotebooks = new WeakMap<Load, Notebook>();
-
-/** A file as the REPL loaded it, since those are the lines that its vars have. */
-function asLoaded(state: ReplState, file: SourceFile): Notebook {
-  const load = state.history.ofFile(file).load;
-  if (load?.text === undefined) return file.book.notebook;
-  const notebook = loadedNotebooks.get(load) ?? new Notebook(load.text.split('\n'));
-  loadedNotebooks.set(load, notebook);
-  return notebook;
-}
-
-/** Where a test that the REPL has is in the text. Nothing if it has been deleted, or is in a rich comment. */
-function placeOf(state: ReplState, test: TestVar): ProjectCell | undefined {
-  const { name, line } = test;
-  const found = cellOfTest(state, name);
-  if (found || state.testOrigins.has(name) || state.history.current(name)) return found;
-
-  // We never saw it defined. A macro may have made it while `require` loaded its file.
-  const [file] = [...state.index.filesOf(namespaceOf(name))].filter((each) => !each.isFiddle);
-  const cells = file ? topLevelCells(state, file) : [];
-  const isFromHere = test.file !== undefined && basename(test.file) === basename(file?.path ?? '');
-  // One that stands in a file that this one loads, or that has no place, shows on the `ns` form.
-  if (!isFromHere || line === undefined) return cells[0];
-
-  const maker = file && asLoaded(state, file).cells.find(({ rows }) => rows.from < line && line <= rows.to);
-  // If nothing on its line could have made it, it was deleted before we connected.
-  if (!maker || MAKES_NO_OTHER_TEST.test(maker.code)) return undefined;
-  const { body } = state.analyses.ofText(maker.code);
-  return cells.find(({ code }) => code.analysis.body === body);
-}
-
 /** Groups the tests that the REPL has by the cell that defines each, in the order of the text. */
 function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only }: Suite): TestCell[] {
   const chosen = only && new Set(only());
@@ -164,24 +127,47 @@ function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only 
     .map(([{ file, cell }, own]) => ({ names: own, task: cellTask(file.book, cell) }));
 }
 
+async function testsIn(state: ReplState, files: readonly SourceFile[]): Promise<TestVar[]> {
+  const namespaces = await state.ask(() => files.flatMap((file) => [...state.index.of(file).namespaces]));
+  return (await state.evaluator.tests?.list([...new Set(namespaces)])) ?? [];
+}
+
+/** Adds the tests that have no verdict to a suite. Resolves to nothing if an error stopped their definitions. */
+async function withOwedTests(state: ReplState, update: Updater, suite: Suite): Promise<Suite | undefined> {
+  const { owing = [], only } = suite;
+  if (owing.length === 0) return suite;
+  const testFiles = inTestFolders(state.project, owing);
+  const aim = () => {
+    assertReadable(owing, 'No test was run.');
+    return owing.flatMap((file) => definitionsOf(state, file, testFiles.has(file)));
+  };
+  if (!(await update.reach(aim))) return undefined;
+
+  const owed = (await testsIn(state, owing)).filter(({ name }) => !state.lastTests.has(name));
+  return state.ask(() =>
+    suiteOf(state, [...(only?.() ?? []), ...owed.flatMap((test) => placeOf(state, test) ?? [])]),
+  );
+}
+
 /** Brings the REPL up to date for a suite. Resolves to its tests, or to nothing if an error stopped that. */
 export async function prepareSuite(
   runner: Runner,
   update: Updater,
-  suite: Suite,
+  picked: Suite,
 ): Promise<TestCell[] | undefined> {
   const { state } = runner;
   const { tests, name } = state.evaluator;
   if (!tests) throw new Problem(`This REPL (${name}) cannot run tests inline.`);
+  if (!picked.only) askedFiles.set(state, new Set([...(askedFiles.get(state) ?? []), ...picked.files]));
+
+  const suite = await withOwedTests(state, update, picked);
+  if (!suite) return undefined;
   const aim = () => {
     assertReadable(suite.files, 'No test was run.');
     return { goals: goalsOf(state, suite), deleted: suite.files.flatMap((file) => deletedFrom(state, file)) };
   };
   if (!(await update.reach(aim))) return undefined;
 
-  const namespaces = await state.ask(() =>
-    suite.files.flatMap((file) => [...state.index.of(file).namespaces]),
-  );
-  const listed = await tests.list([...new Set(namespaces)]);
+  const listed = await testsIn(state, suite.files);
   return state.ask(() => testCellsOf(state, listed, suite));
 }

@@ -2,6 +2,8 @@
 import { sep } from 'node:path';
 import type { Project } from '../project/root.ts';
 import { filesUnder, namespaceFile, sourceFolders } from '../project/source-folders.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
+import { firstTestFiles } from '../running/first-test-files.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 
@@ -27,6 +29,29 @@ export const projectTestFiles = (state: ReplState, project: Project): SourceFile
     .map((path) => state.workspace.at(path))
     .filter(mayHaveTests);
 
+const isUnder = (folders: readonly string[], path: string | undefined): boolean =>
+  folders.some((folder) => path?.startsWith(folder + sep));
+
+/** The test files that have come since we connected: on the disk, or in a buffer that is not saved yet. */
+export function newTestFiles(state: ReplState, books: readonly LiveNotebook[]): SourceFile[] {
+  const folders = sourceFolders(state.project).tests;
+  const types = state.fileTypes;
+  const open = books.flatMap(({ file }) =>
+    file && isUnder(folders, file) && types.some((type) => file.endsWith(type)) ? file : [],
+  );
+  const old = firstTestFiles(state);
+  return [...filesUnder(folders, types), ...open]
+    .filter((path) => !old.has(path))
+    .map((path) => state.workspace.at(path))
+    .filter(mayHaveTests);
+}
+
+/** Those of some files that are in a test folder. */
+export function inTestFolders(project: Project, files: readonly SourceFile[]): Set<SourceFile> {
+  const folders = sourceFolders(project).tests;
+  return new Set(files.filter(({ path }) => isUnder(folders, path)));
+}
+
 /**
  * For a file that has tests, the file itself. For a source, the test namespace that is named after it, or else
  * the test files that require it. A fiddle stands for its source.
@@ -37,7 +62,7 @@ export function testFilesOf(state: ReplState, project: Project, file: SourceFile
   const own = source ? workspace.fileOf(source) : file;
   const folders = sourceFolders(project);
   const hasTests = DEFINES_TESTS.test(own.text);
-  const isInTestFolder = folders.tests.some((folder) => own.path?.startsWith(folder + sep));
+  const isInTestFolder = isUnder(folders.tests, own.path);
   if (ns.endsWith('-test') || (isInTestFolder && hasTests)) return [own];
 
   const named = testNamespaces(ns).flatMap((name) => namespaceFile(folders.all, name, state.fileTypes) ?? []);

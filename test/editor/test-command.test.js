@@ -116,6 +116,27 @@ describe.each([
     await ends(nvim, ':CljTest all<CR>', expect.stringMatching(/project, failed(,| or) stale/));
   });
 
+  test('a test with no verdict is stale, if its namespace has been tested or its file is new', async () => {
+    const nvim = await project(SHOP);
+    await ends(nvim, '\\tn', '2 passed');
+    const more = `(deftest added (is (= 3 (price/half 4))))
+(defmacro defcase [n] (list 'deftest (symbol (str "case-" n)) (list 'is (list 'odd? n))))
+(defcase 1)
+`;
+    const tests = SHOP['test/SHOP/price_test.cljc'] + more;
+    nvim.write('test/SHOP/price_test.cljc', tests);
+    await ends(nvim, ':CljReload<CR>', 'Ran 3 forms in price_test.cljc.');
+    // Those of cart_test.cljc have no verdict either, but nobody has asked for them.
+    await ends(nvim, ':CljTest stale<CR>', '1 passed, 1 failed');
+    await quickfix(nvim).toEqual([expect.stringContaining('added: expected 3, actual 2')]);
+
+    nvim.write('test/SHOP/price_test.cljc', `${tests}(defcase 3)\n`);
+    nvim.write('test/SHOP/new_test.cljc', `${testNs('new-test')}\n(deftest fresh (is false))\n`);
+    await ends(nvim, ':CljTest stale<CR>', '1 passed, 1 failed');
+    await quickfix(nvim).toEqual([expect.stringMatching(/^new_test.cljc:4:16 fresh/)]);
+    await ends(nvim, ':CljTest stale<CR>', 'No test is stale.');
+  });
+
   test('it follows files that change on the disk, and stops at one that does not load', async () => {
     const nvim = await project({
       'src/SHOP/price.fiddle': '(gross 1)\n',
