@@ -34,8 +34,8 @@ export function taskOf({ file, cell }: ProjectCell, how: Pick<Task, 'skipsTests'
 
 export class Updater {
   readonly report: UpdateReport;
-  /** What has been run, so that nothing runs twice. */
-  private readonly ran = new Set<Anchor>();
+  /** How often each cell has been run, so that planning comes to an end. */
+  private readonly ran = new Map<Anchor, number>();
   private readonly completing = new Set<SourceFile>();
   private readonly instrumented = new Set<string>();
   private hasRemadeTypes = false;
@@ -80,7 +80,7 @@ export class Updater {
     const before = new Map(
       [...tasks.keys()].map((task) => [task, task.book.results.get(task.anchor as Anchor)]),
     );
-    for (const { anchor } of tasks.keys()) this.ran.add(anchor as Anchor);
+    for (const { anchor } of tasks.keys()) this.ran.set(anchor as Anchor, (this.ran.get(anchor as Anchor) ?? 0) + 1);
     const succeeded = await this.runner.run([...tasks.keys()]);
     const hasStarted = (task: Task) =>
       succeeded || task.book.results.get(task.anchor as Anchor) !== before.get(task);
@@ -131,6 +131,12 @@ export class Updater {
     return undefined;
   }
 
+  private isOutdatedAgain(name: string): boolean {
+    const { history, staleness, rules } = this.runner.state;
+    const held = history.current(name);
+    return held !== undefined && !rules.holdsState(held.code) && staleness.flawOf(held) !== undefined;
+  }
+
   private outdated(): Aim {
     assertReadable(heldFiles(this.runner.state), 'Nothing was reloaded.');
     return findOutdated(this.runner.state);
@@ -139,7 +145,12 @@ export class Updater {
   /** Plans, and asks the REPL which of the cells to run hold state right now. If that is news, it plans again. */
   private async plan(aimOf: () => readonly Goal[] | Aim, declaresFirst: boolean) {
     const { state } = this.runner;
-    const isNew = ({ file, cell }: ProjectCell) => !this.ran.has(file.book.anchors.find(cell) as Anchor);
+    // A definition that an `ns` form needed has run early, and may be out of date again by its proper turn.
+    const isNew = ({ file, cell, code }: ProjectCell) => {
+      const runs = this.ran.get(file.book.anchors.find(cell) as Anchor) ?? 0;
+      const name = code.provides[0];
+      return runs === 0 || (runs === 1 && name !== undefined && this.isOutdatedAgain(name));
+    };
     const planNow = () => {
       const aim = aimOf();
       const { goals, deleted } = 'goals' in aim ? aim : { goals: aim, deleted: undefined };

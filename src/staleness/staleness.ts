@@ -183,15 +183,15 @@ export class Staleness {
   }
 
   /**
-   * Whether a definition is one that a fresh load would not have come to yet: a later method, or a function
-   * that was only declared. Code that loads well can hold on to those, but cannot have called them.
+   * Whether a definition is one that a fresh load would not have come to yet: a later method, a function that
+   * was only declared, or one that a macro's template names. Code that loads well cannot have called those.
    */
   private isOnlyForLater({ user, name }: Step<PastRun>): boolean {
     if (!this.rules.comesAfter(name, user)) return false;
     if (isAddition(name)) return true;
-    const mayHaveCalled =
-      user.code.analysis.kind === 'expression' && (!user.inOrder || user.code.uses.includes(name));
-    return !mayHaveCalled && this.rules.index.declarers(name).length > 0;
+    const isNamed = user.code.uses.includes(name);
+    const mayHaveCalled = user.code.analysis.kind === 'expression' && (!user.inOrder || isNamed);
+    return !mayHaveCalled && (!isNamed || this.rules.index.declarers(name).length > 0);
   }
 
   /** Whether the version of one cell will do where a fresh load would have that of another. */
