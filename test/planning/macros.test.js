@@ -174,6 +174,17 @@ test.each([
   expect(await it.value('[m.a/after (m.a/middle) @m.a/cache]')).toBe('[42 40 :filled]');
 });
 
+test('a test that names a class in an inner function gets the new class after a reload', async () => {
+  const it = await ranAll([
+    '(ns m.a (:require [clojure.test :refer [deftest is]]))',
+    '(defrecord R [])',
+    '(deftest t (is (= [(class (->R))] (map (fn [_] R) [1]))))',
+  ]);
+  it.edit(A, 'R []', 'R [] Object (toString [_] "new")');
+  await it.stale(A);
+  expect(it.shown(A, 'deftest')).toBe('passed');
+});
+
 test('the disk beats an unmodified buffer, and not a modified one', async () => {
   const it = await ranAll(['(defn f [] 1)'], { [B]: [USES_A, '(a/f)'] });
   it.write(A, '(ns m.a)\n(defn f [] 2)');

@@ -162,7 +162,8 @@
                            (recur (.getParent loader))
                            loader))]
             (.setContextClassLoader thread loader)
-            (with-bindings {clojure.lang.Compiler/LOADER loader} (f)))))
+            ;; A loader that has found a class once goes on giving that one, also after its type was made anew.
+            (with-bindings {clojure.lang.Compiler/LOADER (clojure.lang.DynamicClassLoader. loader)} (f)))))
 
 (defn load-source [name source]
   #?(:bb (binding [*ns* *ns* *file* name] (load-string source))
