@@ -182,7 +182,7 @@ test('a test that names a class in an inner function gets the new class after a 
   ]);
   it.edit(A, 'R []', 'R [] Object (toString [_] "new")');
   await it.stale(A);
-  expect(it.shown(A, 'deftest')).toBe('passed');
+  expect(it.shown(A, '(is')).toBe('passed');
 });
 
 test('the disk beats an unmodified buffer, and not a modified one', async () => {
