@@ -1,6 +1,7 @@
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
 import { type Need, ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
+import type { Address } from '../repl/transport/address.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import type { NotebookBuffer } from './buffer.ts';
@@ -97,9 +98,20 @@ export class Editor {
     }, TICK_MS);
   }
 
+  private async wantsRuntime({ host, port }: Address): Promise<boolean> {
+    if (this.config.runtime !== 'ask') return this.config.runtime;
+    return this.lua.call<boolean>('config', 'wants_runtime', host, port).catch((error) => {
+      const [cause] = messageOf(error)
+        .replace(/^nvim_exec_lua: (Error executing lua: |Lua: )?/, '')
+        .split('\n');
+      throw new Problem(`Not connected, since the function in the option "runtime" failed: ${cause}`);
+    });
+  }
+
   private owner(): ReplOwner {
     return {
       limits: () => ({ quota: this.config.results.print_quota, timeout: this.config.timeout_ms }),
+      wantsRuntime: (address) => this.wantsRuntime(address),
       say: (text) => this.say(text),
       warn: (text) => this.warn(text),
       stray: (stream, text) => this.log.output(stream, text),

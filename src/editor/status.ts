@@ -1,6 +1,7 @@
 import { harmless } from '../present/line.ts';
 import { Problem } from '../problem.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import { shortAddress } from '../repl/transport/address.ts';
 
 /** A buffer, as far as its status goes: its project's REPL, and the file that picks the session. */
 interface ReplUser {
@@ -22,7 +23,7 @@ export function waitingFor(repl: ProjectRepl): string | undefined {
   return repl.progress?.detail ? `${elapsed(repl)}: ${repl.progress.detail}` : elapsed(repl);
 }
 
-/** `Clojure :7888`, `built-in nbb`, `cljc: shadow-cljs :app`. */
+/** `Clojure :7888`, `Clojure staging:7888`, `built-in nbb`, `cljc: shadow-cljs :app`. */
 export function describeSession({ repl, target }: ReplUser): string {
   const connection = repl.connectionOf(repl.languageOf(target));
   if (!connection) return '';
@@ -30,7 +31,7 @@ export function describeSession({ repl, target }: ReplUser): string {
     const evaluator = repl.current(target) ?? connection.evaluator;
     const port =
       evaluator === connection.evaluator && connection.origin !== 'builtin'
-        ? ` :${connection.address.port}`
+        ? ` ${shortAddress(connection.address)}`
         : '';
     return `${target.endsWith('.cljc') ? `${evaluator.language}: ` : ''}${evaluator.name}${port}`;
   } catch (error) {

@@ -21,9 +21,11 @@ export class Load {
     readonly clock: number,
     private readonly index: ProjectIndex,
     private readonly readText: () => string | undefined,
+    /** Whether the server loaded a copy of its own, whose text was not, or may not have been, that of our disk. */
+    readonly isOtherCopy = false,
   ) {}
 
-  /** The text that the REPL loaded. Undefined if the file was saved again before we read it. */
+  /** The text that the REPL loaded. Undefined if the file was saved again before we read it, or the server has no source. */
   get text(): string | undefined {
     if (!this.seen) beforeCostlyStep();
     this.seen ??= { text: this.readText() };

@@ -4,10 +4,13 @@ import { LineIndex } from '../syntax/position.ts';
 import { findFault } from '../syntax/recovery.ts';
 import { isFile, readText } from './files.ts';
 
+/** Clojure ends a comment at a bare carriage return too, which our reader does not. */
+export const readProjectFile = (path: string): string => readText(path).replace(/\r(?!\n)/g, '\n');
+
 /** The first form of an EDN file, if there is such a file. It is parsed, never evaluated. */
 export function readEdn(path: string): Form | undefined {
   if (!isFile(path)) return undefined;
-  const text = readText(path);
+  const text = readProjectFile(path);
   const broken = findFault(text);
   if (broken)
     throw new Problem(

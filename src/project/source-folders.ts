@@ -4,7 +4,8 @@ import { count, Problem } from '../problem.ts';
 import { textOf } from '../syntax/data.ts';
 import { descendants, type Form, read } from '../syntax/form.ts';
 import { findFault } from '../syntax/recovery.ts';
-import { entriesOf, isFile, readText } from './files.ts';
+import { readProjectFile } from './edn.ts';
+import { entriesOf, isFile } from './files.ts';
 import type { Project } from './root.ts';
 
 export const MAX_SOURCE_FILES = 10_000;
@@ -20,9 +21,9 @@ export interface SourceFolders {
 }
 
 /** A project file that cannot be read is reported on jack-in. Here it names no folder. */
-function formsOf(path: string): Form[] {
+export function formsOf(path: string): Form[] {
   try {
-    const text = isFile(path) ? readText(path) : '';
+    const text = isFile(path) ? readProjectFile(path) : '';
     return findFault(text) ? [] : read(text);
   } catch {
     return [];

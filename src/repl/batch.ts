@@ -5,11 +5,13 @@
  */
 import type { EvalRequest, EvalResponse, Listener, Session } from './evaluation.ts';
 
-/** A source file, outside any jar, that the REPL has loaded as a whole. */
+/** A source file of ours that the REPL has loaded as a whole, or of which it has loaded a copy. */
 export interface LoadedFile {
   readonly ns: string;
-  /** Absolute, as the server sees it. */
+  /** Absolute, on our disk. */
   readonly path: string;
+  /** Set if the server has its own copy, as in a container or a jar. `text` is what it loaded, if it can tell. */
+  readonly copy?: { readonly text: string | undefined };
   /** The file was read at most this many ms ago. For one loaded before we connected, it is the server's age. */
   readonly age: number;
 }

@@ -5,6 +5,7 @@ export class Lifetime {
   /** Why it ended, as a sentence. */
   reason: string | undefined;
   private readonly listeners = new Set<(reason: string) => void>();
+  private readonly goodbyes: Promise<unknown>[] = [];
 
   get alive(): boolean {
     return this.reason === undefined;
@@ -22,6 +23,16 @@ export class Lifetime {
     this.reason = reason;
     for (const listener of this.listeners) listener(reason);
     this.listeners.clear();
+  }
+
+  /** For a listener that still has something to say to the server when it ends. */
+  linger(goodbye: Promise<unknown>): void {
+    this.goodbyes.push(goodbye.catch(() => undefined));
+  }
+
+  /** After it has ended: resolves once all goodbyes are over. */
+  over(): Promise<unknown> {
+    return Promise.all(this.goodbyes);
   }
 
   /** Settles as `work` does, or rejects as soon as the connection ends. */

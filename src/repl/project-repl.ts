@@ -22,7 +22,10 @@ export type { Need, ReplOwner } from './connect/owner.ts';
 function greeting({ protocol, evaluator, address, note }: Connection): string {
   const kind = protocol === 'nREPL' ? `${evaluator.name} nREPL` : protocol;
   const limit = !evaluator.user.interrupt && 'It cannot be interrupted.';
-  return [`Connected to ${kind} on ${describeAddress(address)}.`, note, limit].filter(Boolean).join(' ');
+  const how = evaluator.runtime ? '' : ', without the runtime';
+  return [`Connected to ${kind} on ${describeAddress(address)}${how}.`, note, limit]
+    .filter(Boolean)
+    .join(' ');
 }
 
 export class ProjectRepl {
@@ -41,7 +44,7 @@ export class ProjectRepl {
     public project: Project,
     private readonly owner: ReplOwner,
   ) {
-    const newConnector = () => new Connector(() => owner.limits(), owner.stray);
+    const newConnector = () => new Connector(owner, () => this.project);
     this.openings = new Openings(newConnector, () => owner.changed());
   }
 

@@ -1,6 +1,7 @@
 /** Finds the rows of a notebook that the lines of an error's trace stand for, though cells have moved since. */
 import { basename } from 'node:path';
 import type { Anchor } from '../cells/anchors.ts';
+import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import type { EvalRequest, Frame, ReplError } from '../repl/evaluation.ts';
 import { isInternal } from '../repl/runtime/throwable.ts';
@@ -15,6 +16,8 @@ interface SentCell {
 
 /** The cells of a notebook as they were last sent. It outlives their results, as their functions in the REPL do. */
 export class SentCells {
+  /** The row today of a row of the file as the REPL loaded it by itself. */
+  presentRow = (row: number): number => row;
   private readonly byAnchor = new Map<Anchor, SentCell>();
   private readonly bySource = new WeakMap<EvalRequest, SentCell>();
   private readonly byName = new Map<string, Set<SentCell>>();
@@ -78,9 +81,30 @@ export function frameRow(
     const row = rowIn(sent, line);
     if (row !== undefined) return row;
   }
-  const isLoadedHere =
-    isHere && line <= book.notebook.lines.length && (ns === undefined || ns === book.namespaceAt(line - 1));
-  return isLoadedHere ? line - 1 : undefined;
+  const row = book.sent.presentRow(line - 1);
+  const isLoadedHere = row < book.notebook.lines.length && (ns === undefined || ns === book.namespaceAt(row));
+  return isHere && isLoadedHere ? row : undefined;
+}
+
+/** The row of a notebook that stands for a row of another text of it: in the same form, or else in one that starts alike. */
+export function matchingRow(other: Notebook, row: number, { cells, lines }: Notebook): number {
+  const then = other.cells.find(
+    ({ kind, range }) => kind === 'code' && range.start.row <= row && row <= range.end.row,
+  );
+  if (!then) return row;
+
+  const forms = cells.filter(({ kind }) => kind === 'code');
+  const same = forms.find(({ code }) => code === then.code);
+  if (same) return same.range.end.row - (then.range.end.row - row);
+
+  const opening = ({ code }: Cell) => /^\(\S+\s+(\^\S+\s+)*\S+/.exec(code)?.[0] ?? code;
+  const now = forms.find((cell) => opening(cell) === opening(then));
+  if (!now) return row;
+  const { start, end } = now.range;
+  const at = lines
+    .slice(start.row, end.row + 1)
+    .findIndex((line) => line.trim() === other.lines[row]?.trim());
+  return start.row + Math.max(0, at);
 }
 
 /** The frames that may be the user's, innermost first, after the place where the compiler stopped. */

@@ -12,28 +12,16 @@
 
 (defn open
   "Readies a connection. `kinds` has the sources of the module that describes marked values."
-  [{:keys [kinds]}]
+  [{:keys [kinds session-ids]}]
   (let [{:keys [client] :as context} (host/context)]
     (swap! (core/state) assoc ::kinds kinds)
+    (capture/install! (assoc (select-keys context [:client :quota]) :session-ids session-ids))
     (loading/install! client)
-    (capture/install! (select-keys context [:client :quota]))
     nil))
 
 (defn close [_]
   (hooks/close! (:client (host/context)))
   #?(:cljs (when (empty? @core/clients) (host/restore-printing!))))
-
-(defn runaway
-  "Whether a request of the user's runs on after its interrupt, and if so whether nREPL can stop it."
-  [target]
-  (when (contains? @(get-in (host/context) [:client :sessions "user" :running]) target)
-    {:stoppable
-     #?(:cljs false
-        :bb false
-        ;; From Java 20 on, only an agent can stop a thread. nREPL has one from 1.2.
-        :clj (or (< (Double/parseDouble (System/getProperty "java.specification.version")) 20)
-                 (and (contains? #{"" "true"} (System/getProperty "jdk.attach.allowAttachSelf"))
-                      (some? (.getResource (clojure.lang.RT/baseLoader) "nrepl/util/jvmti.clj")))))}))
 
 (defn- printed [value]
   (try (if (and (var? value) (not *print-meta*))
@@ -92,9 +80,9 @@
   "A message costs as much as a defn. So the last report goes with the request's answer, and others
   wait while defns follow, which neither take long nor end the process."
   [session frames next-form]
-  (cond (nil? next-form) (swap! (:held-back session) into frames)
-        (re-find #"^\(defn-?\s" (:code next-form)) (host/send-soon! session frames)
-        :else (host/send! session frames)))
+  (if (or (nil? next-form) (re-find #"^\(defn-?\s" (:code next-form)))
+    (host/send-soon! session frames)
+    (host/send! session frames)))
 
 (defn- following
   "Each form names only what differs from the one before, and has the next target."
@@ -105,19 +93,19 @@
 (defn run
   "Starts forms for `slice` ms. The editor then sends those that are left, unless it wants to stop,
   which is how a batch is cut short on a server that can hear nothing while it runs."
-  [{:keys [forms slice complete watched] :as options}]
+  [{:keys [forms slice complete watched hide] :as options}]
   (let [{:keys [client session] :as context} (host/context)
         current (atom (first forms))
         left (atom forms)
         until (+ (host/now) slice)
         end! (fn [form started report]
-               (let [loaded (loading/take-loaded! client)
+               (let [loaded (when hide (loading/take-loaded! client))
                      report (cond-> report loaded (update :tests defined/without-reloaded loaded started))
                      go-on? (and (= "done" (:state report))
                                  (< (host/now) until)
                                  (not (and loaded (some (set watched) (map (comp str :ns) loaded)))))
                      next-form (when go-on? (following form (first (swap! left rest))))
-                     told (fn [{:keys [ns path since]}] {:ns ns :path path :age (- (host/now) since)})
+                     told #(-> % (dissoc :since) (assoc :age (- (host/now) (:since %))))
                      frames (cond-> []
                               loaded (conj ["loaded" nil (mapv told loaded)])
                               true (conj ["end" (:target form) report])

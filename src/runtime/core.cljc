@@ -11,17 +11,22 @@
 
 (defonce ^{:doc "The modules that have been loaded, apart from `batch` and those that come with it."} modules (atom #{}))
 
-(defn- new-session []
-  {:channel (atom nil) :request (atom nil) :running (atom #{}) :held-back (atom [])
-   :history (atom {}) :files (atom {}) :print-length (atom nil)})
+(defn- new-session [bell]
+  {:channel (atom nil) :request (atom nil) :running (atom #{})
+   :history (atom {}) :files (atom {}) :print-length (atom nil)
+   #?@(:cljs [:held-back (atom [])] :default [:outbox (atom nil) :bell bell :reading (atom false)])})
 
-(defn- client-of [id]
+(defn- client-of
+  "Only `batch/open` adds a client, so a request that comes after its connection has closed leaves nothing."
+  [{id :client call :call}]
   (or (@clients id)
-      (let [fresh {:id id
+      (let [bell #?(:cljs nil :default (java.util.concurrent.ArrayBlockingQueue. 1))
+            fresh {:id id
                    :state (atom {})
                    :values (atom values/empty-store)
-                   :sessions {"user" (new-session) "tooling" (new-session)}}]
-        ((swap! clients #(merge {id fresh} %)) id))))
+                   :sessions {"user" (new-session bell) "tooling" (new-session bell)}}]
+        (when (= "batch/open" call) (swap! clients assoc id fresh))
+        fresh)))
 
 (defn state
   "An atom that lasts as long as the connection. Each module uses keys of its own."
@@ -45,10 +50,14 @@
 (defn load-modules
   "Loads each [name source] that is not loaded yet, in order."
   [sources]
-  (let [left (atom (remove (comp @modules first) sources))]
+  (let [left (atom (remove (comp @modules first) sources))
+        load (fn [name source]
+               (let [run #(host/load-source (str "clj_notebook/" name ".cljc") source)]
+                 ;; Two editors may ask for the same module at once.
+                 #?(:cljs (run) :default (locking modules (when-not (@modules name) (run) (swap! modules conj name))))))]
     (host/repeat-while
      #(when-let [[name source] (first @left)]
-        (host/attempt (fn [] (host/load-source (str "clj_notebook/" name ".cljc") source))
+        (host/attempt (fn [] (load name source))
                       (fn [_] (swap! modules conj name) (swap! left rest))
                       (fn [thrown] (throw thrown)))))))
 
@@ -56,7 +65,7 @@
   "The request is EDN, in pieces because the JVM has no string constant over 64 KB."
   [& pieces]
   (let [{:keys [call arg target release sources] :as request} (edn/read-string (apply str pieces))
-        client (client-of (:client request))
+        client (client-of request)
         session (get-in client [:sessions (:session request)])
         context {:client client :session session :target target :request target
                  :quota (:quota request) :stdin (:stdin request)}

@@ -27,8 +27,25 @@ function warm(state: ReplState, loads: readonly Load[]): void {
 }
 
 /** `readAfter` is the earliest time at which the REPL may have read the file. */
-function noteLoad(state: ReplState, file: SourceFile, ns: string, clock: number, readAfter: number): Load {
-  const load = new Load(file, ns, clock, state.index, () => file.savedSince(readAfter));
+function noteLoad(
+  state: ReplState,
+  file: SourceFile,
+  ns: string,
+  clock: number,
+  readAfter: number,
+  copy?: LoadedFile['copy'],
+): Load {
+  const isOtherCopy =
+    copy !== undefined && (copy.text === undefined || copy.text !== file.savedSince(Number.MAX_VALUE));
+  const load = new Load(
+    file,
+    ns,
+    clock,
+    state.index,
+    () => (copy ? copy.text : file.savedSince(readAfter)),
+    isOtherCopy,
+  );
+  file.noteServerText(isOtherCopy ? copy.text : undefined);
   state.index.add(file, ns);
   state.history.loaded(load);
   state.survey.note(load);
@@ -58,7 +75,7 @@ export function noteLoads(state: ReplState, loaded: readonly LoadedFile[]): void
     files.map(({ ns }) => ns),
     () => {
       const [clock, now] = [state.tick(), Date.now()];
-      const loads = files.flatMap(({ ns, path, age }) => {
+      const loads = files.flatMap(({ ns, path, age, copy }) => {
         if (index.files.size >= MAX_SOURCE_FILES) {
           index.unfollowed.add(ns);
           return [];
@@ -66,10 +83,20 @@ export function noteLoads(state: ReplState, loaded: readonly LoadedFile[]): void
         const file = workspace.at(path);
         workspace.look([file]);
         state.declarations.noteChange(ns, clock, true);
-        return noteLoad(state, file, ns, clock, now - age);
+        return noteLoad(state, file, ns, clock, now - age, copy);
       });
       for (const load of loads) noteIfPart(state, load);
       warm(state, loads);
     },
   );
+}
+
+/** For a label: what to say after a name that is out of date because the server has another copy of its file. */
+export function serverNote({ history, index, rules }: ReplState, name: string): string {
+  const held = history.current(name);
+  const file = held?.file ?? index.definers(name)[0]?.file;
+  const load = file && history.ofFile(file).load;
+  if (!load?.isOtherCopy || (held && (held.clock !== load.clock || rules.cellOf(held)))) return '';
+  if (!held) return ' is not on the server';
+  return load.text === undefined ? ' may differ on the server' : ' differs on the server';
 }

@@ -1,9 +1,10 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { MAX_BYTES } from '../cells/notebook.ts';
+import { MAX_BYTES, Notebook } from '../cells/notebook.ts';
 import { messageOf } from '../problem.ts';
 import { readText, toLines } from '../project/files.ts';
 import { LiveNotebook } from '../results/live-notebook.ts';
+import { matchingRow } from '../results/trace-places.ts';
 import { LineIndex } from '../syntax/position.ts';
 import { findFault } from '../syntax/recovery.ts';
 
@@ -49,6 +50,7 @@ export class SourceFile {
   /** The file that brings this one into its namespace by `load`. */
   partOf: SourceFile | undefined;
   private isBufferBehind = false;
+  private serverText: string | Notebook | undefined;
   private disk: OnDisk | undefined;
   private stored: LiveNotebook | undefined;
   private imbalance: { readonly of: OnDisk; readonly problem: string | undefined } | undefined;
@@ -136,6 +138,17 @@ export class SourceFile {
     if (!this.buffer || !this.stored) return;
     this.buffer.takeResults(this.stored);
     this.stored = undefined;
+  }
+
+  /** The text of a server's own copy, if that is not ours. The lines of its traces count in that. */
+  noteServerText(text: string | undefined): void {
+    this.serverText = text;
+  }
+
+  /** The row today of a row of the file as the REPL loaded it. */
+  presentRow(row: number): number {
+    if (typeof this.serverText === 'string') this.serverText = new Notebook(this.serverText.split('\n'));
+    return this.serverText ? matchingRow(this.serverText, row, this.book.notebook) : row;
   }
 
   moveTo(path: string): void {

@@ -92,6 +92,7 @@ export class Workspace {
   private watch(book: LiveNotebook, file: SourceFile): void {
     this.byBook.set(book, file);
     book.loader = () => file.partOf?.book;
+    book.sent.presentRow = (row) => file.presentRow(row);
     book.onChange = () => {
       if (book === file.buffer) file.useBuffer();
       this.changed(file);

@@ -83,7 +83,7 @@ describe('on the JVM only', () => {
     );
   });
 
-  test("a thread's output and exception show under the running cell, or else in the log", async () => {
+  test("a thread's output and exception show under the cell that started it, and in the log", async () => {
     const nvim = await open(
       `(defn on-thread [f] (doto (Thread. f) .start))
 (.join (on-thread #(do (println "plain") (.println System/err "system") (/ 1 0))))
@@ -97,7 +97,7 @@ describe('on the JVM only', () => {
     writeFileSync(join(jvm.cwd, 'go'), '');
     await nvim.type(':CljLog<CR>');
     await nvim.sees(/^late 1$/m);
-    await nvim.lacks('│ late');
+    await nvim.sees('│ late 1');
   });
 
   test('a trace leads to other buffers, and to files on the class path', async () => {

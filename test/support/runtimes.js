@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
 import { connect } from '../../src/repl/connect/connection.ts';
-import { DEFAULT_LIMITS } from '../../src/repl/evaluation.ts';
+import { DEFAULT_LIMITS, SILENT } from '../../src/repl/evaluation.ts';
 import { builtinLaunch } from '../../src/repl/launch/builtin.ts';
 import { Server } from '../../src/repl/launch/server.ts';
 import { Lifetime } from '../../src/repl/lifetime.ts';
@@ -16,18 +16,19 @@ const LIMITS = { ...DEFAULT_LIMITS, timeout: 60_000 };
 export class Repl {
   stray = '';
 
-  /** `root` is a folder on the server's class path. */
-  async open(port, root) {
+  /** `root` is a folder on the server's class path. `more` is added to the connection's setup. */
+  async open(port, root, more = {}) {
     const stray = (_, text) => {
       this.stray += text;
     };
-    const setup = { lifetime: new Lifetime(), limits: LIMITS, stray };
+    const setup = { lifetime: new Lifetime(), limits: LIMITS, stray, ...more };
     const { evaluator } = await connect({ host: '127.0.0.1', port }, setup);
     return Object.assign(this, { port, root: realpathSync(root), evaluator });
   }
 
   close() {
     this.evaluator?.lifetime.end('Closed.');
+    return this.evaluator?.lifetime.over();
   }
 
   write(name, text) {
@@ -61,11 +62,19 @@ export class Repl {
     return heard;
   }
 
+  /** As `texts` for one form, and also without the runtime. */
+  async value(code, more = {}) {
+    return textOf({ answer: await this.evaluator.user.evaluate({ code, ns: 'user', ...more }, SILENT) });
+  }
+
   /** The text of each form's value, or else its error's message, or else its state. */
   async texts(forms, options) {
     return Array.from(await this.run(forms, options), textOf);
   }
 }
+
+/** For `Repl.open`: a connection that loads nothing. */
+export const PLAIN = { wantsRuntime: () => false };
 
 export const textOf = (form) => form?.answer.value?.text ?? form?.answer.error?.message ?? form?.answer.state;
 

@@ -18,7 +18,8 @@ export async function health({
 }: Editor): Promise<{ level: 'ok' | 'info' | 'warn' | 'error'; text: string }[]> {
   const connections = [...repls.values()].flatMap(({ connections, project }) =>
     connections.map(
-      ({ evaluator, address }) => `${project.root}: ${evaluator.name} on ${describeAddress(address)}`,
+      ({ evaluator, address }) =>
+        `${project.root}: ${evaluator.name} on ${describeAddress(address)}${evaluator.runtime ? '' : ', without the runtime'}`,
     ),
   );
   const outdated = outdatedBuild();

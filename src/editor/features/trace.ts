@@ -3,13 +3,14 @@ import { basename } from 'node:path';
 import type { Cell } from '../../cells/cell.ts';
 import { errorTitle } from '../../present/error.ts';
 import { Problem } from '../../problem.ts';
+import { isFile } from '../../project/files.ts';
 import type { Frame, ReplError } from '../../repl/evaluation.ts';
 import { isInternal } from '../../repl/runtime/throwable.ts';
 import type { Result } from '../../results/result.ts';
 import { frameRow } from '../../results/trace-places.ts';
 import { testErrorAt } from '../../testing/failure-places.ts';
 import type { Call, Feature } from '../command.ts';
-import { bufferName, namespaceSources } from '../sources.ts';
+import { bufferName, namespaceSources, presentRow } from '../sources.ts';
 import { resultAt } from './inspect.ts';
 
 /** The error of a result, or one that its tests threw: the one at the row if there are several. */
@@ -66,10 +67,12 @@ async function trace(call: Call): Promise<void> {
       source && frame.file && basename(source) !== basename(frame.file)
         ? source.replace(/[^/]*$/, basename(frame.file))
         : source;
+    const isThere = sibling && (sibling === source || sibling.includes('!/') || isFile(sibling));
     const filename =
-      (frame.file && bufferName(editor, buffer, frame.file)) ||
-      (sibling === source || sibling?.includes('!/') ? sibling : undefined);
-    return filename && frame.line ? { filename, lnum: frame.line } : undefined;
+      (frame.file && bufferName(editor, buffer, frame.file)) || (isThere ? sibling : undefined);
+    return filename && frame.line
+      ? { filename, lnum: presentRow(editor, filename, frame.line) + 1 }
+      : undefined;
   };
   const items = frames.map((frame) => {
     const found = place(frame);

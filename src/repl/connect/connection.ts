@@ -1,6 +1,6 @@
 /**
  * Connecting takes three steps: find out which protocol a port speaks, open a user session and a
- * tooling session, and load the runtime namespace. An nREPL that cannot load it evaluates plainly.
+ * tooling session, and load the runtime namespace. A server that cannot load it, or is not to, evaluates plainly.
  */
 import type { Socket } from 'node:net';
 import { messageOf, Problem } from '../../problem.ts';
@@ -20,7 +20,7 @@ import { type Address, describeAddress, dial } from '../transport/address.ts';
 import { type ConnectionContext, NreplClient } from '../transport/nrepl.ts';
 import { NreplSession } from '../transport/nrepl-session.ts';
 import { type Protocol, probe } from '../transport/probe.ts';
-import { asMessage } from '../transport/wire.ts';
+import { asMessage, type Message } from '../transport/wire.ts';
 
 /** A server that we are connected to. */
 export interface Connection {
@@ -31,6 +31,12 @@ export interface Connection {
   readonly origin: 'found' | 'launched' | 'builtin';
   /** What the user should know of how it was started. */
   readonly note?: string | undefined;
+}
+
+/** What a connection needs from whoever makes it. */
+export interface ConnectionSetup extends Omit<ConnectionContext, 'where'> {
+  /** Whether the runtime namespace may be loaded into a server. Left out, it may. */
+  readonly wantsRuntime?: ((address: Address) => boolean | Promise<boolean>) | undefined;
 }
 
 /** Opens the sessions. Returns the step that loads the runtime namespace, which may take longer than a greeting. */
@@ -51,11 +57,11 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     sessions.push(session);
     return session;
   };
-  let farewell: string | undefined;
-  client.beforeClose = () => {
-    // The runtime's clean-up is sent without a session, since closing a session interrupts what it runs.
-    if (farewell) client.post({ op: 'eval', code: farewell });
-    for (const session of sessions) session.close();
+  let farewell: Message | undefined;
+  client.goodbye = async () => {
+    // Closing a session interrupts what it runs, so the runtime's clean-up goes first.
+    if (farewell) await client.lastRequest(farewell);
+    for (const session of sessions) void session.close();
   };
   const user = await openSession();
   const tools = await openSession(
@@ -70,14 +76,17 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
       { user: channel(user), tooling: channel(tools) },
       context,
     );
-    farewell = runtime.farewell;
-    await runtime.open();
+    // Babashka's sessions belong to their sockets, and it takes a request that has none.
+    farewell = {
+      op: 'eval',
+      code: runtime.farewell,
+      session: dialect.socketPerSession ? undefined : tools.session,
+    };
+    await runtime.open(sessions.map(({ session }) => session));
     return servedBy(runtime);
   };
-  const plain = (error: unknown) => {
+  const plain = () => {
     const { evaluate } = dialect;
-    if (!evaluate || !context.lifetime.alive) throw error;
-    context.stray('err', `The runtime namespace did not load, so evaluation is plain: ${messageOf(error)}\n`);
     const on = (session: NreplSession): Session => ({
       evaluate: (source, listener) => evaluate(session, source, listener),
       interrupt: ops.interrupt ? () => session.interrupt() : undefined,
@@ -85,7 +94,13 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     return { user: on(user), tooling: on(tools) };
   };
 
-  return async (): Promise<Evaluator> => {
+  const fallBack = (error: unknown) => {
+    if (!context.lifetime.alive) throw error;
+    context.stray('err', `The runtime namespace did not load, so evaluation is plain: ${messageOf(error)}\n`);
+    return plain();
+  };
+
+  return async (withRuntime: boolean): Promise<Evaluator> => {
     const { name, language, features, toolingCode } = dialect;
     const { lifetime, limits } = context;
     const lookups = nreplLookups(tools, ops);
@@ -97,7 +112,7 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
       lifetime,
       limits,
       lookups,
-      ...(await serve().catch(plain)),
+      ...(withRuntime ? await serve().catch(fallBack) : plain()),
     };
   };
 }
@@ -105,7 +120,7 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
 /** Connects to whatever kind of REPL listens at an address. `portFile` names where the address came from. */
 export async function connect(
   address: Address,
-  setup: Omit<ConnectionContext, 'where'>,
+  setup: ConnectionSetup,
   portFile?: string,
 ): Promise<Connection> {
   const context = { ...setup, where: describeAddress(address) };
@@ -116,6 +131,8 @@ export async function connect(
     socket.destroy();
     throw new Problem(lifetime.reason);
   };
+  // Before anything is sent, and on its own, since its failure is none of the server's.
+  const withRuntime = (await setup.wantsRuntime?.(address)) ?? true;
   try {
     const protocol = await lifetime.guard(probe(await redial(), limits.timeout));
     const opening =
@@ -124,7 +141,7 @@ export async function connect(
         : openPrepl(protocol, redial, context);
     const patience = limits.timeout * 2;
     const load = await deadline(opening, patience, `it did not finish its greeting in ${seconds(patience)}`);
-    return { address, protocol, origin: 'found', evaluator: await load() };
+    return { address, protocol, origin: 'found', evaluator: await load(withRuntime) };
   } catch (error) {
     const from = portFile ? ` (from ${portFile})` : '';
     lifetime.end(`No REPL on ${context.where}${from}: ${messageOf(error).replace(/\.$/, '')}.`);

@@ -1,31 +1,35 @@
 import { relative } from 'node:path';
 import { Problem } from '../../problem.ts';
 import { type PortFile, readPortFile } from '../../project/port-files.ts';
-import type { Limits } from '../evaluation.ts';
+import type { Project } from '../../project/root.ts';
 import { builtinLaunch } from '../launch/builtin.ts';
 import type { ServerCommand } from '../launch/command.ts';
 import { Server } from '../launch/server.ts';
 import { Lifetime } from '../lifetime.ts';
 import { type Address, parseAddress } from '../transport/address.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
-import { type Connection, connect } from './connection.ts';
+import { type Connection, type ConnectionSetup, connect } from './connection.ts';
+import type { ReplOwner } from './owner.ts';
 
 /** Makes one connection, by dialling or by starting a server. It can be ended at any time, even while it opens. */
 export class Connector {
   private readonly lifetime = new Lifetime();
   private readonly servers: Promise<unknown>[] = [];
+  private readonly tries: Lifetime[] = [];
 
   constructor(
-    private readonly limits: () => Limits,
-    private readonly stray: OutputSink,
+    private readonly owner: Pick<ReplOwner, 'limits' | 'stray' | 'wantsRuntime'>,
+    private readonly project: () => Project,
   ) {}
 
   /** Each try has a lifetime of its own, since one that fails ends it. */
-  private setup() {
+  private setup(): ConnectionSetup {
     if (!this.lifetime.alive) throw new Problem(this.lifetime.reason);
     const lifetime = new Lifetime();
+    this.tries.push(lifetime);
     this.lifetime.onEnd((reason) => lifetime.end(reason));
-    return { lifetime, limits: this.limits(), stray: this.stray };
+    const { limits, stray, wantsRuntime } = this.owner;
+    return { lifetime, limits: limits(), stray, wantsRuntime, project: this.project };
   }
 
   get ended(): boolean {
@@ -36,10 +40,10 @@ export class Connector {
     if (this.ended) throw new Problem('The connection was called off.');
   }
 
-  /** Resolves once the processes of a server that it started are gone. */
+  /** Resolves once it has said goodbye, and the processes of a server that it started are gone. */
   end(reason: string): Promise<unknown> {
     this.lifetime.end(reason);
-    return Promise.all(this.servers);
+    return Promise.all([...this.servers, ...this.tries.map((lifetime) => lifetime.over())]);
   }
 
   async connect(address: Address, from?: string): Promise<Connection> {
@@ -73,7 +77,7 @@ export class Connector {
     if (running) return running;
     let isForwarded = false;
     const connection = await this.start(launch, (stream, text) => {
-      if (!isForwarded) this.stray(stream, text);
+      if (!isForwarded) this.owner.stray(stream, text);
       progress(stream, text);
     });
     // From here on, what a JVM prints also comes through the connection.
@@ -82,7 +86,7 @@ export class Connector {
   }
 
   async builtin(root: string): Promise<Connection> {
-    const connection = await this.start(builtinLaunch(root), this.stray);
+    const connection = await this.start(builtinLaunch(root), this.owner.stray);
     return { ...connection, evaluator: { ...connection.evaluator, name: 'built-in nbb' }, origin: 'builtin' };
   }
 }

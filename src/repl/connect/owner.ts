@@ -2,6 +2,7 @@ import type { Project } from '../../project/root.ts';
 import type { Limits } from '../evaluation.ts';
 import type { Language } from '../evaluator.ts';
 import type { ServerCommand } from '../launch/command.ts';
+import type { Address } from '../transport/address.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
 
 /** Why a REPL is needed: the language of the file to evaluate, and what was wrong with each port file. */
@@ -13,6 +14,8 @@ export interface Need {
 /** Whoever the REPL works for: the editor, or the command line. */
 export interface ReplOwner {
   limits(): Limits;
+  /** Whether the runtime namespace may be loaded into a server. Left out, it may. */
+  wantsRuntime?(address: Address): boolean | Promise<boolean>;
   say(text: string): void;
   warn(text: string): void;
   /** Output that belongs to no cell. */

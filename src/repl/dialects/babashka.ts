@@ -1,11 +1,11 @@
-/** Babashka's nREPL server. `evaluate` is for a version too old to load the runtime namespace. */
+/** Babashka's nREPL server. `evaluate` is the plain way, for when the runtime namespace is not loaded. */
 import { type Limits, type PrintedValue, printed, type ReplError } from '../evaluation.ts';
 import { simpleName } from '../runtime/throwable.ts';
 import { textIn } from '../transport/wire.ts';
 import { type Dialect, hasFailed, refusal } from './dialect.ts';
 
 /** It has no print quota. Its one pretty printer takes a length and a depth, which stop `(range)`. */
-const BOUNDED_PRINTING = {
+export const BOUNDED_PRINTING = {
   'nrepl.middleware.print/print': 'cider.nrepl.pprint/pprint',
   'nrepl.middleware.print/options': { length: 1000, level: 20, 'right-margin': 1_000_000 },
 };
@@ -18,7 +18,8 @@ const ENDING = /^(.*) [^\s/\\]+ (?:((?:[/\\]|[A-Z]:\\)[^\n]*|\S+):(\d+):(\d+))?\
 /** The first `...` that the printer put for the rest of a collection, outside any string or character. */
 const ELISION = /"(?:[^"\\]|\\.)*"|\\.|(?<= )\.\.\.(?=[)\]}])/gs;
 
-function readValue(text: string, limits: Limits): PrintedValue {
+/** A value that was printed with `BOUNDED_PRINTING`. */
+export function readBounded(text: string, limits: Limits): PrintedValue {
   const elision = [...text.slice(0, limits.quota).matchAll(ELISION)].find(([found]) => found === '...');
   return elision ? printed(text.slice(0, elision.index), limits, true) : printed(text, limits);
 }
@@ -50,7 +51,7 @@ export const babashka: Dialect = {
     if (!hasFailed(merged)) {
       if (report) listener.output('err', report);
       const text = textIn(merged, 'value');
-      return { state: 'done', value: text === undefined ? undefined : readValue(text, session.limits) };
+      return { state: 'done', value: text === undefined ? undefined : readBounded(text, session.limits) };
     }
     const error = report ? readError(report) : { message: refusal(merged) };
     return error.message.startsWith(`No namespace: ${ns} found`)

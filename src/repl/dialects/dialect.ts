@@ -16,8 +16,8 @@ export interface Dialect {
   readonly stalls?: true;
   /** Whether its sessions on one socket share their state and wait for each other. */
   readonly socketPerSession?: true;
-  /** Evaluates without the runtime namespace. Left out if the server is of no use without it. */
-  evaluate?(session: NreplSession, source: EvalRequest, listener: Listener): Promise<EvalResponse>;
+  /** Evaluates without the runtime namespace. */
+  evaluate(session: NreplSession, source: EvalRequest, listener: Listener): Promise<EvalResponse>;
 }
 
 export const hasFailed = (merged: Message): boolean =>

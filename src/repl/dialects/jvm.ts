@@ -1,4 +1,4 @@
-/** nREPL on the JVM. Evaluation goes through the runtime namespace; this is the plain way, for when that does not load. */
+/** nREPL on the JVM. Evaluation goes through the runtime namespace; this is the plain way, for when that is not loaded. */
 import { quote } from '../../syntax/data.ts';
 import {
   type EvalRequest,
@@ -23,7 +23,7 @@ export const jvmToolingCode: ToolingCode = {
 };
 
 /** Compiles code of ours where no name of the user's can shadow one in it. */
-const inCore = (code: string): string =>
+export const inCore = (code: string): string =>
   `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
 
 function readError({ merged, report }: Replies): ReplError {

@@ -1,6 +1,6 @@
 /** The editor's end of the runtime namespace: it loads it, makes its requests, and reads its answers. */
 import { randomUUID } from 'node:crypto';
-import { Problem } from '../../problem.ts';
+import { messageOf, Problem } from '../../problem.ts';
 import type { LoadedFile } from '../batch.ts';
 import { deadline, seconds } from '../deadline.ts';
 import {
@@ -26,8 +26,9 @@ import {
   toEdn,
 } from './modules.ts';
 import { reportRunaway } from './runaway.ts';
+import { type ReportedFile, ServerFiles } from './server-files.ts';
 import { RuntimeSession } from './session.ts';
-import { tapLine } from './tap-line.ts';
+import { type Dropped, droppedLine, tapLine } from './tap-line.ts';
 import { type Described, readDescribed } from './throwable.ts';
 
 const MAX_TAPS = 1000;
@@ -44,6 +45,9 @@ export class RuntimeClient implements Runtime {
   private readonly tapListeners = new Set<(tap: Tap) => void>();
   private released: number[] = [];
   private loaded: { file: LoadedFile; heard: number }[] = [];
+  private readonly files: ServerFiles;
+  /** Code to run before the next request's own. */
+  private prelude: string | undefined;
   private lastTarget = 0;
 
   constructor(
@@ -52,19 +56,28 @@ export class RuntimeClient implements Runtime {
     readonly context: ConnectionContext,
   ) {
     this.lifetime = context.lifetime;
+    this.files = new ServerFiles(this, context.project);
     const notice = (frame: RuntimeFrame) => this.notice(frame);
     this.user = new RuntimeSession('user', channels.user, context.stray, notice);
     this.tooling = new RuntimeSession('tooling', channels.tooling, context.stray, notice);
   }
 
-  /** Rejects with a `Problem` if the server cannot load it. */
-  open(): Promise<void> {
+  /**
+   * Rejects with a `Problem` if the server cannot load it. `sessionIds` name our nREPL sessions, which the
+   * runtime closes if we go without a word.
+   */
+  open(sessionIds: readonly string[] = []): Promise<void> {
     const load = async () => {
-      const { complaint } = await this.user.channel.send(bootstrap(this.platform), SILENT, false);
-      if (complaint !== undefined) throw new Problem(complaint);
       for (const [name] of this.missing('batch')) this.modules.add(name);
-      const kinds = this.missing('kinds');
-      returned(await this.request(this.user, 'batch/open', { kinds }));
+      const argument = { kinds: this.missing('kinds'), 'session-ids': sessionIds };
+      const loading = bootstrap(this.platform);
+      // A JVM compiles the forms of a `do` in turn. In one request, the runtime is never there without its clean-up.
+      if (this.platform === 'jvm') this.prelude = loading;
+      else {
+        const { complaint } = await this.user.channel.send(loading, SILENT, false);
+        if (complaint !== undefined) throw new Problem(complaint);
+      }
+      returned(await this.request(this.user, 'batch/open', argument));
     };
     const patience = this.context.limits.timeout + LOADING_TIME;
     return deadline(load(), patience, `it did not answer in ${seconds(patience)}`);
@@ -98,8 +111,8 @@ export class RuntimeClient implements Runtime {
   ): Promise<CallOutcome<T>> {
     const target = this.newTarget();
     const sources = this.missing(call.split('/')[0] ?? '');
-    const release = this.released;
-    this.released = [];
+    const { released: release, prelude } = this;
+    [this.released, this.prelude] = [[], undefined];
     if (listener) session.begin(target, listener);
 
     let outcome: CallOutcome<T> | undefined;
@@ -112,15 +125,19 @@ export class RuntimeClient implements Runtime {
       release,
       sources,
     });
-    const { interrupted, complaint, output } = await session.send(code, (frame) => {
-      const [kind, about, data] = frame;
-      if (about !== target) onFrame?.(frame);
-      else if (kind === 'event') {
-        session.channel.expectMore?.();
-        listener?.event(data);
-      } else if (kind === 'return') outcome = { state: 'done', value: data as T };
-      else if (kind === 'throw') outcome = { state: 'failed', error: this.readError(data) };
-    });
+    const { interrupted, complaint, output } = await session.send(
+      prelude ? `(do ${prelude} ${code})` : code,
+      !prelude,
+      (frame) => {
+        const [kind, about, data] = frame;
+        if (about !== target) onFrame?.(frame);
+        else if (kind === 'event') {
+          session.channel.expectMore?.();
+          listener?.event(data);
+        } else if (kind === 'return') outcome = { state: 'done', value: data as T };
+        else if (kind === 'throw') outcome = { state: 'failed', error: this.readError(data) };
+      },
+    );
 
     if (outcome?.state === 'done') for (const [name] of sources) this.modules.add(name);
     if (interrupted) {
@@ -189,12 +206,34 @@ export class RuntimeClient implements Runtime {
   }
 
   private notice([kind, target, data]: RuntimeFrame): boolean {
-    if (kind === 'loaded') {
-      const heard = performance.now();
-      this.loaded = [...this.loaded, ...(data as LoadedFile[]).map((file) => ({ file, heard }))];
-    } else if (kind === 'tap') this.tapped(target, this.readValue(data));
+    if (kind === 'loaded') this.noteLoaded(data as ReportedFile[]);
+    else if (kind === 'wants') void this.supply(String(data));
+    else if (kind === 'tap') this.tapped(target, this.readValue(data));
+    else if (kind === 'dropped') this.user.output(target, 'err', droppedLine(data as Dropped));
     else return false;
     return true;
+  }
+
+  /** The report that follows needs the files, so it waits if the server has to be asked about them. */
+  private noteLoaded(reported: readonly ReportedFile[]): void {
+    const heard = performance.now();
+    const note = (files: readonly LoadedFile[]) => {
+      this.loaded = [...this.loaded, ...files.map((file) => ({ file, heard }))];
+    };
+    const files = this.files.resolve(reported);
+    if (files instanceof Promise) this.user.holdUntil(files.then(note));
+    else note(files);
+  }
+
+  /** A form is waiting for a source that its server lacks. With no answer, it fails as it would have. */
+  private async supply(stem: string): Promise<void> {
+    let file: object | undefined;
+    try {
+      file = this.files.supply(stem);
+    } catch (error) {
+      this.user.output(null, 'err', `${messageOf(error)}\n`);
+    }
+    await this.call('loading/supply', { stem, file }).catch(() => undefined);
   }
 
   private tapped(target: number | null, value: PrintedValue): void {

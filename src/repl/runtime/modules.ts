@@ -84,11 +84,16 @@ export function toEdn(value: unknown): string {
 
 /**
  * A quarter of the time that the JVM takes to compile the runtime would go to checking each `let` and
- * `fn` against its spec. This turns that off, on one thread only.
+ * `fn` against its spec. This turns that off, on one thread only. A var needs to be dynamic only at the
+ * moment that it is bound. The lock also keeps two editors from loading the runtime at once.
  */
 const withoutMacroSpecs = (code: string): string =>
-  `(clojure.core/let [check (clojure.core/requiring-resolve 'clojure.spec.alpha/macroexpand-check)]
-     (clojure.core/with-bindings {(.setDynamic ^clojure.lang.Var check) (clojure.core/constantly nil)} ${code}))`;
+  `(clojure.core/let [^clojure.lang.Var check (clojure.core/requiring-resolve 'clojure.spec.alpha/macroexpand-check)]
+     (clojure.core/locking check
+       (clojure.core/let [dynamic? (.isDynamic check)]
+         (clojure.core/push-thread-bindings {(.setDynamic check) (clojure.core/constantly nil)})
+         (.setDynamic check dynamic?)
+         (try ${code} (finally (clojure.core/pop-thread-bindings))))))`;
 
 /** Code that loads `batch` and all that it needs, unless the server has them. The core loads any other module. */
 export function bootstrap(platform: Platform): string {
@@ -101,13 +106,12 @@ export function bootstrap(platform: Platform): string {
     nbb: () => `(nbb.core/load-string ${text(`${sources.map(([, source]) => source).join('\n')}\nnil`)})`,
     bb: () => each(([, source]) => `(clojure.core/load-string ${text(source)})`),
     jvm: () =>
-      withoutMacroSpecs(
-        each(
-          ([name, source]) =>
-            `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`,
-        ),
+      each(
+        ([name, source]) =>
+          `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`,
       ),
   };
   const present = `(clojure.core/and (clojure.core/find-ns '${qualified('batch')}) (clojure.core/resolve '${qualified('batch/run')}))`;
-  return `(clojure.core/when-not ${present} ${loading[platform]()})`;
+  const code = `(clojure.core/when-not ${present} ${loading[platform]()})`;
+  return platform === 'jvm' ? withoutMacroSpecs(code) : code;
 }

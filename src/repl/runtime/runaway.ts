@@ -15,7 +15,7 @@ const SURVIVED = 'This code is still running: it did not heed the interrupt. Res
 export async function reportRunaway(runtime: Runtime, request: number, output: OutputSink): Promise<void> {
   const after = async (ms: number) => {
     await sleep(ms, undefined, { ref: false });
-    return runtime.call<{ stoppable: boolean } | null>('batch/runaway', request).catch(() => null);
+    return runtime.call<{ stoppable: boolean } | null>('runaway/check', request).catch(() => null);
   };
   const running = await after(GRACE);
   if (!running) return;

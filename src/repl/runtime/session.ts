@@ -14,6 +14,8 @@ export class RuntimeSession {
   private readonly reader: FrameReader;
   private onFrame: ((frame: RuntimeFrame) => void) | undefined;
   private last: Promise<unknown> = Promise.resolve();
+  /** While frames are held: what they wait for, and what is to be done then. */
+  private held: { readonly until: Promise<unknown>; readonly steps: (() => void)[] } | undefined;
   private readonly halves = { out: '', err: '' };
 
   /** `notice` sees each frame first, and returns whether it has dealt with it. */
@@ -28,7 +30,29 @@ export class RuntimeSession {
       if (kind === 'out' || kind === 'err') this.output(target, kind, String(data));
       else if (!notice(frame)) this.onFrame?.(frame);
     };
-    this.reader = new FrameReader(route, (text) => this.output(null, 'out', text));
+    this.reader = new FrameReader(
+      (frame) => this.inOrder(() => route(frame)),
+      (text) => this.inOrder(() => this.output(null, 'out', text)),
+    );
+  }
+
+  private inOrder(step: () => void): void {
+    if (this.held) this.held.steps.push(step);
+    else step();
+  }
+
+  /** Holds all later frames, and the end of the request, until some work is done. */
+  holdUntil(work: Promise<unknown>): void {
+    const steps: (() => void)[] = [];
+    const until = work.finally(() => {
+      this.held = undefined;
+      for (const step of steps) this.inOrder(step);
+    });
+    this.held = { until, steps };
+  }
+
+  private async caughtUp(): Promise<void> {
+    while (this.held) await this.held.until;
   }
 
   /** Makes a target the running one. Its output goes to the listener, also after it has ended. */
@@ -61,17 +85,19 @@ export class RuntimeSession {
 
   private readonly listener: Listener = {
     output: (stream, text) => (stream === 'out' ? this.reader.push(text) : this.output(null, stream, text)),
-    input: () => (this.running ?? SILENT).input(),
+    input: () => this.caughtUp().then(() => (this.running ?? SILENT).input()),
   };
 
-  /** `output` reaches whatever was running when the request ended. */
+  /** `served` is as for `Channel.send`. `output` reaches whatever was running when the request ended. */
   async send(
     code: string,
+    served: boolean,
     onFrame: (frame: RuntimeFrame) => void,
   ): Promise<SendResult & { output: OutputSink }> {
     this.onFrame = onFrame;
     try {
-      const sent = await this.channel.send(code, this.listener, true);
+      const sent = await this.channel.send(code, this.listener, served);
+      if (this.held) await this.caughtUp();
       return { ...sent, output: this.running?.output ?? this.stray };
     } finally {
       if (this.onFrame === onFrame) {

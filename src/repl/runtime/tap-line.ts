@@ -1,3 +1,4 @@
+import { count } from '../../problem.ts';
 import type { PrintedValue } from '../evaluation.ts';
 
 const LONGEST = 500;
@@ -16,4 +17,15 @@ export function tapLine({ text, cut }: PrintedValue): string {
     return /@[\da-f]+"$/.test(string) ? `#${type}` : `#${type} ${string}`;
   });
   return `tap> ${shown.slice(0, LONGEST)}${cut || shown.length > LONGEST ? '…' : ''}\n`;
+}
+
+/** What the server had no room for while the link was slow. */
+export interface Dropped {
+  readonly lines?: number;
+  readonly taps?: number;
+}
+
+export function droppedLine({ lines, taps }: Dropped): string {
+  const lost = [lines && count(lines, 'line'), taps && count(taps, 'tap')].filter(Boolean).join(' and ');
+  return `Dropped ${lost}, which came faster than the connection took them.\n`;
 }

@@ -1,4 +1,5 @@
 import { connect, type Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { Problem } from '../../problem.ts';
 import { deadline, seconds } from '../deadline.ts';
 
@@ -18,9 +19,18 @@ export function parseAddress(text: string): Address {
 
 const isLocal = (host: string): boolean => host === 'localhost' || host === '127.0.0.1';
 
+const withPort = ({ host, port }: Address): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
+
 /** For a sentence: `port 7888`, or `host:7888`. */
-export const describeAddress = ({ host, port }: Address): string =>
-  isLocal(host) ? `port ${port}` : `${host.includes(':') ? `[${host}]` : host}:${port}`;
+export const describeAddress = (address: Address): string =>
+  isLocal(address.host) ? `port ${address.port}` : withPort(address);
+
+/** For a status line: `:7888` on this machine, else `host:7888`. */
+export function shortAddress(address: Address): string {
+  const host = address.host.toLowerCase();
+  const isHere = /^(localhost|127(\.\d+){3}|::1|0\.0\.0\.0)$/.test(host) || host === hostname().toLowerCase();
+  return isHere ? `:${address.port}` : withPort(address);
+}
 
 function open(host: string, port: number, timeout: number): Promise<Socket> {
   const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 15_000 });

@@ -48,8 +48,8 @@ export class NreplSession {
   }
 
   /** Frees the session's thread on the server. */
-  close(): void {
-    this.client.post({ op: 'close', session: this.session });
+  close(): Promise<void> {
+    return this.client.lastRequest({ op: 'close', session: this.session });
   }
 
   /**

@@ -1,5 +1,7 @@
 import type { Socket } from 'node:net';
-import { messageOf } from '../../problem.ts';
+import { messageOf, Problem } from '../../problem.ts';
+import type { Project } from '../../project/root.ts';
+import { deadline } from '../deadline.ts';
 import type { Limits, Stream } from '../evaluation.ts';
 import type { Lifetime } from '../lifetime.ts';
 import { hangUp } from './address.ts';
@@ -12,6 +14,9 @@ const MIN_KEEP = 4 * 1024 * 1024;
 
 /** After this many replies to one request, it is a stream, which flows better in large packets. */
 const MAX_NUDGES = 50;
+
+/** How long a server gets to answer each request of a goodbye, in ms. */
+const GOODBYE_MS = 1000;
 
 export type OutputSink = (stream: Stream, text: string) => void;
 
@@ -28,14 +33,16 @@ export interface ConnectionContext {
   readonly limits: Limits;
   /** Takes output that belongs to no request. */
   readonly stray: OutputSink;
+  /** The project whose files the server may have under other paths. */
+  readonly project?: (() => Project) | undefined;
 }
 
 /** Sends requests on one socket, and routes the replies to them by id. */
 export class NreplClient {
   /** Whether this server's replies stall unless they are acknowledged: see `nudge`. */
   nudges = false;
-  /** Called just before we close the socket, while requests can still be sent. */
-  beforeClose: (() => void) | undefined;
+  /** Called when the connection ends. The socket stays open until it is done, for `lastRequest`. */
+  goodbye: (() => Promise<unknown>) | undefined;
   /** By session: takes the output of a request that is too old to be remembered. */
   readonly sessionSinks = new Map<string, OutputSink>();
   private begun = false;
@@ -43,6 +50,9 @@ export class NreplClient {
   private lastId = 0;
   private readonly pending = new Map<string, (reply: Message) => void>();
   private readonly finished = new Map<string, OutputSink>();
+  /** The requests that wait for an answer, apart from evaluations, which may take any time. */
+  private readonly unanswered = new Set<Promise<void>>();
+  private readonly closed: Promise<unknown>;
 
   constructor(
     private readonly socket: Socket,
@@ -59,11 +69,21 @@ export class NreplClient {
         lifetime.end(`Dropped the REPL on ${where}: ${messageOf(error)}.`);
       }
     });
+    this.closed = new Promise((resolve) => socket.once('close', resolve));
     socket.on('close', () => lifetime.end(`The REPL on ${where} closed the connection.`));
-    lifetime.onEnd(() => {
-      this.beforeClose?.();
-      hangUp(socket);
-    });
+    lifetime.onEnd(() => lifetime.linger(this.leave()));
+  }
+
+  /** nREPL logs an error if we hang up before it has answered. */
+  private async leave(): Promise<void> {
+    await this.goodbye?.();
+    await this.briefly(Promise.all(this.unanswered));
+    hangUp(this.socket);
+  }
+
+  private async briefly(answer: Promise<unknown>): Promise<void> {
+    if (this.socket.writable)
+      await deadline(Promise.race([answer, this.closed]), GOODBYE_MS, '').catch(() => undefined);
   }
 
   /**
@@ -86,7 +106,7 @@ export class NreplClient {
     const id = textIn(reply, 'id') ?? '';
     const handler = this.pending.get(id);
     if (handler) handler(reply);
-    else {
+    else if (this.context.lifetime.alive) {
       const sink = this.finished.get(id) ?? this.sessionSinks.get(textIn(reply, 'session') ?? '');
       forwardOutput(reply, sink ?? this.context.stray);
     }
@@ -103,20 +123,33 @@ export class NreplClient {
     return id;
   }
 
-  /** Hands over each reply up to the first `done`. Output that comes later goes to `late`. */
-  request(request: Message, onReply: (reply: Message) => void, late?: OutputSink): Promise<void> {
+  private exchange(request: Message, onReply: (reply: Message) => void, late?: OutputSink): Promise<void> {
     const id = this.post(request);
     if (late) this.finished.set(id, late);
     if (this.finished.size > MAX_FINISHED) this.finished.delete(this.finished.keys().next().value ?? '');
     const done = new Promise<void>((resolve) => {
       this.pending.set(id, (reply) => {
-        onReply(reply);
+        if (this.context.lifetime.alive) onReply(reply);
         if (!hasStatus(reply, 'done')) return;
         this.pending.delete(id);
+        this.unanswered.delete(done);
         resolve();
       });
     });
-    return this.context.lifetime.guard(done);
+    if (request.op !== 'eval') this.unanswered.add(done);
+    return done;
+  }
+
+  /** Hands over each reply up to the first `done`. Output that comes later goes to `late`. */
+  request(request: Message, onReply: (reply: Message) => void, late?: OutputSink): Promise<void> {
+    const { lifetime } = this.context;
+    if (!lifetime.alive) return Promise.reject(new Problem(lifetime.reason));
+    return lifetime.guard(this.exchange(request, onReply, late));
+  }
+
+  /** A request that may come after the connection has ended. It waits a little for its answer, and never fails. */
+  lastRequest(request: Message): Promise<void> {
+    return this.briefly(this.exchange(request, () => {}));
   }
 
   /** All the replies to a request, as one. */

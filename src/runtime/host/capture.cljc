@@ -1,123 +1,102 @@
 (ns clj-notebook.runtime.capture
-  "Copies to the editor what does not pass through a form's own streams: taps and, on the JVM,
-  System/out, System/err and the exceptions of threads. Nothing is diverted.
-
-  nREPL's forward-system-output op would not do. It sends from other threads, so a line can arrive
-  under the wrong form, and its streams stay in place after a disconnect."
+  "Copies to the editor what does not pass through a form's own streams: taps, and on the JVM what
+  streams.clj hears. Nothing is diverted."
   (:require [clj-notebook.runtime.hooks :as hooks]
             [clj-notebook.runtime.host :as host]
-            [clj-notebook.runtime.values :as values]))
+            [clj-notebook.runtime.values :as values]
+            #?@(:cljs []
+                :default [[clj-notebook.runtime.link :as link]
+                          [clj-notebook.runtime.outbox :as outbox]
+                          [clj-notebook.runtime.streams :as streams]])))
 
 (def ^:private tap-quota 10000)
 
-(defn- tell!
-  "A frame with no target belongs to whatever is running."
-  [client frame]
-  (when (hooks/open? client)
-    (or (host/send! (get-in client [:sessions "user"]) [frame])
-        (hooks/close! client))))
-
-(defn- install-tap! [{:keys [client] :as context}]
-  (let [tap (fn [value]
-              ;; On nbb a tap still knows the form that it stems from.
-              (let [origin (host/context)
-                    target (when (= (:id client) (:id (:client origin))) (:target origin))]
-                (host/with-context (assoc context :target target :session (get-in client [:sessions "user"]))
-                  #(tell! client ["tap" target (values/show value tap-quota)]))))]
-    (add-tap tap)
-    (hooks/on-close! client #(remove-tap tap))))
-
-#?(:cljs nil
-   :bb nil
-   :clj
-   (do
-     (def ^:private tap-thread
-       (delay (some #(when (= "clojure.core/tap-loop" (.getName ^Thread %)) %) (keys (Thread/getAllStackTraces)))))
-
-     (def ^:private taps-stuck? (atom false))
-
-     (defn- taps-pending? []
-       (or (not (.isEmpty ^java.util.Collection @#'clojure.core/tapq))
-           (some-> ^Thread @tap-thread .getState (not= Thread$State/WAITING))))
-
-     (def ^:private ^:dynamic *copying*
-       "The clients that have a copy of what is being written. One stream may well write to another."
-       #{})
-
-     (defn- copy!
-       "Calls (write), and (copy) unless the client has this text already."
-       [client write copy]
-       (if (or (*copying* (:id client)) (Thread/holdsLock (get-in client [:sessions "user"])))
-         (write)
-         (binding [*copying* (conj *copying* (:id client))]
-           (write)
-           (copy))))
-
-     (defn- copying-stream [client stream ^java.io.PrintStream original]
-       (let [line (java.io.ByteArrayOutputStream.)
-             pass-on (fn []
-                       (let [text (locking line (let [text (.toString line)] (.reset line) text))]
-                         (when-not (= "" text) (tell! client [stream nil text]))))
-             write (fn [^bytes bytes from n]
-                     (copy! client #(.write original bytes (int from) (int n)) #(.write line bytes (int from) (int n))))]
-         (java.io.PrintStream.
-          ^java.io.OutputStream
-          (proxy [java.io.OutputStream] []
-            (write
-              ([x] (let [bytes (if (integer? x) (byte-array [(unchecked-byte x)]) x)] (write bytes 0 (count bytes))))
-              ([bytes from n] (write bytes from n)))
-            (flush [] (copy! client #(.flush original) pass-on)))
-          true)))
-
-     (defn- copying-writer [client stream ^java.io.Writer original]
-       (-> (host/writer-to (fn [^String text]
-                             (copy! client #(doto original (.write text) .flush) #(tell! client [stream nil text]))))
-           (java.io.BufferedWriter.)
-           (java.io.PrintWriter. true)))
-
-     (defn- install-streams! [client]
-       (doseq [[stream root get-it set-it] [["out" #'*out* (fn [] System/out) #(System/setOut %)]
-                                            ["err" #'*err* (fn [] System/err) #(System/setErr %)]]]
-         (hooks/replace! client get-it set-it #(copying-stream client stream %))
-         ;; A plain thread prints to the root of *out*, which holds on to the stream that the JVM started with.
-         (hooks/replace-root! client root #(copying-writer client stream %))))
-
-     (defn- install-handler!
-       "With no handler, the JVM prints an uncaught exception on System/err, which is copied already."
-       [client]
-       (when (Thread/getDefaultUncaughtExceptionHandler)
-         (hooks/replace! client #(Thread/getDefaultUncaughtExceptionHandler) #(Thread/setDefaultUncaughtExceptionHandler %)
-                         (fn [^Thread$UncaughtExceptionHandler original]
-                           (reify Thread$UncaughtExceptionHandler
-                             (uncaughtException [_ thread thrown]
-                               (tell! client ["err" nil (str "Exception in thread \"" (.getName thread) "\" " thrown "\n")])
-                               (.uncaughtException original thread thrown)))))))))
-
-(defn await-taps
-  "Taps are delivered by a thread of their own. Waits a little for it, so that they show under their form."
-  [code]
-  #?(:cljs (when (re-find #"tap>" code) (js/Promise. #(js/setTimeout % 0)))
-     :bb (when (re-find #"tap>" code) (Thread/sleep 10))
-     :clj (let [until (+ (host/now) (if @taps-stuck? 0 500))]
-            (while (and (taps-pending?) (< (host/now) until))
-              (java.util.concurrent.locks.LockSupport/parkNanos 200000))
-            (reset! taps-stuck? (taps-pending?)))))
+(defn- with-tap-frame
+  "Calls f with the frame for a tapped value. With no target, it belongs to whatever is running."
+  [{:keys [client] :as context} target value f]
+  (host/with-context (assoc context :target target :session (get-in client [:sessions "user"]))
+    #(f ["tap" target (values/show value tap-quota)])))
 
 #?(:cljs nil
    :default
-   (defn- watch-connection!
-     "An editor that is killed says no goodbye. We find out when a write to it fails."
-     [client]
-     (doto (Thread. ^Runnable (fn []
-                                (while (hooks/open? client)
-                                  (Thread/sleep 5000)
-                                  (tell! client ["alive" nil])))
-                    "clj-notebook-connection")
-       (.setDaemon true)
-       (.start))))
+   (defn- tap-queue
+     "A function of a target and a value, which never waits. Printing a value can take any time, and
+     Clojure has one thread for all taps, so a thread of ours prints them. `pending` counts those of forms."
+     [{:keys [client] :as context} pending]
+     (let [session (get-in client [:sessions "user"])
+           queue (java.util.concurrent.ArrayBlockingQueue. 1024)
+           count! (fn [target f] (when-not (= host/the-log target) (swap! pending f)))
+           pass-on (fn [[target value]]
+                     (if (outbox/room? session 0)
+                       (with-tap-frame context target value #(outbox/add! session % (count (:text (peek %)))))
+                       (outbox/dropped! session target :taps 1))
+                     (count! target dec))
+           printer (delay (link/daemon! "clj-notebook-taps"
+                                        #(while (hooks/open? client)
+                                           (some-> (.poll queue 500 java.util.concurrent.TimeUnit/MILLISECONDS) pass-on))))]
+       (hooks/on-close! client #(.clear queue))
+       (fn [target value]
+         (force printer)
+         (count! target inc)
+         (when-not (.offer queue [target value])
+           (count! target dec)
+           (outbox/dropped! session target :taps 1))))))
 
-(defn install! [{:keys [client] :as context}]
-  (install-tap! context)
-  #?(:cljs nil
-     :bb (watch-connection! client)
-     :clj (doto client install-streams! install-handler! watch-connection!)))
+(defn- install-tap! [{:keys [client] :as context}]
+  #?(:cljs
+     (let [tap (fn [value]
+                 ;; Here a tap still knows the form that it stems from.
+                 (let [origin (host/context)
+                       target (when (= (:id client) (:id (:client origin))) (:target origin))]
+                   (with-tap-frame context target value #(host/send! (get-in client [:sessions "user"]) [%]))))]
+       (add-tap tap)
+       (hooks/on-close! client #(remove-tap tap)))
+
+     :bb
+     (let [tap (partial (tap-queue context (atom 0)) nil)]
+       (add-tap tap)
+       (hooks/on-close! client #(remove-tap tap)))
+
+     ;; Only `tap>` knows which thread taps, so a form's taps are taken there. Our tap gets all the others,
+     ;; also those of code that is linked to `tap>` directly, and passes over the ones that were taken.
+     :clj
+     (let [pending (atom 0)
+           queue! (tap-queue context pending)
+           taken (java.util.IdentityHashMap.)
+           adjust! (fn [value n]
+                     (locking taken
+                       (let [now (+ (long (or (.remove taken value) 0)) (long n))]
+                         (when (pos? now) (.put taken value now))
+                         now)))
+           tap #(when (neg? (long (adjust! % -1))) (queue! host/the-log %))]
+       (swap! (:state client) assoc ::pending pending)
+       ;; `add-tap` would start Clojure's thread for taps, which never ends. `tap>` starts it too.
+       (swap! @#'clojure.core/tapset conj tap)
+       (hooks/on-close! client #(remove-tap tap))
+       (hooks/replace-root! client #'tap>
+                            (fn [original]
+                              (fn [value]
+                                (let [target (host/origin client)]
+                                  (if (or (= host/the-log target) (not (hooks/open? client)))
+                                    (original value)
+                                    (do (queue! target value)
+                                        (adjust! value 1)
+                                        (or (original value) (do (adjust! value -1) false)))))))))))
+
+(defn await-taps
+  "Taps are printed by another thread. Waits a little for it, so that they come before their form's report."
+  [code]
+  #?(:cljs (when (re-find #"tap>" code) (js/Promise. #(js/setTimeout % 0)))
+     :bb (when (re-find #"tap>" code) (Thread/sleep 20))
+     :clj (let [state (:state (:client (host/context)))
+                {::keys [pending stuck?]} @state
+                pending? #(and pending (pos? (long @pending)))
+                until (+ (host/now) (if stuck? 0 500))]
+            (while (and (pending?) (< (host/now) until))
+              (java.util.concurrent.locks.LockSupport/parkNanos 200000))
+            (swap! state assoc ::stuck? (pending?)))))
+
+(defn install! [{:keys [client session-ids] :as context}]
+  #?(:cljs nil :default (link/install! client session-ids))
+  #?(:cljs nil :bb nil :clj (streams/install! client))
+  (install-tap! context))

@@ -1,7 +1,7 @@
 (ns clj-notebook.runtime.host
   "What the runtime needs of the JVM or Babashka. host.cljs has the same functions for nbb, where
   those that run code return promises."
-  (:require [clj-notebook.runtime.json :as json])
+  (:require [clj-notebook.runtime.outbox :as outbox])
   (:import [java.io BufferedWriter PrintWriter StringReader Writer]
            [clojure.lang LineNumberingPushbackReader]))
 
@@ -32,22 +32,26 @@
 (defn held [holder]
   #?(:bb holder :clj (.get ^java.lang.ref.SoftReference holder)))
 
-(defn overflow? [t] (instance? StackOverflowError t))
+(defn overflow?
+  "By name, since Babashka has the class only from 1.12.216."
+  [t]
+  (= "java.lang.StackOverflowError" (.getName (class t))))
 
 (defn writer-to
-  "A Writer that hands each piece of text to a function."
-  ^Writer [take-text]
-  ;; Only the newest Babashkas can make a proxy of a Writer.
-  #?(:bb (java.io.OutputStreamWriter.
-          (proxy [java.io.OutputStream] []
-            (write [bytes from n] (take-text (String. ^bytes bytes (int from) (int n) "UTF-8"))))
-          "UTF-8")
-     :clj (proxy [Writer] []
-            (write
-              ([x] (take-text (cond (string? x) x (integer? x) (str (char x)) :else (String. ^chars x))))
-              ([x from n] (take-text (if (string? x) (subs x from (+ from n)) (String. ^chars x (int from) (int n))))))
-            (flush [])
-            (close []))))
+  "A Writer that hands each piece of text to a function. Only the JVM's calls `on-flush`."
+  (^Writer [take-text] (writer-to take-text nil))
+  (^Writer [take-text on-flush]
+   ;; Only the newest Babashkas can make a proxy of a Writer.
+   #?(:bb (java.io.OutputStreamWriter.
+           (proxy [java.io.OutputStream] []
+             (write [bytes from n] (take-text (String. ^bytes bytes (int from) (int n) "UTF-8"))))
+           "UTF-8")
+      :clj (proxy [Writer] []
+             (write
+               ([x] (take-text (cond (string? x) x (integer? x) (str (char x)) :else (String. ^chars x))))
+               ([x from n] (take-text (if (string? x) (subs x from (+ from n)) (String. ^chars x (int from) (int n))))))
+             (flush [] (when on-flush (on-flush)))
+             (close [])))))
 
 (defn print-within
   "Prints under the present settings, and stops at the quota."
@@ -71,36 +75,51 @@
   *out*)
 
 (defn send!
-  "Writes frames to a session's channel. Returns whether the editor is still there."
+  "Writes frames to a session's channel, and waits while the link is stalled. So no thread of the
+  application's may call it. Returns whether the editor is still there."
   [session frames]
-  (locking session
-    (let [frames (into (first (reset-vals! (:held-back session) [])) frames)
-          ^String text (apply str (map #(str "\u001e" (json/write %) "\n") frames))
-          ^Writer out @(:channel session)
-          size (count text)]
-      (try
-        ;; A prepl sends all that was written as one line when it is flushed.
-        (doseq [from (range 0 size 16384)]
-          (.write out (subs text from (min size (+ (long from) 16384))))
-          (.flush out))
-        (not (and (instance? PrintWriter out) (.checkError ^PrintWriter out)))
-        (catch java.io.IOException _ false)))))
-
-#?(:bb nil
-   :clj (defonce ^:private ^java.util.concurrent.ScheduledThreadPoolExecutor timer
-          (doto (java.util.concurrent.ScheduledThreadPoolExecutor.
-                 1
-                 (reify java.util.concurrent.ThreadFactory
-                   (newThread [_ task] (doto (Thread. task "clj-notebook-reports") (.setDaemon true)))))
-            (.setKeepAliveTime 5 java.util.concurrent.TimeUnit/SECONDS)
-            (.allowCoreThreadTimeOut true))))
+  (outbox/send! session frames))
 
 (defn send-soon!
-  "Holds frames back until the next `send!`, or for 30 ms, so that many go in one message."
+  "Holds frames back until the next `send!`, or for a moment, so that many go in one message. It never
+  waits and drops nothing, so the caller must bound how many it gives."
   [session frames]
-  #?(:bb (send! session frames)
-     :clj (when (empty? (first (swap-vals! (:held-back session) into frames)))
-            (.schedule timer ^Runnable #(send! session []) 30 java.util.concurrent.TimeUnit/MILLISECONDS))))
+  (run! #(outbox/add! session % 0) frames))
+
+(def the-log "The target of what stems from no form." 0)
+
+#?(:bb nil
+   :clj
+   (do
+     (defn- pool-kind
+       "A pool's thread also does the work of others than the form that started it. Clojure's own pools
+       convey the bindings of whoever gives them work, so there only those count."
+       []
+       (let [thread (Thread/currentThread)]
+         (cond (re-find #"^(clojure-agent-|clojure\.core/|async-)" (.getName thread)) :conveying
+               (re-find #"Pool|TimerThread" (apply str (take-last 3 (.getStackTrace thread)))) :plain)))
+
+     (defn- source-of
+       "The :target and :active of the context that this thread works for, if it is one of the client's."
+       [id ^ThreadLocal inherited]
+       (let [{:keys [pool active] :as parent} (.get inherited)]
+         (cond *context* (when (= id (:id (:client *context*))) *context*)
+               parent (when (or (nil? @pool) (and (= :plain @pool) @active)) parent))))
+
+     (defn- inheritance
+       "Hands a form's target on to the threads that it starts. A thread holds it only weakly, so it goes with the client."
+       ^ThreadLocal [{:keys [id state]}]
+       (or (::inherited @state)
+           (let [inherited (proxy [InheritableThreadLocal] []
+                             (childValue [_]
+                               (some-> (source-of id this) (select-keys [:target :active]) (assoc :pool (delay (pool-kind))))))]
+             (swap! state assoc ::inherited inherited)
+             inherited)))
+
+     (defn origin
+       "The target of the client's form that started this thread or handed it its work, or else `the-log`."
+       [{:keys [id state]}]
+       (:target (some->> (::inherited @state) (source-of id)) the-log))))
 
 (defn flush-output []
   (when-let [{:keys [^Writer out ^Writer err]} *context*]
@@ -110,7 +129,7 @@
 (defn- input
   "Standard input for one form. The editor ends it with a line of Ctrl-D, since nREPL's own end of
   file throws from 1.6 on."
-  [source]
+  [session source]
   (let [line (volatile! "")]
     (LineNumberingPushbackReader.
      #?(:bb (StringReader. "")
@@ -118,7 +137,10 @@
                (read [buffer from n]
                  (when (and source (= "" @line))
                    (flush-output)
-                   (let [text (binding [*in* source] (read-line))]
+                   (send! session [])
+                   (let [text (try (reset! (:reading session) true)
+                                   (binding [*in* source] (read-line))
+                                   (finally (reset! (:reading session) false)))]
                      (vreset! line (when (and text (not= "\u0004" text)) (str text "\n")))))
                  (let [^String text @line
                        taken (min (count text) (long n))]
@@ -131,22 +153,29 @@
      #?@(:bb [] :clj [256]))))
 
 (defn with-context
-  "Calls f with streams that belong to the context's target. Futures inherit them."
-  [{:keys [session target stdin] :as context} f]
-  (let [stream (fn [name]
-                 (-> (writer-to #(send! session [[name target %]]))
-                     (BufferedWriter. 1024)
-                     (PrintWriter. true)))
+  "Calls f with streams that belong to the context's target. Futures inherit them, and never wait on them."
+  [{:keys [client session target stdin] :as context} f]
+  (let [thread (Thread/currentThread)
+        stream (fn [name]
+                 (let [sink (outbox/line-sink session name)]
+                   (-> (writer-to #(if (identical? thread (Thread/currentThread))
+                                     (outbox/print! session name target %)
+                                     (sink target %)))
+                       (BufferedWriter. 1024)
+                       (PrintWriter. true))))
         out (stream "out")
         err (stream "err")
+        active (volatile! true)
         source (when stdin (:source *context* *in*))
         test-out (when (find-ns 'clojure.test) (resolve 'clojure.test/*test-out*))]
-    (with-bindings (cond-> {#'*context* (assoc context :out out :err err :source source)
+    ;; A thread passes on only what it has read.
+    #?(:bb nil :clj (.get (inheritance client)))
+    (with-bindings (cond-> {#'*context* (assoc context :out out :err err :source source :thread thread :active active)
                             #'*out* out
                             #'*err* err
-                            #'*in* (input source)}
+                            #'*in* (input session source)}
                      test-out (assoc test-out out))
-      (try (f) (finally (flush-output))))))
+      (try (f) (finally (vreset! active false) (flush-output))))))
 
 (defn in-request
   "nREPL before 1.2 adds a class loader to its thread for each request, until the stack overflows.
@@ -162,6 +191,14 @@
                            (recur (.getParent loader))
                            loader))]
             (.setContextClassLoader thread loader)
+            ;; The thread of our own session dies of its reply if the editor has gone. That is no error of the server's.
+            (when (.startsWith (.getName thread) "nREPL-session-")
+              (.setUncaughtExceptionHandler
+               thread
+               (reify Thread$UncaughtExceptionHandler
+                 (uncaughtException [_ thread thrown]
+                   (when-not (some #(instance? java.io.IOException %) (take 10 (iterate ex-cause thrown)))
+                     (.uncaughtException (.getThreadGroup thread) thread thrown))))))
             ;; A loader that has found a class once goes on giving that one, also after its type was made anew.
             (with-bindings {clojure.lang.Compiler/LOADER (clojure.lang.DynamicClassLoader. loader)} (f)))))
 

@@ -17,8 +17,10 @@
     #?(:cljs (when (fs/existsSync file) (path/resolve file))
        :default (when (.isFile (io/file file)) (.getAbsolutePath (io/file file))))))
 
+(defn- stem [ns] (-> (str ns) (str/replace "-" "_") (str/replace "." "/")))
+
 (defn- on-classpath [ns]
-  (let [stem (-> (str ns) (str/replace "-" "_") (str/replace "." "/"))]
+  (let [stem (stem ns)]
     #?(:cljs (first (for [folder (str/split (classpath/get-classpath) (re-pattern path/delimiter))
                           type [".cljs" ".cljc" ".clj"]
                           :let [file (existing (path/resolve folder (str stem type)))]
@@ -69,8 +71,22 @@
     (let [name (unquoted (second form))]
       (when (symbol? name) name))))
 
+(defn- stamp
+  "What tells the editor whether a file is the one on its own disk."
+  [file]
+  #?(:cljs (let [stat (fs/statSync file)] {:size (.-size stat) :modified (.-mtimeMs stat)})
+     :default {:size (.length (io/file file)) :modified (.lastModified (io/file file))}))
+
+(defn- source-of
+  "As in loading.clj, a source in a jar has its name on the class path for a :path."
+  [ns]
+  (if-let [path (file-of ns)]
+    (assoc (stamp path) :path path)
+    #?(:cljs nil
+       :default (some #(when (io/resource %) {:name % :path %}) (map #(str (stem ns) %) [".bb" ".clj" ".cljc"])))))
+
 (defn- note! [client names since]
-  (let [files (for [ns names :let [path (file-of ns)] :when path] {:ns ns :path path :since since})]
+  (let [files (for [ns names :let [source (source-of ns)] :when source] (assoc source :ns ns :since since))]
     (swap! (:state client) update ::loaded (fnil into []) files)))
 
 (defn- new-namespaces! [client]
@@ -156,12 +172,14 @@
         revealed (atom [])
         reveal! (fn [ns] (swap! hidden disj ns) (swap! revealed conj ns))
         since (host/now)
+        ;; A reload that fails leaves a namespace as loaded as it was.
+        whole (set (filter #(and % (find-ns %) (not (@hidden %))) (loaded-again form)))
         settle! (fn [failure]
                   (let [names (filter find-ns (distinct (concat @revealed
                                                                 (remove nil? (loaded-again form))
                                                                 (remove #{own} (new-namespaces! client)))))
                         failed (if failure (broken names (first failure)) #{})]
-                    (swap! hidden #(into (reduce disj % names) (filter on-classpath failed)))
+                    (swap! hidden #(into (reduce disj % names) (filter on-classpath (remove whole failed))))
                     (swap! (:state client) update ::known #(into #{} (filter find-ns) %))
                     (note! client (remove failed names) since)))]
     (when (and hide? (not (find-ns own)) (on-classpath own))
