@@ -179,6 +179,16 @@ function withInnerCalls(roles: Map<string, number>, defines: readonly string[]):
   );
 }
 
+/** The head of a form and the name after it. If that is no name of its own, also the keywords that follow. */
+function identityOf(form: Form, definesVars: boolean): string | undefined {
+  const [, subject, ...rest] = form.children;
+  if (!head(form) || !subject || !['symbol', 'keyword', 'string'].includes(subject.kind)) return undefined;
+  const qualifiers = definesVars
+    ? []
+    : rest.slice(0, 2).filter(({ kind }) => kind === 'keyword' || kind === 'symbol');
+  return [head(form), ...[subject, ...qualifiers].map(({ text }) => text)].join(' ');
+}
+
 /** Short, since a large project keeps two for each of its definitions. */
 const digest = (form: Form): string => createHash('sha1').update(canonical(form)).digest('base64');
 
@@ -202,15 +212,12 @@ export function analyse(code: string, features: readonly string[], heads = PLAIN
   const fingerprint = digest(form);
   const docs = new Set(found.flatMap(docstrings));
   const body = docs.size > 0 ? digest(without(form, docs)) : fingerprint;
-  const [, subject] = form.children;
-  const isNamed =
-    kind !== 'function' && head(form) && ['symbol', 'keyword', 'string'].includes(subject?.kind ?? '');
   const word = heads.of(form)?.word ?? '';
   return {
     kind,
     fingerprint,
     body,
-    identity: isNamed ? `${head(form)} ${subject?.text}` : body,
+    identity: (kind !== 'function' && identityOf(form, vars.length > 0)) || body,
     defines: names(vars),
     declares: names(found.filter(({ by }) => by === 'declare')),
     additions: orNone(found.flatMap(({ name, addition }) => (addition ? { ...addition, name } : []))),

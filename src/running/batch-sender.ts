@@ -16,7 +16,13 @@ import { Result } from '../results/result.ts';
 import type { CellRun } from '../staleness/cell-run.ts';
 import { noteLoads } from '../staleness/loaded-files.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
-import { dropOldImports, emptyMultimethods, keepsMultimethodVars, withoutOnce } from './housekeeping.ts';
+import {
+  dropOldImports,
+  emptyMultimethods,
+  forgetClass,
+  keepsMultimethodVars,
+  withoutOnce,
+} from './housekeeping.ts';
 import { inferLoads, record } from './record.ts';
 import { sourceOf, type Task } from './task.ts';
 
@@ -146,13 +152,15 @@ export class BatchSender {
       const held = state.declarations.held(state.workspace.fileOf(book), ns, source.code);
       return held && held.text !== source.code ? dropOldImports(state, ns, held.text, source.code) : [];
     }
-    const code = source.code.includes('defmulti') ? this.codeOf(form) : undefined;
-    if (code?.analysis.once?.by !== 'defmulti') return [];
+    const isPotemkins = /^\(\S*def(type|record)\+\s/.test(source.code);
+    const code = isPotemkins || source.code.includes('defmulti') ? this.codeOf(form) : undefined;
+    if (!code || !(isPotemkins || code.analysis.once?.by === 'defmulti')) return [];
 
     state.catchUp();
     const held = state.history.current(code.provides[0] ?? '');
     const isTrue = held && !held.unseen && state.rules.same(held.code, code) && !state.staleness.flawOf(held);
-    return redefines || (held && !isTrue) ? emptyMultimethods(state, code) : [];
+    if (!redefines && (!held || isTrue)) return [];
+    return isPotemkins ? forgetClass(code) : emptyMultimethods(state, code);
   }
 
   private codeOf(form: OutgoingForm): Code {

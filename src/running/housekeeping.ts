@@ -45,6 +45,13 @@ export function emptyMultimethods(state: ReplState, { scope: { ns }, analysis }:
   return quiet(ns, analysis.defines.map(empty));
 }
 
+/** Potemkin's `deftype+` does nothing while its class is there and its text is the same, even if its protocol is new. */
+export const forgetClass = ({ scope: { ns }, analysis }: Code): EvalRequest[] =>
+  quiet(
+    ns,
+    analysis.defines.slice(0, 1).map((name) => unmap(ns, name)),
+  );
+
 /** The code with `def` for each `defonce`, and everything else where it was. */
 export function withoutOnce(text: string, { analysis: { once } }: Code): string {
   const words = once?.by === 'defonce' ? once.words : [];

@@ -80,7 +80,8 @@ export class Updater {
     const before = new Map(
       [...tasks.keys()].map((task) => [task, task.book.results.get(task.anchor as Anchor)]),
     );
-    for (const { anchor } of tasks.keys()) this.ran.set(anchor as Anchor, (this.ran.get(anchor as Anchor) ?? 0) + 1);
+    for (const { anchor } of tasks.keys())
+      this.ran.set(anchor as Anchor, (this.ran.get(anchor as Anchor) ?? 0) + 1);
     const succeeded = await this.runner.run([...tasks.keys()]);
     const hasStarted = (task: Task) =>
       succeeded || task.book.results.get(task.anchor as Anchor) !== before.get(task);

@@ -184,14 +184,15 @@ export class Staleness {
 
   /**
    * Whether a definition is one that a fresh load would not have come to yet: a later method, a function that
-   * was only declared, or one that a macro's template names. Code that loads well cannot have called those.
+   * was only declared, or a namesake of a macro's local. Code that loads well cannot have called those.
    */
   private isOnlyForLater({ user, name }: Step<PastRun>): boolean {
     if (!this.rules.comesAfter(name, user)) return false;
     if (isAddition(name)) return true;
-    const isNamed = user.code.uses.includes(name);
-    const mayHaveCalled = user.code.analysis.kind === 'expression' && (!user.inOrder || isNamed);
-    return !mayHaveCalled && (!isNamed || this.rules.index.declarers(name).length > 0);
+    // An expression that was run by itself may have called anything that the REPL had.
+    return (
+      user.code.analysis.kind !== 'expression' || (user.inOrder === true && !user.code.uses.includes(name))
+    );
   }
 
   /** Whether the version of one cell will do where a fresh load would have that of another. */
