@@ -26,6 +26,8 @@ export interface InContext {
   readonly parameters: readonly string[];
   /** The code to run from where the cell starts, given an expression for each parameter. */
   code(values: ReadonlyMap<string, string>): string;
+  /** The code without the bindings around it, and the offset at which it sees them. */
+  readonly alone: { readonly code: string; readonly start: number };
 }
 
 const THREAD = /^(?:(?:some|cond)?->>?|doto|\.\.)$/;
@@ -191,6 +193,7 @@ export function inContext(cellCode: string, offset: number, heads = PLAIN_HEADS)
     label: form.text,
     parameters: [...new Set(asked)],
     code: (values) => write(code, cellCode, values),
+    alone: { code: write(bare, cellCode, new Map()), start: form.start },
   };
 }
 

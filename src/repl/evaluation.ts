@@ -121,6 +121,8 @@ export interface Runtime {
   readonly taps: readonly Tap[];
   /** Returns the way to stop listening. */
   onTap(listener: (tap: Tap) => void): () => void;
+  /** Hears the word that a module sends, unasked, in a `signal` frame. */
+  onSignal(listener: (word: string) => void): void;
 }
 
 export interface Limits {

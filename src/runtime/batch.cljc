@@ -58,6 +58,8 @@
                                          (defined/noting-tests tests code form #(loading/around client form hide run)))))
         show (fn [[value :as result]]
                (when result
+                 ;; Recording takes up a function that is defined anew, before the next form can call it.
+                 (when-let [after-form (:after-form @(core/state))] (after-form request))
                  (remember! #(assoc % :a value :b (:a %) :c (:b %)))
                  (let [text (binding [*ns* ns] (printed value))]
                    (if (and keep (not quiet)) (with-kind (values/kept text value) code ns value) text))))

@@ -43,6 +43,7 @@ export class RuntimeClient implements Runtime {
   private readonly id = randomUUID();
   private readonly modules = new Set<string>();
   private readonly tapListeners = new Set<(tap: Tap) => void>();
+  private readonly signalListeners = new Set<(word: string) => void>();
   private released: number[] = [];
   private loaded: { file: LoadedFile; heard: number }[] = [];
   private readonly files: ServerFiles;
@@ -197,6 +198,10 @@ export class RuntimeClient implements Runtime {
     return () => this.tapListeners.delete(listener);
   }
 
+  onSignal(listener: (word: string) => void): void {
+    this.signalListeners.add(listener);
+  }
+
   /** The files that the server has told of since the last call. */
   takeLoaded(): LoadedFile[] {
     const now = performance.now();
@@ -210,6 +215,7 @@ export class RuntimeClient implements Runtime {
     else if (kind === 'wants') void this.supply(String(data));
     else if (kind === 'tap') this.tapped(target, this.readValue(data));
     else if (kind === 'dropped') this.user.output(target, 'err', droppedLine(data as Dropped));
+    else if (kind === 'signal') for (const listener of this.signalListeners) listener(String(data));
     else return false;
     return true;
   }
