@@ -29,6 +29,8 @@
 ;; ## Charts, with no browser
 ;;
 ;; A value marked for Clay or Clerk is drawn: as text, or in kitty as pixels.
+;; So is TeX in prose. On day $t$, a planet whose year has $T$ days is at
+;; $$y = \sin \frac{2 \pi t}{T}$$
 
 ^:kind/plotly
 {:data (for [{:keys [name days]} planets]

@@ -3,8 +3,11 @@ import { build } from 'esbuild';
 
 const FONT = 'node_modules/@expo-google-fonts/arimo';
 
-/** The files that the process loads, by their name in dist. */
+/** The files that are loaded when a chart or a formula is first drawn, by their name in dist. */
 export const CHART_COPIES = {
+  'temml.cjs': 'node_modules/temml/dist/temml.cjs',
+  'temml.css': 'node_modules/temml/dist/Temml-Local.css',
+  'temml.woff2': 'node_modules/temml/dist/Temml.woff2',
   'resvg.wasm': 'node_modules/@resvg/resvg-wasm/index_bg.wasm',
   'arimo-regular.ttf': `${FONT}/400Regular/Arimo_400Regular.ttf`,
   'arimo-bold.ttf': `${FONT}/700Bold/Arimo_700Bold.ttf`,

@@ -16,7 +16,16 @@ local LINKS = {
 }
 
 --- These take only the colour of a group, and make sure that it can be read.
-local COLOURED = { Pending = 'DiagnosticWarn', Passed = 'DiagnosticOk', Stderr = 'DiagnosticWarn' }
+local COLOURED = {
+  Pending = 'DiagnosticWarn',
+  Passed = 'DiagnosticOk',
+  Stderr = 'DiagnosticWarn',
+  Math = 'DiagnosticInfo',
+  CalloutNote = 'DiagnosticHint',
+  CalloutTip = 'DiagnosticOk',
+  CalloutWarning = 'DiagnosticWarn',
+  CalloutCaution = 'DiagnosticError',
+}
 
 --- Values have the colours of code, faded a little so that the code stays in front.
 local FADED = {
@@ -127,6 +136,8 @@ function M.groups()
     Strong = { bold = true },
     Emphasis = { italic = true },
     Strike = { strikethrough = true },
+    Underline = { underline = true },
+    Mark = { bg = tint(legible('DiagnosticWarn').fg, 0.3), cterm = { reverse = true } },
     RichComment = { italic = true },
     Link = vim.tbl_extend('force', legible('DiagnosticHint'), { underline = true }),
     Code = { fg = get('String').fg, ctermfg = calm(get('String').ctermfg), bg = tint(fg, 0.09) },

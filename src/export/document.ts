@@ -1,18 +1,24 @@
 /** Gathers a notebook's prose, code and results, in the one shape from which every format is written. */
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import type { RootContent } from 'mdast';
 import type { Cell } from '../cells/cell.ts';
 import { pastRemark } from '../editing/rewrite.ts';
 import type { ResultView } from '../present/result.ts';
 import { Earmuffs } from '../prose/earmuffs.ts';
-import { readMarkdown, textIn } from '../prose/markdown.ts';
+import { readMarkdown } from '../prose/markdown.ts';
+import { textIn } from '../prose/nodes.ts';
 import { proseOf } from '../prose/outline.ts';
+import { References } from '../prose/references.ts';
 import type { RichValue } from '../repl/runtime/rich-value.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
 import type { RichBlock } from '../rich/block.ts';
+import { clayTitle } from '../rich/clay.ts';
+import { foldersOf } from '../rich/picture-files.ts';
 import { loadBlock } from '../rich/read.ts';
 import type { Range } from '../syntax/position.ts';
 import { Pictures } from './pictures.ts';
+import { contentsList, type Section, sectionsOf } from './prose/contents.ts';
+import { numberNotes } from './prose/notes.ts';
 import { Visibilities, type Visibility } from './visibility.ts';
 
 export interface CodePart {
@@ -27,12 +33,14 @@ export interface CodePart {
   readonly block?: RichBlock;
 }
 
-export type Part = { readonly kind: 'prose'; readonly nodes: readonly RootContent[] } | CodePart;
+export type Part = { readonly kind: 'prose'; readonly nodes: RootContent[] } | CodePart;
 
 /** A notebook and its results, ready for any format. */
 export interface Document {
   readonly title: string;
   readonly parts: readonly Part[];
+  /** The table of contents. A short notebook has none. */
+  readonly sections: readonly Section[];
   readonly pictures: Pictures;
 }
 
@@ -57,15 +65,20 @@ const richOf = (shown: ResultView | undefined): RichValue | undefined =>
 function visibleResult(shown: ResultView | undefined, { code, result }: Visibility): ResultView | undefined {
   if (!shown || shown.outcome.state === 'running') return undefined;
   const failed = shown.outcome.state !== 'done' || (shown.tests?.failures.length ?? 0) > 0;
-  // Without its code, the value of a definition means nothing.
-  const isStray = code === 'hide' && shown.definition && (richOf(shown)?.kind ?? 'plain') === 'plain';
-  return failed || (result === 'show' && !isStray) ? shown : undefined;
+  if (failed || result === 'hide') return failed ? shown : undefined;
+  if (!shown.definition || (richOf(shown)?.kind ?? 'plain') !== 'plain') return shown;
+  // The var of a definition tells a reader nothing. What it printed does, and so does that it is stale.
+  const hasOutput = (shown.output?.last().length ?? 0) > 0;
+  return hasOutput || (shown.stale && code !== 'hide')
+    ? { ...shown, outcome: { state: 'done', value: undefined } }
+    : undefined;
 }
 
 function partsOf(book: LiveNotebook): Part[] {
   const visibilities = new Visibilities();
   const { notebook } = book;
   const earmuffs = new Earmuffs(notebook);
+  const references = new References(notebook);
   const { cells } = notebook;
   const parts = cells.flatMap((cell, index): Part[] => {
     const remarks = remarksBetween(book, cells[index - 1], cell.rows.from);
@@ -79,7 +92,7 @@ function partsOf(book: LiveNotebook): Part[] {
     if (cell.kind === 'prose') {
       return [
         ...(remarks.length > 0 ? [code(remarks.join('\n'))] : []),
-        { kind: 'prose', nodes: proseOf(notebook, cell, earmuffs).nodes },
+        { kind: 'prose', nodes: [...proseOf(notebook, cell, earmuffs, references).nodes] },
       ];
     }
     const result = book.resultOf(cell);
@@ -98,19 +111,52 @@ function partsOf(book: LiveNotebook): Part[] {
   return parts;
 }
 
+const proseIn = (parts: readonly Part[]): RootContent[][] =>
+  parts.flatMap((part) => (part.kind === 'prose' ? [part.nodes] : []));
+
 /** The notebook is read at once, so edits that are made while its figures are drawn do not matter. */
 export async function documentOf(book: LiveNotebook): Promise<Document> {
-  const pictures = new Pictures();
+  const read = partsOf(book);
+  const prose = proseIn(read);
+  numberNotes(prose);
+  const sections = sectionsOf(prose.flat(), book.notebook.lines.length);
+
+  const heading = prose.flat().find(({ type }) => type === 'heading');
+  const own = clayTitle(book.notebook);
+  const title = own || (heading && textIn(heading)) || basename(book.file ?? 'Notebook');
   const parts: Part[] = [];
-  for (const part of partsOf(book)) {
+  if (own && !(heading && textIn(heading) === own))
+    parts.push({
+      kind: 'prose',
+      nodes: [{ type: 'heading', depth: 1, children: [{ type: 'text', value: own }] }],
+    });
+
+  const folders = foldersOf(book.file ?? resolve('untitled.clj'));
+  const pictures = new Pictures();
+  await pictures.read(prose.flat(), folders);
+  for (const part of read) {
     const rich = part.kind === 'code' ? richOf(part.shown) : undefined;
-    const block = rich && rich.kind !== 'plain' ? await loadBlock(rich, readMarkdown) : undefined;
+    const block =
+      rich && rich.kind !== 'plain' ? await loadBlock(rich, readMarkdown, () => folders) : undefined;
     if (block) await pictures.draw(block);
     parts.push(part.kind === 'code' && block ? { ...part, block } : part);
   }
+  return { title, parts, sections, pictures };
+}
 
-  const heading = parts
-    .flatMap((part) => (part.kind === 'prose' ? part.nodes : []))
-    .find(({ type }) => type === 'heading');
-  return { title: (heading && textIn(heading)) || basename(book.file ?? 'Notebook'), parts, pictures };
+/** The parts with the table of contents in them: under the title, if they open with one. */
+export function withContents(
+  { parts, sections }: Document,
+  anchorOf: (section: Section) => string,
+): readonly Part[] {
+  if (sections.length === 0) return parts;
+  const [first, ...rest] = parts;
+  const [top, ...others] = first?.kind === 'prose' ? first.nodes : [];
+  const title = top?.type === 'heading' && top.depth === 1 ? top : undefined;
+  const list = contentsList(
+    sections.filter(({ heading }) => heading !== title),
+    anchorOf,
+  );
+  if (!title) return [{ kind: 'prose', nodes: [list] }, ...parts];
+  return [{ kind: 'prose', nodes: [title, list, ...others] }, ...rest];
 }

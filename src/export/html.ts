@@ -1,21 +1,23 @@
 /** The export to one page, which needs no other file, no script and no network. */
 import { readFileSync } from 'node:fs';
-import type { Element } from 'hast';
+import type { Element, ElementContent } from 'hast';
 import { toHtml } from 'hast-util-to-html';
 import type { Nodes, RootContent } from 'mdast';
 import { distFile } from '../dist.ts';
 import type { ResultView } from '../present/result.ts';
-import { everyNode, slug, textIn } from '../prose/markdown.ts';
 import type { RichBlock } from '../rich/block.ts';
+import { nest } from '../rich/markdown-nodes.ts';
 import type { CodePart, Document } from './document.ts';
 import { element, figure } from './figures.ts';
-import { codeBlock, linesBlock, markdownElements } from './markup.ts';
 import { piecesOf, STALE_NOTE } from './outcome.ts';
+import { dataUrlOf } from './pictures.ts';
+import { labelOf, type Section } from './prose/contents.ts';
+import { codeBlock, defuse, linesBlock, markdownElements } from './prose/markup.ts';
+import { mathStyles } from './prose/mathml.ts';
 import { RichHtml } from './rich-html.ts';
 
 /** The page can load nothing and run nothing, whatever is in it. */
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
-const CONTENTS_DEPTH = 3;
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:";
 
 function resultElement(shown: ResultView, block: RichBlock | undefined, richHtml: RichHtml): Element {
   const { output, value, report } = piecesOf(shown, block !== undefined);
@@ -53,35 +55,47 @@ function cellElement({ text, rich, visibility, shown, block }: CodePart, richHtm
   );
 }
 
-/** Gives each heading an id, and returns the table of contents. */
-function tableOfContents(nodes: readonly Nodes[]): Element[] {
-  const taken = new Set<string>();
-  const items = everyNode(nodes).flatMap((node) => {
-    if (node.type !== 'heading') return [];
-    const title = textIn(node);
-    let id = slug(title) || 'section';
-    for (let copy = 1; taken.has(id); copy++) id = `${slug(title)}-${copy}`;
-    taken.add(id);
-    node.data = { ...node.data, hProperties: { id } };
-    return node.depth > CONTENTS_DEPTH
-      ? []
-      : element('li', { className: [`depth-${node.depth}`] }, element('a', { href: `#${id}` }, title));
-  });
+function tableOfContents(sections: readonly Section[]): Element[] {
+  const items = sections.map((section) =>
+    element(
+      'li',
+      { className: [`depth-${section.heading.depth}`] },
+      markdownElements([{ type: 'link', url: `#${section.id}`, children: labelOf(section) }]),
+    ),
+  );
   return items.length > 0 ? [element('nav', { ariaLabel: 'Contents' }, element('ul', {}, items))] : [];
 }
 
-export function html({ title, parts, pictures }: Document): string {
+/** Moves the footnotes from where they are defined to the end. */
+function withNotesLast(nodes: readonly RootContent[]): RootContent[] {
+  const notes: RootContent[] = [];
+  const without = (node: Nodes): Nodes[] => {
+    const kept =
+      'children' in node ? ({ ...node, children: node.children.flatMap(without) } as RootContent) : node;
+    if (kept.type !== 'footnoteDefinition' || !kept.data?.noteNumber) return [kept];
+    notes[kept.data.noteNumber] = kept;
+    return [];
+  };
+  const body = nodes.flatMap(without) as RootContent[];
+  return notes.length > 0 ? [...body, { type: 'thematicBreak' }, ...notes.filter(Boolean)] : body;
+}
+
+const hasFormula = (node: ElementContent): boolean =>
+  node.type === 'element' && (node.tagName === 'math' || node.children.some(hasFormula));
+
+export function html({ title, parts, sections, pictures }: Document): string {
   const richHtml = new RichHtml(pictures);
-  // One tree for the whole page, so that its footnotes are numbered and listed once.
+  // One tree for the whole page, since a division may hold several cells.
   const children = parts.flatMap((part): readonly RootContent[] => {
-    if (part.kind === 'prose') return part.nodes;
+    if (part.kind === 'prose') return pictures.placed(part.nodes, ({ picture }) => dataUrlOf(picture));
     if (part.visibility === 'hide' && !part.shown) return [];
     return [
       { type: 'paragraph', children: [], data: { hName: 'section', ...asData(cellElement(part, richHtml)) } },
     ];
   });
-  const contents = tableOfContents(children);
-  const main = markdownElements(children);
+  const main = markdownElements(withNotesLast(nest(children).nodes)).map(defuse);
+  const [top] = main;
+  main.splice(top?.type === 'element' && top.tagName === 'h1' ? 1 : 0, 0, ...tableOfContents(sections));
   const head = element(
     'head',
     {},
@@ -89,9 +103,14 @@ export function html({ title, parts, pictures }: Document): string {
     element('meta', { name: 'viewport', content: 'width=device-width, initial-scale=1' }),
     element('meta', { httpEquiv: ['Content-Security-Policy'], content: POLICY }),
     element('title', {}, title),
-    element('style', {}, readFileSync(distFile('page.css'), 'utf8')),
+    element(
+      'style',
+      {},
+      main.some(hasFormula) ? mathStyles() : [],
+      readFileSync(distFile('page.css'), 'utf8'),
+    ),
   );
-  return `<!doctype html>\n${toHtml(element('html', {}, head, element('body', {}, contents, element('main', {}, main))))}\n`;
+  return `<!doctype html>\n${toHtml(element('html', {}, head, element('body', {}, element('main', {}, main))))}\n`;
 }
 
 const asData = ({ properties, children }: Element) => ({ hProperties: properties, hChildren: children });

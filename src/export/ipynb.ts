@@ -2,10 +2,14 @@
 import { toHtml } from 'hast-util-to-html';
 import { plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
-import type { Document } from './document.ts';
+import { textIn } from '../prose/nodes.ts';
+import { type Fence, nest } from '../rich/markdown-nodes.ts';
+import { type Document, withContents } from './document.ts';
 import { figure } from './figures.ts';
-import { serialize } from './markdown.ts';
 import { joinLines, piecesOf, STALE_NOTE } from './outcome.ts';
+import { dataUrlOf } from './pictures.ts';
+import type { Section } from './prose/contents.ts';
+import { serialize } from './prose/serialize.ts';
 import { type Bundle, bundlesOf } from './rich-ipynb.ts';
 
 /** nbformat keeps text as lines that end in their newline. */
@@ -48,12 +52,26 @@ function outputsOf(shown: ResultView, bundles: readonly Bundle[] | undefined, co
   return [...outputs, ...(bundles ?? []).map((bundle) => ({ ...type, ...bundle }))];
 }
 
-export function ipynb({ title, parts, pictures }: Document): string {
+/** Jupyter's anchor for a heading is its text, with hyphens for spaces. */
+const anchorOf = ({ heading }: Section): string => textIn(heading).replaceAll(' ', '-');
+
+export function ipynb(document: Document): string {
+  const { title, pictures } = document;
   let count = 0;
-  const cells = parts.map((part, index) => {
+  let open: readonly Fence[] = [];
+  const cells = withContents(document, anchorOf).flatMap((part, index): object | [] => {
     const id = `cell-${index + 1}`;
-    if (part.kind === 'prose')
-      return { cell_type: 'markdown', id, metadata: {}, source: multiline(serialize(part.nodes).trimEnd()) };
+    if (part.kind === 'prose') {
+      const nested = nest(
+        pictures.placed(part.nodes, ({ picture }) => dataUrlOf(picture)),
+        open,
+      );
+      open = nested.open;
+      const source = serialize(nested.nodes, 'jupyter').trimEnd();
+      return /^[>\s]*$/.test(source)
+        ? []
+        : { cell_type: 'markdown', id, metadata: {}, source: multiline(source) };
+    }
     const { text, rich, visibility, shown, block } = part;
     const tags = [
       ...(rich ? ['rich-comment', 'skip-execution'] : []),

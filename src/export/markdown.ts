@@ -1,9 +1,7 @@
 /** The export to Markdown. Its pictures are files in a folder beside it, since many viewers refuse `data:` URLs. */
 import { createHash } from 'node:crypto';
-import { basename, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import type { RootContent, Table as TableNode } from 'mdast';
-import { gfmToMarkdown } from 'mdast-util-gfm';
-import { toMarkdown } from 'mdast-util-to-markdown';
 import { plainText } from '../present/line.ts';
 import type { ResultView } from '../present/result.ts';
 import { abridge } from '../present/values/layout.ts';
@@ -12,17 +10,14 @@ import type { Table } from '../present/values/shape.ts';
 import { isNumeric } from '../present/values/table.ts';
 import { hiddenCount } from '../present/values/value.ts';
 import type { Picture } from '../rich/charts/figure.ts';
+import { nest } from '../rich/markdown-nodes.ts';
+import { isAt } from '../rich/picture-files.ts';
 import type { Form } from '../syntax/form.ts';
-import type { Document } from './document.ts';
+import { type Document, withContents } from './document.ts';
 import { joinLines, MAX_LINES, piecesOf, STALE_NOTE, WIDTH } from './outcome.ts';
+import type { ProsePicture } from './pictures.ts';
+import { serialize } from './prose/serialize.ts';
 import { fence, RichMarkdown, remark } from './rich-markdown.ts';
-
-/** The serializer makes each fence longer than any run of backticks in it. */
-export const serialize = (children: readonly RootContent[]): string =>
-  toMarkdown(
-    { type: 'root', children: [...children] },
-    { extensions: [gfmToMarkdown()], bullet: '-', rule: '-' },
-  );
 
 function tableNode(table: Table): TableNode {
   const cell = (form: Form | undefined) =>
@@ -61,29 +56,29 @@ function resultNodes(shown: ResultView, isMarked: boolean): RootContent[] {
 }
 
 /** Adds its pictures to `files`, by their paths from its own folder. */
-export function markdown(
-  { parts, pictures }: Document,
-  path: string,
-  files: Map<string, Uint8Array>,
-): string {
+export function markdown(document: Document, path: string, files: Map<string, Uint8Array>): string {
+  const { pictures } = document;
   const folder = `${basename(path, extname(path))}_files`;
-  const richMarkdown = new RichMarkdown(pictures, ({ mime, bytes }: Picture) => {
+  const store = ({ mime, bytes }: Picture) => {
     // Named by its content, so that it never replaces another picture.
     const name = `${createHash('sha1').update(bytes).digest('hex').slice(0, 12)}.${/\/([a-z]+)/.exec(mime)?.[1]}`;
     files.set(`${folder}/${name}`, bytes);
     return `${encodeURIComponent(folder)}/${name}`;
+  };
+  const keepOrStore = (found: ProsePicture) =>
+    found.path && isAt(found.address, dirname(path), found.path) ? found.address : store(found.picture);
+
+  const richMarkdown = new RichMarkdown(pictures, store);
+  const nodes = withContents(document, ({ id }) => id).flatMap((part, index, parts) => {
+    if (part.kind === 'prose') return pictures.placed(part.nodes, keepOrStore);
+    const previous = parts[index - 1];
+    const opensComment = part.rich && !(previous?.kind === 'code' && previous.rich);
+    const code = fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text);
+    return [
+      ...(part.visibility === 'hide' ? [] : [code]),
+      ...(part.shown ? resultNodes(part.shown, part.block !== undefined) : []),
+      ...(part.block ? richMarkdown.nodes(part.block) : []),
+    ];
   });
-  return serialize(
-    parts.flatMap((part, index) => {
-      if (part.kind === 'prose') return part.nodes;
-      const previous = parts[index - 1];
-      const opensComment = part.rich && !(previous?.kind === 'code' && previous.rich);
-      const code = fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text);
-      return [
-        ...(part.visibility === 'hide' ? [] : [code]),
-        ...(part.shown ? resultNodes(part.shown, part.block !== undefined) : []),
-        ...(part.block ? richMarkdown.nodes(part.block) : []),
-      ];
-    }),
-  );
+  return serialize(nest(nodes).nodes, 'github');
 }

@@ -15,9 +15,12 @@ import { describeFigure } from '../rich/charts/picture.ts';
 import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
 import { codeLines } from '../rich/text.ts';
 import { element, spans } from './figures.ts';
-import { defuse, linesBlock, markdownElements } from './markup.ts';
 import { MAX_LINES, WIDTH } from './outcome.ts';
-import { base64Of, type Pictures } from './pictures.ts';
+import { dataUrlOf, type Pictures } from './pictures.ts';
+import { defuse, linesBlock, markdownElements } from './prose/markup.ts';
+
+/** Whatever its styles say, a value stays inside its box. Jupyter has no style sheet of ours, so this is inline. */
+const CONTAINED = 'position:relative;contain:paint;overflow-x:auto';
 
 const label = (text: string): Element => element('div', { className: ['label'] }, text);
 
@@ -40,7 +43,7 @@ export class RichHtml {
       case 'code':
         return [linesBlock(codeLines(block.text, block.language))];
       case 'markup':
-        return [element('div', { className: ['markup'] }, this.markup(block))];
+        return [element('div', { className: ['markup'], style: CONTAINED }, this.markup(block))];
       case 'table':
         return [this.table(block)];
       case 'figure':
@@ -66,22 +69,29 @@ export class RichHtml {
   }
 
   private markup(markup: Markup): ElementContent[] {
-    if (!markup.html) return markdownElements(markup.nodes);
     const fill = (node: ElementContent): ElementContent[] => {
       if (node.type !== 'element') return [node];
       const block = node.tagName === 'img' ? embeddedAt(markup, node.properties.src) : undefined;
       return block ? this.inline(block) : [{ ...node, children: node.children.flatMap(fill) }];
     };
-    return (markup.html.children as ElementContent[]).flatMap(fill).map(defuse);
+    const elements = markup.html
+      ? (markup.html.children as ElementContent[])
+      : markdownElements(markup.nodes);
+    return elements.flatMap(fill).map(defuse);
   }
 
   private figure(block: FigureBlock): ElementContent[] {
     const picture = this.pictures.of(block);
     if (Array.isArray(picture)) return picture.flatMap((each) => this.elements(each));
-    const { mime, width, height } = picture;
-    const src = `data:${mime};base64,${base64Of(picture)}`;
-    const size = { width: Math.round(width), height: Math.round(height) };
-    return [element('img', { className: ['picture'], src, alt: describeFigure(block.figure), ...size })];
+    const width = block.width ?? picture.width;
+    const size = { width: Math.round(width), height: Math.round((picture.height * width) / picture.width) };
+    const properties = {
+      className: ['picture'],
+      src: dataUrlOf(picture),
+      alt: block.alt || describeFigure(block.figure),
+      ...size,
+    };
+    return [element('img', properties), ...(block.omissions ? [label(block.omissions)] : [])];
   }
 
   private table(table: TableBlock): Element {

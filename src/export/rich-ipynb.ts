@@ -4,9 +4,9 @@ import type { FigureBlock, RichBlock } from '../rich/block.ts';
 import { describeFigure } from '../rich/charts/picture.ts';
 import { isLine } from '../rich/row.ts';
 import { nameOf, rowsOf } from '../rich/rows.ts';
-import { serialize } from './markdown.ts';
 import { joinLines, MAX_LINES, WIDTH } from './outcome.ts';
-import { base64Of, type Pictures } from './pictures.ts';
+import { base64Of, dataUrlOf, type Pictures } from './pictures.ts';
+import { serialize } from './prose/serialize.ts';
 import { RichHtml } from './rich-html.ts';
 import { RichMarkdown } from './rich-markdown.ts';
 
@@ -53,16 +53,17 @@ export function bundlesOf(block: RichBlock, pictures: Pictures): Bundle[] {
     ...(block.caption ? bundlesOf({ kind: 'text', text: block.caption }, pictures) : []),
   ];
   if (block.kind === 'hidden') return [];
-  if (block.kind === 'figure') return [figureBundle(block, pictures), ...inPieces()];
+  if (block.kind === 'figure') {
+    const text = pictures.omissionsOf(block);
+    return [figureBundle(block, pictures), ...(text ? inPieces({ kind: 'text', text }) : inPieces())];
+  }
   if (block.kind === 'group' && !block.more && block.entries.every(({ key }) => key === undefined))
     return inPieces(...block.entries.map((entry) => entry.block));
 
   if (block.kind === 'code' || (block.kind === 'markup' && !block.html)) {
-    const markdown = new RichMarkdown(
-      pictures,
-      (picture) => `data:${picture.mime};base64,${base64Of(picture)}`,
-    );
-    return bundle({ 'text/markdown': serialize(markdown.nodes(block)) });
+    return bundle({
+      'text/markdown': serialize(new RichMarkdown(pictures, dataUrlOf).nodes(block), 'jupyter'),
+    });
   }
   const isPlain = block.kind === 'pprint' || block.kind === 'text' || block.kind === 'notice';
   return bundle(isPlain ? {} : { 'text/html': toHtml(new RichHtml(pictures).elements(block)) });

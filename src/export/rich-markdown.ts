@@ -9,19 +9,27 @@ import {
   type Markup,
   noticeText,
   type RichBlock,
+  standsApart,
   type TableBlock,
 } from '../rich/block.ts';
 import type { Picture } from '../rich/charts/figure.ts';
 import { describeFigure } from '../rich/charts/picture.ts';
+import type { Formula } from '../rich/markdown-nodes.ts';
 import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
 import { codeLines } from '../rich/text.ts';
-import { isSafeLink } from './markup.ts';
 import { joinLines, MAX_LINES, WIDTH } from './outcome.ts';
 import type { Pictures } from './pictures.ts';
+import { isSafeLink } from './prose/markup.ts';
 
 const MAX_CELL = 2000;
-const FLOW_CONTAINERS = new Set<Nodes['type']>(['blockquote', 'list', 'listItem', 'footnoteDefinition']);
-const SPANS = new Set<Nodes['type']>(['strong', 'emphasis', 'delete', 'link', 'linkReference']);
+const FLOW_CONTAINERS = new Set<Nodes['type']>([
+  'blockquote',
+  'division',
+  'list',
+  'listItem',
+  'footnoteDefinition',
+]);
+const SPANS = new Set<Nodes['type']>(['strong', 'emphasis', 'delete', 'link', 'tagged', 'inlineNote']);
 
 export const fence = (lang: string, value: string): RootContent => ({ type: 'code', lang, value });
 const text = (value: string): PhrasingContent => ({ type: 'text', value });
@@ -37,6 +45,18 @@ const inert = (value: string): string =>
 /** Backticks can fail to pair up, as beside others or in a table. So code that would then be markup is escaped text. */
 const inlineCode = (value: string): PhrasingContent =>
   /^$|[<`\n]|\]\(/.test(value) ? text(value) : { type: 'inlineCode', value };
+
+/** What a viewer that knows no formulas would take for a tag, a link with a scheme, or the start of some code. */
+const LIKE_MARKUP =
+  /<[a-z][\w-]*(?:\/?>|\s+[a-z_:>/])|<[/!?]|<[a-z][\w+.-]+:|\]\(\s*[^\s)]*[:&]|^\s*<|`|~~~/im;
+
+/** A formula is written to the letter, unless that could be markup: then it is code between dollars, as GitHub allows. */
+function formula(node: Formula): PhrasingContent[] {
+  const value = inert(node.value).replace(/\n\s*\n/g, '\n');
+  if (!LIKE_MARKUP.test(value)) return [{ ...node, value }];
+  const tex = harmless(node.tex.replace(/\s+/g, ' '));
+  return tex === '' || /[`|$]/.test(tex) ? [text(value)] : [{ ...node, value: `$\`${tex}\`$` }];
+}
 
 export class RichMarkdown {
   constructor(
@@ -68,7 +88,10 @@ export class RichMarkdown {
         const picture = this.pictures.of(block);
         return Array.isArray(picture)
           ? picture.flatMap((each) => this.nodes(each))
-          : [paragraph(...this.image(block))];
+          : [
+              paragraph(...this.image(block)),
+              ...(block.omissions ? [remark(harmless(block.omissions))] : []),
+            ];
       }
       case 'notice':
         return [remark(harmless(noticeText(block))), ...this.nodes(block.data)];
@@ -86,7 +109,13 @@ export class RichMarkdown {
   private image(block: FigureBlock): PhrasingContent[] {
     const picture = this.pictures.of(block);
     if (Array.isArray(picture)) return picture.slice(0, 1).flatMap((reason) => this.inline(reason));
-    return [{ type: 'image', url: this.addressOf(picture), alt: describeFigure(block.figure) }];
+    return [
+      {
+        type: 'image',
+        url: this.addressOf(picture),
+        alt: harmless(block.alt || describeFigure(block.figure)),
+      },
+    ];
   }
 
   /** A block as part of one line. */
@@ -108,6 +137,7 @@ export class RichMarkdown {
   private phrase(markup: Markup, node: Nodes): PhrasingContent[] {
     const block = node.type === 'image' ? embeddedAt(markup, node.url) : undefined;
     if (block) return this.inline(block);
+    if (node.type === 'formula') return formula(node);
     const isUnsafe =
       'url' in node && !isSafeLink(node.url) && !/^data:image\/(png|gif|jpeg|webp);/.test(node.url);
     if ('children' in node) {
@@ -145,9 +175,9 @@ export class RichMarkdown {
       if (run.length > 0) nodes.push(paragraph(...this.line(markup, run)));
       run = [];
     };
-    for (const child of children) {
+    for (const [index, child] of children.entries()) {
       const block = child.type === 'image' ? embeddedAt(markup, child.url) : undefined;
-      if (block && !wholeLine(block, WIDTH)) {
+      if (block && (standsApart(block, children, index) || !wholeLine(block, WIDTH))) {
         endRun();
         nodes.push(...this.nodes(block));
       } else run.push(child);

@@ -4,6 +4,7 @@
  */
 import { type Line, lineWidth, textWidth } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
+import type { Attributes } from '../rich/markdown-nodes.ts';
 import type { Prose } from './markdown.ts';
 
 /** A change to the look of one line. Rows count from the cell's first, and columns are those of the file. */
@@ -15,19 +16,34 @@ export type Decoration = { readonly row: number; readonly from: number } & (
       readonly to: number;
       readonly as?: readonly [char: string, style: Style] | undefined;
     }
-  | { readonly kind: 'insert' | 'overlay'; readonly line: Line }
+  | { readonly kind: 'insert'; readonly line: Line }
+  /** `shift` is the width of what is inserted at the start of its line. */
+  | { readonly kind: 'overlay'; readonly line: Line; readonly shift: number }
   /** A background, or a rule, up to the edge of the window. */
   | { readonly kind: 'fill'; readonly style: Style }
-  | { readonly kind: 'rule' }
+  | { readonly kind: 'rule'; readonly shift: number }
   /** The line must keep its columns, as in a table. */
   | { readonly kind: 'rigid' }
   /** The line holds only markup, so it is left out where Neovim can hide whole lines. */
   | { readonly kind: 'omit' }
+  /** Lines of the window that stand in for this line, or come under it. */
+  | { readonly kind: 'cover' | 'under'; readonly lines: readonly Line[] }
+  /** A picture to show under the line, after `lead`. */
+  | {
+      readonly kind: 'picture';
+      readonly address: string;
+      readonly attributes: Attributes | undefined;
+      readonly lead: Line;
+    }
+  /** The line is drawn as one with those up to `last`, so all show their text if one does. */
+  | { readonly kind: 'tie'; readonly last: number }
 );
 
 /** Collects decorations, given by offsets into the Markdown source. */
 export class Sketch {
   readonly decorations: Decoration[] = [];
+  /** The bar of a callout, by row. */
+  private readonly bars = new Map<number, Line>();
 
   constructor(
     readonly prose: Prose,
@@ -67,8 +83,57 @@ export class Sketch {
     for (const part of this.each(start, end)) this.decorations.push({ kind: 'hide', ...part, as });
   }
 
-  insert(at: number, line: Line, kind: 'insert' | 'overlay' = 'insert'): void {
-    if (lineWidth(line) > 0) this.decorations.push({ kind, ...this.place(at), line });
+  insert(at: number, line: Line): void {
+    if (lineWidth(line) > 0) this.decorations.push({ kind: 'insert', ...this.place(at), line });
+  }
+
+  overlay(at: number, line: Line): void {
+    this.decorations.push({ kind: 'overlay', ...this.place(at), line, shift: lineWidth(this.barAt(at)) });
+  }
+
+  bar(row: number, style: Style): void {
+    this.bars.set(row, [['▎ ', style]]);
+    const at = this.prose.index.offset({ row, col: 0 });
+    this.insert(at, this.barAt(at));
+  }
+
+  private barAt(at: number): Line {
+    return this.bars.get(this.place(at).row) ?? [];
+  }
+
+  /** What stands before and after an offset, on its line. */
+  before(at: number): string {
+    const { row, col } = this.prose.index.position(at);
+    return this.prose.lines[row]?.text.slice(0, col) ?? '';
+  }
+
+  after(at: number): string {
+    const { row, col } = this.prose.index.position(at);
+    return this.prose.lines[row]?.text.slice(col) ?? '';
+  }
+
+  /** The start of a line that is added to the one at an offset. `prefix` has that one's quote marks and bullet. */
+  lead(at: number, prefix: string): Line {
+    const indent = ' '.repeat(this.prose.lines[this.place(at).row]?.indent ?? 0);
+    return [[indent], ...this.barAt(at), [prefix.replace(/[^>]/g, ' ').replaceAll('>', '▎'), 'Quote']];
+  }
+
+  cover(at: number, lines: readonly Line[]): void {
+    this.decorations.push({ kind: 'cover', ...this.place(at), lines });
+  }
+
+  under(at: number, lines: readonly Line[]): void {
+    this.decorations.push({ kind: 'under', ...this.place(at), lines });
+  }
+
+  picture(at: number, address: string, attributes: Attributes | undefined): void {
+    const lead = this.lead(at, /^[\s>]*/.exec(this.before(at))?.[0] ?? '');
+    this.decorations.push({ kind: 'picture', ...this.place(at), address, attributes, lead });
+  }
+
+  tie(start: number, end: number): void {
+    const [first, last] = [this.place(start), this.place(end).row];
+    if (last > first.row) this.decorations.push({ kind: 'tie', ...first, last });
   }
 
   fill(at: number, style: Style): void {
@@ -87,12 +152,13 @@ export class Sketch {
   extent(at: number): { line: number; before: number } {
     const { row, col } = this.prose.index.position(at);
     const { indent = 0, margin = 0, text = '' } = this.prose.lines[row] ?? {};
-    return { line: margin + textWidth(text), before: indent + textWidth(text.slice(0, col)) };
+    const bar = lineWidth(this.barAt(at));
+    return { line: bar + margin + textWidth(text), before: bar + indent + textWidth(text.slice(0, col)) };
   }
 
   rule(start: number, end: number): void {
     this.hide(start, end);
-    this.decorations.push({ kind: 'rule', ...this.place(start) });
+    this.decorations.push({ kind: 'rule', ...this.place(start), shift: lineWidth(this.barAt(start)) });
   }
 
   /** How wide a stretch of one line looks, once `draw` has decorated it. */

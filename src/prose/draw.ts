@@ -1,11 +1,26 @@
-import type { Code, Heading, ListItem, Nodes, Parent } from 'mdast';
+import type { Code, FootnoteDefinition, Heading, Image, List, ListItem, Nodes, Parent } from 'mdast';
 import { highlight } from '../present/code.ts';
 import { harmless } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
+import { type Fence, TAG_STYLES, type Tagged } from '../rich/markdown-nodes.ts';
+import { scripted } from '../rich/math/characters.ts';
 import { LineIndex } from '../syntax/position.ts';
+import { entity } from './attributes.ts';
 import { type Decoration, Sketch } from './decoration.ts';
-import { endOf, isClojure, type Prose, parse, startOf, textIn } from './markdown.ts';
+import { drawFences, drawQuote } from './divisions.ts';
+import { drawFormula } from './formulas.ts';
+import { isClojure, type Prose } from './markdown.ts';
+import { endOf, startOf } from './nodes.ts';
 import { drawTable } from './table.ts';
+
+/** What the rest of the file means to a cell. */
+export interface Surroundings {
+  /** The divisions that earlier cells left open. */
+  readonly open: readonly Fence[];
+  noteNumber(label: string): number | undefined;
+}
+
+const ALONE: Surroundings = { open: [], noteNumber: () => undefined };
 
 /** One mark for each heading level, so that levels differ also without colour. */
 const HEADING_MARKS = ['█ ', '▌ ', '▎ ', '· ', '·· ', '··· '];
@@ -15,14 +30,18 @@ const INLINE_STYLES = {
   emphasis: 'Emphasis',
   delete: 'Strike',
   link: 'Link',
-  linkReference: 'Link',
 } as const;
 
 /** Draws the nodes of one prose cell. */
-class Drawing {
+class CellDrawing {
   private readonly source: string;
+  /** The table or the heading that is being drawn. No line can be added inside it. */
+  private rigid: Nodes | undefined;
 
-  constructor(private readonly sketch: Sketch) {
+  constructor(
+    private readonly sketch: Sketch,
+    private readonly surroundings: Surroundings,
+  ) {
     this.source = sketch.prose.source;
   }
 
@@ -36,22 +55,29 @@ class Drawing {
     const [start, end] = [startOf(node), endOf(node)];
     switch (node.type) {
       case 'heading':
+        this.rigid = node;
         this.heading(node);
+        this.rigid = undefined;
         break;
       case 'strong':
       case 'emphasis':
       case 'delete':
       case 'link':
-      case 'linkReference':
         this.wrapped(node, INLINE_STYLES[node.type]);
         break;
+      case 'tagged':
+        this.tagged(node);
+        break;
+      case 'formula':
+        drawFormula(sketch, node, !this.rigid);
+        break;
       case 'image':
-      case 'imageReference':
-        this.image(start, end, node.alt ?? '');
+        this.image(node);
         break;
       case 'inlineCode': {
-        const ticks = /^`+( (?=.*\S.* `+$))?/s.exec(this.source.slice(start, end))?.[0].length ?? 0;
-        this.unwrap(start, start + ticks, end - ticks, end, 'Code');
+        const last = this.source.lastIndexOf('`', end - 1) + 1;
+        const ticks = /^`+( (?=.*\S.* `+$))?/s.exec(this.source.slice(start, last))?.[0].length ?? 0;
+        this.unwrap(start, start + ticks, last - ticks, end, 'Code');
         break;
       }
       case 'text':
@@ -59,6 +85,8 @@ class Drawing {
         break;
       case 'break':
         if (this.source[start] === '\\') sketch.hide(start, start + 1);
+        if (this.source[start] === '<')
+          sketch.hide(start, end, sketch.after(end).trim() ? ['↵', 'Note'] : undefined);
         break;
       case 'code':
         this.code(node);
@@ -67,18 +95,30 @@ class Drawing {
         sketch.rule(start, end);
         break;
       case 'table':
+        this.rigid = node;
         drawTable(sketch, node, (nodes) => this.all(nodes));
+        this.rigid = undefined;
         break;
-      case 'listItem':
-        this.item(node, depth);
+      case 'list':
+        this.list(node, depth);
         break;
       case 'blockquote':
-        this.quote(start, end);
+        drawQuote(sketch, node);
         this.all(node.children, depth);
+        break;
+      case 'footnoteReference':
+        this.noteMark(start, end, node.identifier);
+        break;
+      case 'footnoteDefinition':
+        this.note(node);
+        break;
+      case 'inlineNote':
+        sketch.hide(start, start + 1, ['†', 'Bullet']);
+        sketch.style(start + 1, end, 'Note');
+        this.all(node.children);
         break;
       case 'html':
       case 'definition':
-      case 'footnoteReference':
         sketch.style(start, end, 'Note');
         break;
       default:
@@ -105,7 +145,8 @@ class Drawing {
   private heading(node: Heading): void {
     const { sketch } = this;
     const lines = sketch.lines(startOf(node), endOf(node));
-    const underline = lines.length > 1 ? lines.pop() : undefined;
+    const underline =
+      lines.length > 1 && /^[\s>]*[=-]+\s*$/.test(lines.at(-1)?.text ?? '') ? lines.pop() : undefined;
     sketch.insert(startOf(node), [[HEADING_MARKS[node.depth - 1] ?? '', `H${node.depth}`]]);
     this.wrapped(node, `H${node.depth}`, lines.at(-1)?.end);
     if (underline) sketch.rule(underline.start, underline.end);
@@ -113,7 +154,45 @@ class Drawing {
       for (const { start } of lines) sketch.fill(start, `H${node.depth}Bar`);
   }
 
-  private image(start: number, end: number, alt: string): void {
+  private tagged(node: Tagged): void {
+    if (node.children.length === 0) this.sketch.hide(startOf(node), endOf(node));
+    else if (node.tag === 'sub' || node.tag === 'sup') this.script(node, node.tag);
+    else this.wrapped(node, TAG_STYLES[node.tag] ?? 'Prose');
+    if (node.tag === 'summary') this.sketch.insert(startOf(node), [['▾ ', 'Bullet']]);
+  }
+
+  private script(node: Tagged, place: 'sub' | 'sup'): void {
+    const { sketch } = this;
+    const [start, end] = [startOf(node), endOf(node)];
+    const [first, second] = node.children;
+    const small = first?.type === 'text' && !second ? scripted(first.value, place) : undefined;
+    if (small) sketch.hide(start, end);
+    else this.wrapped(node, 'Prose');
+    sketch.insert(start, [[small ?? (place === 'sub' ? '_(' : '^('), 'Prose']]);
+    if (!small) sketch.insert(end, [[')', 'Prose']]);
+  }
+
+  /** A footnote that nothing cites has no number, and keeps its label. */
+  private noteMark(start: number, end: number, label: string): void {
+    const number = this.surroundings.noteNumber(label);
+    if (number === undefined) {
+      this.sketch.style(start, end, 'Note');
+      return;
+    }
+    // Two marks side by side would read as one number.
+    const comma = /\[\^[^\]]+\]$/.test(this.sketch.before(start)) ? '˒' : '';
+    this.sketch.hide(start, end);
+    this.sketch.insert(start, [[comma + scripted(String(number), 'sup'), 'Bullet']]);
+  }
+
+  private note(node: FootnoteDefinition): void {
+    this.noteMark(startOf(node), this.source.indexOf(']:', startOf(node)) + 2, node.identifier);
+    this.all(node.children);
+  }
+
+  private image(node: Image): void {
+    const [start, end, alt] = [startOf(node), endOf(node), node.alt ?? ''];
+    this.sketch.picture(endOf(this.rigid ?? node), node.url, node.data?.attributes);
     const written = alt !== '' && this.source.startsWith(`![${alt}]`, start);
     if (written) this.unwrap(start, start + 2, start + 2 + alt.length, end, 'Link');
     else this.sketch.hide(start, end);
@@ -128,31 +207,31 @@ class Drawing {
       .slice(start, end)
       .matchAll(/\\[!-/:-@[-`{-~]|&#?\w{1,31};/g)) {
       const at = start + index;
-      const meant = found.startsWith('&') ? parse(`a${found}a`).map(textIn).join('').slice(1, -1) : undefined;
+      const meant = found.startsWith('&') ? entity(found) : undefined;
       if (meant === undefined) this.sketch.hide(at, at + 1);
       else if (meant !== found && harmless(meant) === meant && [...meant].length === 1)
         this.sketch.hide(at, at + found.length, [meant, 'Prose']);
     }
   }
 
-  private item(node: ListItem, depth: number): void {
+  private list({ children, start }: List, depth: number): void {
+    for (const [index, item] of children.entries()) this.item(item, (start ?? 1) + index, depth);
+  }
+
+  private item(node: ListItem, number: number, depth: number): void {
     const start = startOf(node);
     const [all = '', marker = '', box] =
       /^([-*+]|\d+[.)])(?:\s+(\[.\]))?/.exec(this.source.slice(start, start + 20)) ?? [];
     const isTask = box !== undefined && typeof node.checked === 'boolean';
     if (marker.length > 1) this.sketch.style(start, start + marker.length, 'Bullet');
     else if (!isTask) this.sketch.hide(start, start + 1, [BULLETS[depth % BULLETS.length] ?? '', 'Bullet']);
+    if (marker.length > 1 && Number.parseInt(marker, 10) !== number) {
+      this.sketch.hide(start, start + marker.length - 1);
+      this.sketch.insert(start, [[String(number), 'Bullet']]);
+    }
     const from = marker.length > 1 ? start + all.length - 3 : start;
     if (isTask) this.sketch.hide(from, start + all.length, node.checked ? ['☑', 'Passed'] : ['☐', 'Bullet']);
     this.all(node.children, depth + 1);
-  }
-
-  private quote(start: number, end: number): void {
-    for (const line of this.sketch.lines(start, end)) {
-      const markers = /^[\s>]*/.exec(line.text)?.[0] ?? '';
-      for (const { index } of markers.matchAll(/>/g))
-        this.sketch.hide(line.start + index, line.start + index + 1, ['▎', 'Quote']);
-    }
   }
 
   /** Whether the line at an offset is a fence with no language and no bullet. */
@@ -193,12 +272,13 @@ class Drawing {
 }
 
 /** How each line of a prose cell looks in reading mode. Later styles lie on top of earlier ones. */
-export function draw(prose: Prose, width = Number.POSITIVE_INFINITY): Decoration[][] {
+export function draw(prose: Prose, width = Number.POSITIVE_INFINITY, surroundings = ALONE): Decoration[][] {
   const sketch = new Sketch(prose, width);
   for (const [row, { indent, margin }] of prose.lines.entries())
     sketch.decorations.push({ kind: 'hide', row, from: indent, to: margin });
   sketch.style(0, prose.source.length, 'Prose');
-  new Drawing(sketch).all(prose.nodes);
+  drawFences(sketch, surroundings.open);
+  new CellDrawing(sketch, surroundings).all(prose.nodes);
   const byRow = prose.lines.map((): Decoration[] => []);
   for (const decoration of sketch.decorations) byRow[decoration.row]?.push(decoration);
   return byRow;

@@ -96,6 +96,13 @@ function habitAt(lines: readonly ProseLine[], from: number, afterCode: boolean):
     : undefined;
 }
 
+/** The last row of a display formula that opens on a row, or else that row. Nothing in a formula is a habit. */
+function formulaEnd(lines: readonly ProseLine[], from: number): number {
+  const isOdd = (row: number) => (lines[row]?.text.split('$$').length ?? 1) % 2 === 0;
+  for (let row = from + 1; isOdd(from) && !isEmpty(lines[row]); row++) if (isOdd(row)) return row;
+  return from;
+}
+
 /** Divides a cell's lines into headings, rules, commented-out code and Markdown. */
 export function passages(lines: readonly ProseLine[]): Passage[] {
   const found: Passage[] = [];
@@ -105,7 +112,7 @@ export function passages(lines: readonly ProseLine[]): Passage[] {
     const last = found.at(-1);
     const habit = fence || marker ? undefined : habitAt(lines, row, last?.kind === 'code');
     if (marker && (!fence || marker.startsWith(fence))) fence = fence ? undefined : marker;
-    const next = habit ?? { kind: 'markdown', from: row, to: row + 1 };
+    const next = habit ?? { kind: 'markdown', from: row, to: (fence ? row : formulaEnd(lines, row)) + 1 };
     const joins = last?.kind === next.kind && (next.kind === 'markdown' || next.kind === 'code');
     if (joins) found[found.length - 1] = { ...last, to: next.to };
     else found.push(next);

@@ -1,10 +1,14 @@
+/** Reads prose as Markdown: CommonMark with GitHub's extensions, and what notebooks use of Pandoc's and Quarto's. */
 import type { Nodes, RootContent } from 'mdast';
-import { fromMarkdown } from 'mdast-util-from-markdown';
-import { gfmFromMarkdown } from 'mdast-util-gfm';
-import { gfm } from 'micromark-extension-gfm';
+import type { Fence } from '../rich/markdown-nodes.ts';
 import { LineIndex } from '../syntax/position.ts';
+import { readAttributes } from './attributes.ts';
 import type { Earmuffs } from './earmuffs.ts';
 import { type Passage, type ProseLine, passages, splitLine } from './habits.ts';
+import { Finisher, type LinkTarget } from './inlines.ts';
+import { type Labels, parseMasked, STAR, withoutMasks } from './masks.ts';
+import { endOf, everyNode, plain, spanning, startOf } from './nodes.ts';
+import { type Stretch, scan } from './scan.ts';
 
 /** A prose cell as Markdown. The offsets in `nodes` are into `source`. */
 export interface Prose {
@@ -15,6 +19,13 @@ export interface Prose {
   readonly nodes: readonly RootContent[];
 }
 
+/** What the whole file defines, by labels in lower case. */
+export interface Definitions {
+  link(label: string): LinkTarget | undefined;
+  hasNote(label: string): boolean;
+}
+
+const NO_DEFINITIONS: Definitions = { link: () => undefined, hasNote: () => false };
 const MAX_LENGTH = 50_000;
 const MAX_MARKERS = 1500;
 
@@ -24,68 +35,89 @@ function isTame(source: string): boolean {
   return !/(?:[>*_[\-+(]\s*){200}/.test(source.replace(/^[\s*_|:+-]*$/gm, ''));
 }
 
-/** Stands for the star of an earmuff while the text is parsed. It is a noncharacter, so no text has it. */
-const STAR = '\uFDD0';
-
-// A single tilde is Clojure's unquote.
-const OPTIONS = { extensions: [gfm({ singleTilde: false })], mdastExtensions: [gfmFromMarkdown()] };
-
-export const startOf = (node: Nodes): number => node.position?.start.offset ?? 0;
-export const endOf = (node: Nodes): number => node.position?.end.offset ?? 0;
-
-const spanning = (start: number, end: number) => ({
-  position: { start: { line: 1, column: 1, offset: start }, end: { line: 1, column: 1, offset: end } },
-});
-
-/** A node and all that is in it, in reading order. */
-export function everyNode(nodes: readonly Nodes[], found: Nodes[] = []): Nodes[] {
-  for (const node of nodes) {
-    found.push(node);
-    if ('children' in node) everyNode(node.children, found);
+/** A text that is not safe to parse is still searched for formulas, so that an export leaves them as they are. */
+function untamed(text: string): RootContent[] {
+  const children: RootContent[] = [];
+  let at = 0;
+  for (const { 0: value, index } of text.matchAll(
+    /\$\$[^$]+\$\$|(?<!\\)\$[^\s$](?:[^$\n]*[^\s$\\])?\$(?!\d)/g,
+  )) {
+    // With no `tex`, it is shown as its source.
+    children.push(
+      { type: 'text', value: text.slice(at, index) },
+      { type: 'formula', value, tex: '', display: false },
+    );
+    at = index + value.length;
   }
-  return found;
+  return [
+    { ...plain(text), children: [...children, { type: 'text', value: text.slice(at) }] } as RootContent,
+  ];
 }
 
-export const textIn = (node: Nodes): string =>
-  everyNode([node])
-    .map((part) => ('value' in part ? part.value : 'alt' in part ? part.alt : ''))
-    .join('');
-
-const plain = (value: string): RootContent => ({
-  type: 'paragraph',
-  children: [{ type: 'text', value }],
-  ...spanning(0, value.length),
-});
-
-function nodesOf(text: string): RootContent[] {
-  try {
-    return fromMarkdown(text, OPTIONS).children;
-  } catch {
-    // The parser throws on a few odd texts, such as a task box on the line after its bullet.
-    return [plain(text)];
-  }
+function labelsIn(text: string, definitions: Definitions): Labels {
+  const written = definitions === NO_DEFINITIONS ? [] : (text.match(/(?<=\[)[^[\]]+(?=\])/g) ?? []);
+  const labels = written.map((label) => label.replace(/\s+/g, ' ').trim().toUpperCase().toLowerCase());
+  return {
+    links: labels.filter((label) => definitions.link(label)),
+    notes: labels
+      .filter((label) => label[0] === '^' && definitions.hasNote(label.slice(1)))
+      .map((label) => label.slice(1)),
+  };
 }
 
-/** Parses text that stands at `offset` in the source. */
-export function parse(text: string, offset = 0): RootContent[] {
-  const children = nodesOf(text);
-  for (const node of everyNode(children)) {
-    if (node.position) Object.assign(node, spanning(startOf(node) + offset, endOf(node) + offset));
-    for (const [key, value] of text.includes(STAR) ? Object.entries(node) : []) {
-      if (typeof value === 'string') Object.assign(node, { [key]: value.replaceAll(STAR, '*') });
-    }
+function fenceOf(text: string, { start, end }: Stretch, offset: number): Fence {
+  const written = text.slice(start, end).trim().replaceAll(STAR, '*');
+  const tag = /^<\/?(\w+)/.exec(written)?.[1]?.toLowerCase() ?? ':::';
+  const opens = !/^(<\/|:+$)/.test(written);
+  const data = { attributes: readAttributes(written) };
+  return { type: 'fence', tag, opens, written, data, ...spanning(start + offset, end + offset) };
+}
+
+/** Parses text that stands at `offset` in the source. A fence ends every block, so the text is parted there. */
+function parse(text: string, offset: number, definitions: Definitions): RootContent[] {
+  const all = scan(text);
+  const labels = labelsIn(text, definitions);
+  const nodes: RootContent[] = [];
+  let from = 0;
+  let isInHtml = false;
+  const parseUpTo = (to: number) => {
+    const stretches = all
+      .filter(({ start }) => from <= start && start < to)
+      .map(({ kind, start, end }) => ({ kind, start: start - from, end: end - from }));
+    nodes.push(...parseMasked({ text: text.slice(from, to), stretches, labels, isInHtml }, offset + from));
+  };
+  for (const stretch of all.filter(({ kind }) => kind === 'fence')) {
+    parseUpTo(stretch.start);
+    const fence = fenceOf(text, stretch, offset);
+    nodes.push(fence);
+    [from, isInHtml] = [stretch.end, fence.opens && fence.tag !== ':::'];
   }
-  return children;
+  parseUpTo(text.length);
+  return nodes;
+}
+
+function finished(nodes: RootContent[], source: string, definitions: Definitions): RootContent[] {
+  const targetOf = (label: string) =>
+    definitions.link(label) ??
+    everyNode(nodes)
+      .filter((node) => node.type === 'definition')
+      .find(({ identifier }) => identifier === label);
+  const finisher = new Finisher((offset) => offset - source.lastIndexOf('\n', offset - 1) - 1, targetOf);
+  for (const node of nodes) finisher.finish(node);
+  return nodes;
 }
 
 /** Reads Markdown that is no comment, such as a value's. */
-export const readMarkdown = (text: string): RootContent[] => (isTame(text) ? parse(text) : [plain(text)]);
+export function readMarkdown(given: string): RootContent[] {
+  const text = withoutMasks(given).replace(/\r\n?/g, '\n');
+  return isTame(text) ? finished(parse(text, 0, NO_DEFINITIONS), text, NO_DEFINITIONS) : untamed(text);
+}
 
 function readPassage(
   passage: Passage,
   text: string,
   offset: number,
-  mask: (text: string) => string,
+  read: (text: string, offset: number) => RootContent[],
 ): RootContent[] {
   const whole = spanning(offset, offset + text.length);
   switch (passage.kind) {
@@ -94,58 +126,50 @@ function readPassage(
     case 'code':
       return [{ type: 'code', lang: 'clojure', value: text, ...whole }];
     case 'heading': {
-      const [heading] = parse(`# ${mask(passage.title)}`, offset - 2);
+      const [heading] = read(`# ${passage.title}`, offset - 2);
       return heading?.type === 'heading' ? [{ ...heading, depth: passage.depth, ...whole }] : [];
     }
     case 'markdown':
-      return parse(mask(text), offset);
+      return read(text, offset);
   }
 }
 
 /** Reads the lines of a prose cell, as they are in the file. */
-export function readProse(raw: readonly string[], earmuffs: Pick<Earmuffs, 'has'>): Prose {
-  const lines = raw.map(splitLine);
+export function readProse(
+  raw: readonly string[],
+  earmuffs: Pick<Earmuffs, 'has'>,
+  definitions = NO_DEFINITIONS,
+): Prose {
+  const lines = raw.map((line) => splitLine(withoutMasks(line)));
   const source = lines.map(({ text }) => text).join('\n');
   const index = new LineIndex(source);
-  const mask = (text: string) =>
-    text.replace(/(?<!(?<!\*)\*|\\)\*[^\s*]+\*/g, (name) =>
+  if (!isTame(source)) return { lines, source, index, nodes: untamed(source) };
+
+  const read = (text: string, offset: number) => {
+    const masked = text.replace(/(?<!(?<!\*)\*|\\)\*[^\s*]+\*/g, (name) =>
       earmuffs.has(name) ? STAR + name.slice(1, -1) + STAR : name,
     );
-
-  const nodes = isTame(source)
-    ? passages(lines).flatMap((passage) => {
-        const text = lines
-          .slice(passage.from, passage.to)
-          .map((line) => line.text)
-          .join('\n');
-        return readPassage(passage, text, index.offset({ row: passage.from, col: 0 }), mask);
-      })
-    : [plain(source)];
-  return { lines, source, index, nodes };
+    return parse(masked, offset, definitions);
+  };
+  const nodes = passages(lines).flatMap((passage) => {
+    const text = lines
+      .slice(passage.from, passage.to)
+      .map((line) => line.text)
+      .join('\n');
+    return readPassage(passage, text, index.offset({ row: passage.from, col: 0 }), read);
+  });
+  return { lines, source, index, nodes: finished(nodes, source, definitions) };
 }
 
 export const isClojure = (lang: string | null | undefined): boolean =>
   /^(clojure(script)?|clj[cs]?|edn|bb)$/i.test(lang ?? '');
 
-/** The anchor of a heading, as GitHub makes it. */
-export const slug = (title: string): string =>
-  title
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}\s_-]/gu, '')
-    .trim()
-    .replace(/\s/g, '-');
-
-/** The target of the link at an offset, or else of the first one on that line. */
-export function linkAt({ nodes, index }: Prose, offset: number): string | undefined {
-  const all = everyNode(nodes);
-  const links = all.filter(({ type }) => /^(link|image|definition)/.test(type));
+/** The link, picture or footnote at an offset, or else the first one on that line. */
+export function linkAt({ nodes, index }: Prose, offset: number): Nodes | undefined {
+  const links = everyNode(nodes).filter((node) => 'url' in node || node.type === 'footnoteReference');
   const { row } = index.position(offset);
-  const link =
+  return (
     links.find((node) => startOf(node) <= offset && offset < endOf(node)) ??
-    links.find((node) => index.position(startOf(node)).row === row);
-  const target =
-    link && 'identifier' in link
-      ? all.find((node) => node.type === 'definition' && node.identifier === link.identifier)
-      : link;
-  return target && 'url' in target ? target.url : undefined;
+    links.find((node) => index.position(startOf(node)).row === row)
+  );
 }

@@ -1,21 +1,29 @@
-import { definitions } from '../analysis/definitions.ts';
+import { definitions as definitionsIn } from '../analysis/definitions.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import { head } from '../syntax/form.ts';
 import type { Position } from '../syntax/position.ts';
 import type { Earmuffs } from './earmuffs.ts';
-import { type Prose, readProse, startOf, textIn } from './markdown.ts';
+import { type Definitions, type Prose, readProse } from './markdown.ts';
+import { startOf, textIn } from './nodes.ts';
 
 export interface OutlineEntry {
   readonly at: Position;
   readonly text: string;
   /** A heading's level. A definition has none. */
   readonly depth?: number;
+  /** The one that a heading is given by `{#id}`. */
+  readonly id?: string | undefined;
 }
 
-export function proseOf(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Prose {
+export function proseOf(
+  notebook: Notebook,
+  cell: Cell,
+  earmuffs: Earmuffs,
+  definitions?: Definitions,
+): Prose {
   const { from, to } = cell.rows;
-  return readProse(notebook.lines.slice(from, to), earmuffs);
+  return readProse(notebook.lines.slice(from, to), earmuffs, definitions);
 }
 
 /** The headings of each cell that has been parsed, with rows relative to the cell. */
@@ -33,6 +41,7 @@ function headingsIn(notebook: Notebook, cell: Cell, earmuffs: Earmuffs): Outline
             at: { row, col: lines[row]?.indent ?? 0 },
             text: textIn(node).replace(/\s+/g, ' '),
             depth: node.depth,
+            id: node.data?.attributes?.id,
           }
         : [];
     });
@@ -56,7 +65,7 @@ function definitionIn(cell: Cell): OutlineEntry[] {
   if (head(form) === 'ns') return [{ at, text: `ns ${name?.text}` }];
   if (head(form) === 'defmethod')
     return [{ at, text: `defmethod ${name?.text} ${dispatch?.text.replace(/\s+/g, ' ')}` }];
-  const first = definitions(form).find(({ by }) => by.startsWith('def'));
+  const first = definitionsIn(form).find(({ by }) => by.startsWith('def'));
   return first ? [{ at, text: `${first.by} ${first.name}` }] : [];
 }
 

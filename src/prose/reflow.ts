@@ -57,34 +57,50 @@ function hang(line: Line, width: number): Line[] {
     skipped -= text.length;
     return kept === '' ? [] : [[kept, ...styles]];
   });
-  const indent: Span = [lead.replace(/[^▎]/g, ' '), 'Quote'];
+  const [, bar = 'Quote'] = line.find(([text]) => text.startsWith('▎')) ?? [];
+  const indent: Span = [lead.replace(/[^▎]/g, ' '), bar];
   return [first, ...(rest.length > 0 ? wrap(rest, width - lead.length).map((row) => [indent, ...row]) : [])];
 }
 
 /** The most decorations on a line that is still laid out anew. */
 const MAX_DECORATIONS = 300;
 
-/**
- * Neovim wraps a line as if nothing in it were concealed, which leaves gaps and parts words. So a
- * line that wraps is drawn over, one screen row at a time. `more` are the rows left over, which become virtual lines.
- */
-export function reflow(
-  text: string,
-  decorations: readonly Decoration[],
-  width: number,
-): { rows: { at: number; line: Line }[]; more: Line[] } | undefined {
-  const isFluid = decorations.every(({ kind }) => kind === 'style' || kind === 'hide' || kind === 'insert');
-  if (
-    !isFluid ||
-    decorations.length > MAX_DECORATIONS ||
-    textWidth(text) <= width ||
-    /[\p{Cc}\p{Cf}]/u.test(text)
-  )
-    return undefined;
-  const lines = hang(rendered(text, decorations), width);
+/** `more` are the rows left over, which become virtual lines. */
+export interface Overdrawing {
+  readonly rows: readonly { at: number; line: Line }[];
+  readonly more: readonly Line[];
+}
+
+/** Puts lines over the screen rows that a text takes. */
+export function drawOver(text: string, lines: readonly Line[], width: number): Overdrawing {
   const rows = screenRows(text, width).map((at, index) => {
     const line = lines[index] ?? [];
     return { at, line: [...line, [' '.repeat(Math.max(0, width - lineWidth(line)))]] as Line };
   });
   return { rows, more: lines.slice(rows.length) };
+}
+
+const FLUID = new Set<Decoration['kind']>(['style', 'hide', 'insert', 'under', 'picture', 'tie']);
+
+/**
+ * Neovim wraps a line as if nothing in it were concealed, which leaves gaps and parts words. So a
+ * line that wraps is drawn over, one screen row at a time.
+ */
+export function reflow(
+  text: string,
+  decorations: readonly Decoration[],
+  width: number,
+): Overdrawing | undefined {
+  const inserted = decorations.reduce(
+    (sum, each) => sum + (each.kind === 'insert' ? lineWidth(each.line) : 0),
+    0,
+  );
+  if (
+    !decorations.every(({ kind }) => FLUID.has(kind)) ||
+    decorations.length > MAX_DECORATIONS ||
+    textWidth(text) + inserted <= width ||
+    /[\p{Cc}\p{Cf}]/u.test(text)
+  )
+    return undefined;
+  return drawOver(text, hang(rendered(text, decorations), width), width);
 }

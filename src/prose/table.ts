@@ -1,6 +1,6 @@
 import type { Nodes, Table, TableCell } from 'mdast';
 import type { Sketch } from './decoration.ts';
-import { endOf, startOf } from './markdown.ts';
+import { endOf, startOf } from './nodes.ts';
 
 const BAR = ['│', 'Rule'] as const;
 
@@ -110,5 +110,5 @@ export function drawTable(sketch: Sketch, table: Table, draw: (nodes: readonly N
   if (!divider) return;
   const start = divider.start + divider.text.search(/[|:-]/);
   sketch.hide(start, divider.end);
-  sketch.insert(start, [[`├${widths.map((width) => '─'.repeat(width + 2)).join('┼')}┤`, 'Rule']], 'overlay');
+  sketch.overlay(start, [[`├${widths.map((width) => '─'.repeat(width + 2)).join('┼')}┤`, 'Rule']]);
 }

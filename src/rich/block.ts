@@ -3,7 +3,7 @@
  * pictures are figures. The buffer and each export format draw the same blocks in their own way.
  */
 import type { Root } from 'hast';
-import type { RootContent } from 'mdast';
+import type { Nodes, RootContent } from 'mdast';
 import type { Printed } from '../repl/runtime/rich-value.ts';
 import type { Figure } from './charts/figure.ts';
 
@@ -25,6 +25,8 @@ export interface Markup {
   readonly nodes: readonly RootContent[];
   /** Sanitised. Markdown has none. */
   readonly html?: Root;
+  /** What it is called, if that is not its language. */
+  readonly name?: string;
   readonly embedded: readonly RichBlock[];
 }
 
@@ -44,6 +46,12 @@ export interface FigureBlock {
   readonly figure: Figure;
   /** What to show if it cannot be drawn. */
   readonly data?: RichBlock;
+  /** Names the settings that the drawing leaves out. */
+  readonly omissions?: string | undefined;
+  /** Its description, if the markup around it gives one. */
+  readonly alt?: string | null | undefined;
+  /** The width in pixels that the markup around it asks for. */
+  readonly width?: number | undefined;
 }
 
 /** A fragment, or a collection with something marked in it. */
@@ -73,6 +81,18 @@ export const embeddedAddress = (index: number): string => `#embedded-${index}`;
 export function embeddedAt({ embedded }: Markup, address: unknown): RichBlock | undefined {
   const index = /^#embedded-(\d+)$/.exec(String(address))?.[1];
   return index === undefined ? undefined : embedded[Number(index)];
+}
+
+/**
+ * Whether the embedded block at an index takes lines of its own, however short it is. Markdown and code are blocks
+ * on a page, so they stay in a sentence only where they do not run into what is beside them.
+ */
+export function standsApart({ kind }: RichBlock, siblings: readonly Nodes[], index: number): boolean {
+  const leavesRoom = (node: Nodes | undefined, edge: RegExp) =>
+    !node || (node.type === 'text' && node.value.trim() !== '' && edge.test(node.value));
+  const isInSentence =
+    leavesRoom(siblings[index - 1], /[\s(]$/) && leavesRoom(siblings[index + 1], /^[\s.,;:)]/);
+  return (kind === 'markup' || kind === 'code') && !isInSentence;
 }
 
 function childrenOf(block: RichBlock): readonly RichBlock[] {

@@ -10,6 +10,7 @@ import { toMdast } from 'hast-util-to-mdast';
 import type { Paragraph } from 'mdast';
 import { count, Problem } from '../problem.ts';
 import { embeddedAddress, embeddedAt, HIDDEN, type Markup, type RichBlock } from './block.ts';
+import type { Attributes } from './markdown-nodes.ts';
 
 /** Parsing holds up the plugin, so it is bounded. An SVG is only parsed, and may have more tags than the text. */
 const MAX_TAGS = 50_000;
@@ -18,6 +19,9 @@ const MAX_MEGABYTES = 5;
 const NEEDS_BROWSER = new Set(['script', 'iframe', 'video', 'audio', 'canvas', 'object', 'embed']);
 /** CSS that may load something. A backslash could spell any of it. */
 const LOADS = /url\s*\((?!\s*['"]?#)|image-set|src\s*\(|@import|expression\s*\(|\\/i;
+
+/** CSS that places an element by the window, and so may take it out of its cell. A variable could spell it. */
+const ESCAPES = /^(?!\s*position\s*:\s*(static|relative|absolute)\s*$)(.*[^-])?position[^:]*:/is;
 
 const SCHEMA: Schema = {
   ...defaultSchema,
@@ -41,7 +45,9 @@ const textOf = (node: Nodes): string =>
 
 function withSafeStyle(properties: Properties): Properties {
   if (typeof properties.style !== 'string') return properties;
-  const kept = properties.style.split(';').filter((declaration) => !LOADS.test(declaration));
+  const kept = properties.style
+    .split(';')
+    .filter((declaration) => !LOADS.test(declaration) && !ESCAPES.test(declaration));
   return { ...properties, style: kept.join(';') };
 }
 
@@ -68,6 +74,17 @@ function svgBlock(node: Element): RichBlock {
   return { kind: 'figure', figure: { kind: 'svg', text: toHtml(svg, { space: 'svg' }) } };
 }
 
+/** The description of an `img`, and the size that its style or its attributes ask for. */
+function attributesOf({ properties }: Element): Attributes {
+  const side = (name: string) =>
+    new RegExp(`(?:^|;)\\s*${name}\\s*:([^;]*)`).exec(String(properties.style))?.[1] ??
+    String(properties[name] ?? '');
+  return {
+    classes: [],
+    values: { alt: String(properties.alt ?? ''), width: side('width'), height: side('height') },
+  };
+}
+
 function browserNotice(node: Element): RichBlock {
   const text = String(node.properties.src ?? textOf(node)).trim();
   const data: RichBlock = text === '' ? HIDDEN : { kind: 'code', text, language: 'text' };
@@ -78,7 +95,7 @@ function browserNotice(node: Element): RichBlock {
 export function readHtml(
   text: string,
   nested: readonly RichBlock[],
-  readImage: (src: string) => RichBlock,
+  readImage: (src: string, attributes: Attributes) => RichBlock,
 ): RichBlock {
   if ((text.match(/<[a-z]/gi)?.length ?? 0) > MAX_TAGS)
     throw new Problem(`it has over ${count(MAX_TAGS, 'tag')}`);
@@ -89,7 +106,8 @@ export function readHtml(
   const blockFor = (node: Element): RichBlock | undefined => {
     const { src } = node.properties;
     if (node.tagName === 'svg') return svgBlock(node);
-    if (node.tagName === 'img') return embeddedAt(given, src) ?? readImage(String(src ?? ''));
+    if (node.tagName === 'img')
+      return embeddedAt(given, src) ?? readImage(String(src ?? ''), attributesOf(node));
     return NEEDS_BROWSER.has(node.tagName) ? browserNotice(node) : undefined;
   };
   const embedded: RichBlock[] = [];

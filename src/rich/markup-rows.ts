@@ -1,10 +1,13 @@
 /** Draws Markdown, and HTML that was turned into it, with the marks and styles that prose has in reading mode. */
-import type { List, Nodes, Table } from 'mdast';
+import type { Blockquote, List, Nodes, Table } from 'mdast';
 import { cut, harmless, type Line, lineWidth, plainText, type Span, wrap } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
 import { hiddenCount } from '../present/values/value.ts';
-import { embeddedAt, type Markup, type RichBlock } from './block.ts';
+import { embeddedAt, type Markup, type RichBlock, standsApart } from './block.ts';
 import { gridLines } from './grid.ts';
+import { calloutOf, type Division, type Formula, TAG_STYLES } from './markdown-nodes.ts';
+import { scripted } from './math/characters.ts';
+import { formulaLine, formulaRows } from './math/formula.ts';
 import { isLine, type Row, spaced, withMargin } from './row.ts';
 import { codeLines, splitLines } from './text.ts';
 
@@ -15,7 +18,7 @@ const INLINE_STYLES: Partial<Record<Nodes['type'], Style>> = {
   emphasis: 'Emphasis',
   delete: 'Strike',
   link: 'Link',
-  linkReference: 'Link',
+  inlineNote: 'Note',
   inlineCode: 'Code',
   code: 'Code',
   html: 'Note',
@@ -30,10 +33,13 @@ export interface Embedding {
   rows(block: RichBlock, width: number): Row[];
 }
 
-/** Running text: spans, and the embedded blocks that interrupt it. */
-type Flow = (Span | RichBlock)[];
+/** Running text: spans, and the embedded blocks and display formulas that interrupt it. */
+type Flow = (Span | RichBlock | Formula)[];
 
 const isSpan = (item: Flow[number]): item is Span => Array.isArray(item);
+
+/** On one line, or else as it was written. */
+const formulaSpan = (formula: Formula): Span => [formulaLine(formula) ?? formula.value, 'Math'];
 
 export class MarkupDrawing {
   constructor(
@@ -51,19 +57,24 @@ export class MarkupDrawing {
   line(name: (block: RichBlock) => Line, nodes: readonly Nodes[] = this.markup.nodes): Line {
     const spans = nodes
       .flatMap((node) => this.flow(node, ['Prose']))
-      .flatMap((item) => (isSpan(item) ? [item] : name(item)));
+      .flatMap((item): Line => {
+        if (isSpan(item)) return [item];
+        return 'tex' in item ? [formulaSpan(item)] : (this.embedding.inline(item) ?? name(item));
+      });
     while (spans.at(-1)?.[0] === '\n') spans.pop();
     return spans.map(([text, ...styles]) => [harmless(text.replaceAll('\n', ' ')), ...styles]);
   }
 
-  private flow(node: Nodes, outer: readonly Style[]): Flow {
-    const own = INLINE_STYLES[node.type];
+  private flow(node: Nodes, outer: readonly Style[], siblings: readonly Nodes[] = [], index = 0): Flow {
+    const own = node.type === 'tagged' ? TAG_STYLES[node.tag] : INLINE_STYLES[node.type];
     const styles = own ? [...outer, own] : outer;
     if (node.type === 'break') return [['\n']];
+    if (node.type === 'formula') return [node.display ? node : formulaSpan(node)];
     if (node.type === 'footnoteReference') return [[`[^${node.identifier}]`, 'Note']];
-    if (node.type === 'image' || node.type === 'imageReference') {
-      const block = node.type === 'image' ? embeddedAt(this.markup, node.url) : undefined;
-      if (block) return [...(this.embedding.inline(block) ?? [block])];
+    if (node.type === 'image') {
+      const block = embeddedAt(this.markup, node.url);
+      if (block)
+        return [...((!standsApart(block, siblings, index) && this.embedding.inline(block)) || [block])];
       return [
         ['▣ ', 'Bullet'],
         [node.alt || 'image', 'Link'],
@@ -71,26 +82,47 @@ export class MarkupDrawing {
     }
     if ('value' in node) return [[node.value.replace(/[ \t]*\r?\n\s*/g, ' '), ...styles]];
 
-    const inner = 'children' in node ? node.children.flatMap((child) => this.flow(child, styles)) : [];
+    const inner =
+      'children' in node ? node.children.flatMap((child, at, all) => this.flow(child, styles, all, at)) : [];
+    if (node.type === 'inlineNote') return [['†', 'Bullet'], ['[', 'Note'], ...inner, [']', 'Note']];
+    if (node.type === 'tagged' && node.tag === 'summary') return [['▾ ', 'Bullet'], ...inner, ['\n']];
+    if (node.type === 'tagged' && (node.tag === 'sub' || node.tag === 'sup')) {
+      const small = inner.every(isSpan) ? scripted(plainText(inner), node.tag) : undefined;
+      return small
+        ? [[small, ...styles]]
+        : [[node.tag === 'sub' ? '_(' : '^(', ...styles], ...inner, [')', ...styles]];
+    }
     const last = inner.at(-1);
     const isEnded = last === undefined || (isSpan(last) && last[0] === '\n');
     return PARAGRAPHS.has(node.type) && !isEnded ? [...inner, ['\n']] : inner;
   }
 
   private wrapped(flow: Flow, width: number): Row[] {
-    const runs: (Span[] | RichBlock)[] = [];
+    const runs: (Span[] | RichBlock | Formula)[] = [];
     for (const item of flow) {
       const last = runs.at(-1);
       if (isSpan(item) && Array.isArray(last)) last.push(item);
       else runs.push(isSpan(item) ? [item] : item);
     }
-    return runs.flatMap((run) =>
-      Array.isArray(run)
-        ? splitLines(run)
-            .filter((line) => plainText(line).trim() !== '')
-            .flatMap((line) => wrap(line, width, this.mostLines))
-        : this.embedding.rows(run, width),
-    );
+    const lines = (spans: readonly Span[]) =>
+      splitLines(spans)
+        .filter((line) => plainText(line).trim() !== '')
+        .flatMap((line) => wrap(line, width, this.mostLines));
+    return runs.flatMap((run) => {
+      if (Array.isArray(run)) return lines(run);
+      if (!('tex' in run)) return this.embedding.rows(run, width);
+      return formulaRows(run, width)?.map((row): Line => [[row, 'Math']]) ?? lines([formulaSpan(run)]);
+    });
+  }
+
+  /** A quote or a callout has a bar. Any other division is only what it holds. */
+  private division(node: Blockquote | Division, width: number, depth: number): Row[] {
+    const callout = calloutOf(node);
+    const hasBar = callout || node.type === 'blockquote';
+    const room = hasBar ? Math.max(MIN_WIDTH, width - 2) : width;
+    const label = callout ? wrap([[harmless(callout.label), callout.style, 'Strong']], room) : [];
+    const rows = [...label, ...spaced(node.children.map((child) => this.node(child, room, depth)))];
+    return hasBar ? withMargin(rows, [['▎ ', callout?.style ?? 'Quote']]) : rows;
   }
 
   private node(node: Nodes, width: number, depth: number): Row[] {
@@ -101,10 +133,9 @@ export class MarkupDrawing {
         const rows = this.wrapped(this.flow(node, [`H${node.depth}`]), narrower(mark.length));
         return withMargin(rows, [[mark, `H${node.depth}`]]);
       }
-      case 'blockquote': {
-        const rows = spaced(node.children.map((child) => this.node(child, narrower(2), depth)));
-        return withMargin(rows, [['▎ ', 'Quote']]);
-      }
+      case 'blockquote':
+      case 'division':
+        return this.division(node, width, depth);
       case 'list':
         return this.list(node, width, depth);
       case 'table':

@@ -1,10 +1,14 @@
 /** Turns what the REPL says of a marked value into blocks. The HTML libraries load when one first needs them. */
-import type { RootContent } from 'mdast';
+import type { Nodes, RootContent } from 'mdast';
 import { count, messageOf } from '../problem.ts';
 import type { HiccupNode, RichValue, TableCell } from '../repl/runtime/rich-value.ts';
-import { HIDDEN, type RichBlock } from './block.ts';
+import { embeddedAddress, HIDDEN, type Markup, type RichBlock } from './block.ts';
+import { PAGE_WIDTH } from './charts/length.ts';
+import { omissionsOf } from './charts/omissions.ts';
 import { hiccupToHtml } from './hiccup.ts';
 import type { readHtml } from './html.ts';
+import { type Attributes, nest } from './markdown-nodes.ts';
+import { dataIn, findPicture, isUrl, type PictureFolders, widthOf } from './picture-files.ts';
 
 export type ReadMarkdown = (text: string) => RootContent[];
 
@@ -20,7 +24,10 @@ let loadedReadHtml: typeof readHtml | undefined;
 class NeedsLibraries extends Error {}
 
 class Reader {
-  constructor(private readonly readMarkdown: ReadMarkdown) {}
+  constructor(
+    private readonly readMarkdown: ReadMarkdown,
+    private readonly folders: PictureFolders,
+  ) {}
 
   block(value: RichValue): RichBlock {
     const block = this.content(value);
@@ -39,7 +46,9 @@ class Reader {
         return { kind: 'text', text: value.text };
       case 'md':
         if (value.text.length > MAX_MARKDOWN) return { kind: 'text', text: value.text };
-        return { kind: 'markup', nodes: this.readMarkdown(value.text), embedded: [] };
+        return this.markdown(value.text);
+      case 'tex':
+        return { kind: 'markup', name: 'TeX', nodes: value.formulas.map(displayed), embedded: [] };
       case 'html':
         return this.html(value.text, []);
       case 'hiccup':
@@ -48,8 +57,10 @@ class Reader {
         return this.image(value.src);
       case 'vega-lite':
       case 'vega':
-      case 'plotly':
-        return { kind: 'figure', figure: { kind: value.kind, spec: value.spec }, data: value.data };
+      case 'plotly': {
+        const figure = { kind: value.kind, spec: value.spec };
+        return { kind: 'figure', figure, data: value.data, omissions: omissionsOf(figure) };
+      }
       case 'table': {
         const cells = (row: readonly TableCell[]) => row.map((cell) => this.cell(cell));
         return { ...value, head: value.head ? cells(value.head) : undefined, rows: value.rows.map(cells) };
@@ -78,6 +89,19 @@ class Reader {
     return cell.kind === 'number' ? cell : this.block(cell);
   }
 
+  /** Its pictures become blocks, but for those on the web, which stay links. */
+  private markdown(text: string): Markup {
+    const embedded: RichBlock[] = [];
+    const embed = (node: Nodes): void => {
+      if ('children' in node) for (const child of node.children) embed(child);
+      if (node.type !== 'image' || (isUrl(node.url) && !node.url.startsWith('data:'))) return;
+      node.url = embeddedAddress(embedded.push(this.image(node.url, node.data?.attributes, node.alt)) - 1);
+    };
+    const { nodes } = nest(this.readMarkdown(text));
+    for (const node of nodes) embed(node);
+    return { kind: 'markup', nodes, embedded };
+  }
+
   private hiccup(nodes: readonly HiccupNode[]): RichBlock {
     const { html, nested } = hiccupToHtml(nodes);
     return this.html(
@@ -89,46 +113,53 @@ class Reader {
   private html(text: string, nested: readonly RichBlock[]): RichBlock {
     if (!loadedReadHtml) throw new NeedsLibraries();
     try {
-      return loadedReadHtml(text, nested, (src) => this.image(src));
+      return loadedReadHtml(text, nested, (src, attributes) => this.image(src, attributes));
     } catch (error) {
       const reason = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
       return { kind: 'notice', name: 'HTML', reason, data: { kind: 'text', text: text.slice(0, MAX_DATA) } };
     }
   }
 
-  private image(src: string): RichBlock {
-    const [prefix, type] = /^data:([^,]*),/i.exec(src) ?? [];
-    if (prefix === undefined || type === undefined)
-      return {
-        kind: 'notice',
-        name: 'image',
-        reason: 'nothing is fetched',
-        data: { kind: 'text', text: src },
-      };
-
-    const content = src.slice(prefix.length);
-    const bytes = /;base64$/i.test(type) ? Buffer.from(content, 'base64') : percentDecoded(content);
-    if (/^image\/svg/i.test(type)) return this.html(bytes.toString(), []);
-    return { kind: 'figure', figure: { kind: 'image', bytes } };
+  private image(
+    src: string,
+    attributes?: Attributes,
+    alt: string | null | undefined = attributes?.values.alt,
+  ): RichBlock {
+    const data = dataIn(src);
+    if (data?.isSvg) return this.html(data.bytes.toString(), []);
+    const found = findPicture(src, this.folders);
+    if ('reason' in found)
+      return { kind: 'notice', name: 'image', reason: found.reason, data: { kind: 'text', text: src } };
+    return {
+      kind: 'figure',
+      figure: found.figure,
+      alt,
+      width: widthOf(found.figure, attributes, PAGE_WIDTH),
+    };
   }
 }
 
-const percentDecoded = (text: string): Buffer =>
-  Buffer.from(
-    Buffer.from(text)
-      .toString('latin1')
-      .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))),
-    'latin1',
-  );
+/** The `tex` kind is a display formula. Some authors give it its dollars too. */
+function displayed(given: string): RootContent {
+  const tex = given.replace(/^\s*(\$\$?)([^$]*)\1\s*$/, '$2');
+  return { type: 'paragraph', children: [{ type: 'formula', value: `$$${tex}$$`, tex, display: true }] };
+}
 
 /** A value keeps its block, since drawings are remembered by the identity of their figures. */
 const blocks = new WeakMap<RichValue, RichBlock>();
 
-/** The block of a value, or nothing if the HTML libraries must be loaded first: `loadBlock` does that. */
-export function blockOf(value: RichValue, readMarkdown: ReadMarkdown): RichBlock | undefined {
+/**
+ * The block of a value, or nothing if the HTML libraries must be loaded first: `loadBlock` does that.
+ * Without `folders` no file is read, unless the block was made before.
+ */
+export function blockOf(
+  value: RichValue,
+  readMarkdown: ReadMarkdown,
+  folders?: () => PictureFolders,
+): RichBlock | undefined {
   try {
-    const block = blocks.get(value) ?? new Reader(readMarkdown).block(value);
-    blocks.set(value, block);
+    const block = blocks.get(value) ?? new Reader(readMarkdown, folders?.() ?? []).block(value);
+    if (folders) blocks.set(value, block);
     return block;
   } catch (error) {
     if (error instanceof NeedsLibraries) return undefined;
@@ -137,9 +168,13 @@ export function blockOf(value: RichValue, readMarkdown: ReadMarkdown): RichBlock
   }
 }
 
-export async function loadBlock(value: RichValue, readMarkdown: ReadMarkdown): Promise<RichBlock> {
-  const block = blockOf(value, readMarkdown);
+export async function loadBlock(
+  value: RichValue,
+  readMarkdown: ReadMarkdown,
+  folders?: () => PictureFolders,
+): Promise<RichBlock> {
+  const block = blockOf(value, readMarkdown, folders);
   if (block) return block;
   loadedReadHtml = (await import('./html.ts')).readHtml;
-  return loadBlock(value, readMarkdown);
+  return loadBlock(value, readMarkdown, folders);
 }

@@ -7,6 +7,8 @@ export interface FigureRow {
   /** What stands before each of its lines. */
   readonly margin: Line;
   readonly width: number;
+  /** What stands under it once it is drawn. */
+  readonly notes: readonly Line[];
   /** Its data, for when it cannot be drawn. */
   data(): readonly Line[];
 }

@@ -16,6 +16,7 @@ import {
   type RichBlock,
   type TableBlock,
 } from './block.ts';
+import { columnsFor } from './charts/length.ts';
 import { describeFigure } from './charts/picture.ts';
 import { gridLines } from './grid.ts';
 import { MarkupDrawing } from './markup-rows.ts';
@@ -28,6 +29,7 @@ const MAX_TEXT = 200_000;
 /** The most lines of a document, and the widest value that stays inside one of its sentences. */
 export const MAX_DOCUMENT = 2000;
 const MAX_INLINE = 40;
+const MAX_NOTES = 4;
 
 const note = (text: string): Line => [[harmless(text), 'Note']];
 
@@ -54,7 +56,7 @@ export function nameOf(block: RichBlock): string {
     case 'table':
       return block.name ? `${block.name}, ${tableSize(block)}` : tableSize(block);
     case 'markup':
-      return block.html ? 'HTML' : 'Markdown';
+      return block.name ?? (block.html ? 'HTML' : 'Markdown');
     case 'group':
     case 'notice':
       return block.name;
@@ -201,7 +203,16 @@ function contentRows(block: RichBlock, width: number, most: number): Row[] {
       let data: Line[] | undefined;
       const dataLines = () =>
         block.data ? rowsOf(block.data, width, Math.max(2, most >> 1)).filter(isLine) : [];
-      return [{ figure: block.figure, margin: [], width, data: () => (data ??= dataLines()) }];
+      const notes = block.omissions ? wrap(note(block.omissions), width, MAX_NOTES) : [];
+      return [
+        {
+          figure: block.figure,
+          margin: [],
+          width: columnsFor(block.width, width),
+          notes,
+          data: () => (data ??= dataLines()),
+        },
+      ];
     }
   }
 }

@@ -47,8 +47,12 @@ const CASES = [
   ],
   ["(kind/reagent ['(fn [] 1)])", 'kind/reagent', ['This is not drawn: it needs a browser.', '[(fn [] 1)]']],
   ['(kind/hiccup [:div {:style {:background :red}}])', '(HTML with no text)', []],
-  ['(kind/tex "x^2")', 'kind/tex', ['This is not drawn: this kind is not supported.', 'x^2']],
-  ['(kind/image {:src "a.png"})', 'image', ['This is not drawn: nothing is fetched.', 'a.png']],
+  ['(kind/tex "x^2")', 'x²', []],
+  ['(kind/tex "\\\\frac{a}{b}")', 'TeX', ['a', '─', 'b']],
+  ['(kind/md "$a*b*c$")', 'a ∗ b ∗ c', []],
+  ['(kind/mermaid "a-->b")', 'kind/mermaid', ['This is not drawn: this kind is not supported.', 'a-->b']],
+  ['(kind/hiccup [:div (kind/md "one") (kind/code "(two)")])', 'HTML', ['one', '(two)']],
+  ['(kind/image {:src "a.png"})', 'image', ['This is not drawn: there is no such file.', 'a.png']],
   ['(kind/table [["\\u001b[2J"] [(kind/html "&#27;[H")]])', '2 rows × 1 column', ['^[[2J', '^[[H']],
   [clerk('table', '{:head ["n"] :rows [[1]]}'), '1 row × 1 column', ['n', '─', '1']],
   [clerk('col', `[${clerk('html', '[:b 1]')} 2]`), 'fragment', ['1', '2']],
@@ -98,6 +102,8 @@ describe.each(bothRepls())('on %s', (name, open) => {
     await nvim.sees(
       /=> days, 900 rows × 2 columns.*\n│ :n {2}:day\n│ ── {2}─+\n│ {2}0 {2}2020-01-02\n[^~]*887 more rows/,
     );
+    await nvim.run('(double-array [1 2 3])');
+    await nvim.sees('=> #double-array [1.0 2.0 3.0]');
     await nvim.run('(java.awt.image.BufferedImage. 30 20 1)');
     await nvim.sees('=> PNG image, 30 × 20');
   });
@@ -112,6 +118,8 @@ describe.each(bothRepls())('on %s', (name, open) => {
     }
     await nvim.run('(kind/plotly {:data [{:type :violin :y [1]}]})');
     await nvim.sees(/│ .*violin.*\n│ \{:data \[\{:type :violin, :y \[1\]\}\]\}/);
+    await nvim.run('(kind/plotly {:data [{:type :box :y [1 2] :boxmean true}]})');
+    await nvim.sees('│ Drawn without: boxmean.');
     await nvim.run(
       '(kind/hiccup [:div [:h3 "Plan"]\n  (kind/plotly {:data [{:type :bar :x ["p" "q"] :y [1 2]}]})])',
     );

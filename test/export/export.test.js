@@ -7,7 +7,7 @@ import { ROOT } from '../../scripts/screen.mjs';
 import { cli } from '../support/cli.js';
 import { folder, open } from '../support/neovim.js';
 
-const AWKWARD = `;; # A <b>title</b> & *out*
+const AWKWARD = `;; # A <blink>title</blink> & *out*
 ;; <script>alert(1)</script>
 ;;
 ;; [a](javascript:alert(1)) [b](JaVa&#9;Script:x) <javascript:y> [c](data:text/html,x) [ok](https://example.org)
@@ -35,14 +35,14 @@ test('the page is self-contained, and all text in it stays text', async () => {
   const { status, text } = await exported('out/a.html');
   expect(status).toBe(1);
   const tags = new Set([...text.matchAll(/<(\w+)/g)].map(([, name]) => name));
-  expect(['script', 'img', 'link', 'b', 'i', 'boom'].filter((name) => tags.has(name))).toEqual([]);
+  expect(['script', 'img', 'link', 'blink', 'i', 'boom'].filter((name) => tags.has(name))).toEqual([]);
   expect([...text.matchAll(/href="(.*?)"/g)].map(([, url]) => url)).toEqual([
-    '#a-btitleb--out',
     'https://example.org',
     'https://example.org/i.png',
+    'x',
   ]);
   expect(text).toContain('&#x3C;script>alert(1)&#x3C;/script>');
-  expect(text).toMatch(/<nav.*A &#x3C;b>title&#x3C;\/b> &#x26; \*out\*/);
+  expect(text).toMatch(/<h1.*A &#x3C;blink>title&#x3C;\/blink> &#x26; \*out\*/);
   expect(text).toMatch(/<td align="right"><span class="Number">20<\/span>/);
   expect(text).toMatch(/<svg .*<polyline points="0.0,118.0 /);
   expect(text).toMatch(/class="failed".*ExceptionInfo: &#x3C;Boom>/);
@@ -84,6 +84,11 @@ test.each([
     ...new Set(cells.flatMap(({ outputs = [] }) => outputs.map(({ output_type }) => output_type))),
   ]).toEqual(types);
   expect(cells.find(({ metadata }) => metadata.tags).source[0]).toBe('(comment\n');
+});
+
+test('a definition shows what it printed, and no var', async () => {
+  const { text } = await exported('a.md', '(ns a)\n(def b (do (println "loud") 1))\n(defn c [])\n(var b)\n');
+  expect(text.match(/^(=> .*|loud)$/gm)).toEqual(['loud', "=> #'a/b"]);
 });
 
 describe(':CljExport', () => {

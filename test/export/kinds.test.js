@@ -44,7 +44,11 @@ test('the page embeds its pictures, and nothing in a value runs or loads', async
   const elements = everyNode(fromHtml(text.slice(text.indexOf('<body')))).filter(({ tagName }) => tagName);
   const attributes = elements.flatMap(({ properties }) => Object.entries(properties));
   expect(elements.filter(({ tagName }) => /^(script|style|iframe|svg|b|i)$/.test(tagName))).toEqual([]);
-  expect(attributes.filter(([name]) => /^(on|href|style)/.test(name))).toEqual([['style', 'color:teal']]);
+  expect(attributes.filter(([name]) => /^(on|href|style)/.test(name)).map(([, value]) => value)).toEqual([
+    expect.stringContaining('contain:paint'),
+    expect.stringContaining('contain:paint'),
+    'color:teal',
+  ]);
 
   const sources = attributes.filter(([name]) => name === 'src').map(([, src]) => src.split(';base64,'));
   expect(sources.map(([type]) => type)).toEqual([

@@ -71,6 +71,21 @@ const piece = fc.constantFrom(
     '    ',
     '\r',
   ],
+  ...[
+    '$',
+    '$$',
+    '\\frac12',
+    ':::',
+    '::: callout-tip',
+    '{#a}',
+    '^[',
+    '<sub>',
+    '</sub>',
+    '<br>',
+    '<div>',
+    '</div>',
+    '[!TIP]',
+  ],
 );
 const lines = fc.array(
   fc

@@ -3,8 +3,8 @@ import { fromHtml } from 'hast-util-from-html';
 import { toHtml } from 'hast-util-to-html';
 import { fromMarkdown } from 'mdast-util-from-markdown';
 import { expect, test } from 'vitest';
-import { serialize } from '../../src/export/markdown.ts';
 import { Pictures } from '../../src/export/pictures.ts';
+import { serialize } from '../../src/export/prose/serialize.ts';
 import { RichHtml } from '../../src/export/rich-html.ts';
 import { RichMarkdown } from '../../src/export/rich-markdown.ts';
 import { plainText } from '../../src/present/line.ts';
@@ -32,6 +32,21 @@ test.each([
 ])('%s is drawn as %j', async (text, lines) => {
   expect(await drawn(html(text))).toEqual(lines);
 });
+
+test('a Markdown value has formulas, callouts and inline HTML', async () => {
+  const text = '::: {.callout-note title="T"}\nH<sub>2</sub>O is $x_i$: $$\\frac1n$$\n:::';
+  expect(await drawn({ kind: 'md', text })).toEqual(['▎ Note: T', '▎ H₂O is xᵢ:', '▎ 1', '▎ ─', '▎ n']);
+});
+
+test.each(['position:fixed', 'POSITION : sticky', 'position:/**/fixed', '/**/position:var(--a)'])(
+  '%s cannot take a value out of its cell',
+  async (style) => {
+    const block = await loadBlock(html(`<p style="${style};background-position:top">a`), readMarkdown);
+    expect(toHtml(new RichHtml(new Pictures()).elements(block))).toMatch(
+      /contain:paint.*<p style="background-position:top">/,
+    );
+  },
+);
 
 test('HTML that is too large or too deep is refused, with its start', async () => {
   const [reason, data] = await drawn(html('<br>'.repeat(50_001)), 80);
@@ -73,6 +88,8 @@ const text = fc
         '[^1]',
         '![a](b)',
         '{:a 1}',
+        '$',
+        '$$',
       ],
       ...[
         '<script>',
@@ -110,6 +127,7 @@ const { value } = fc.letrec((tie) => {
     value: fc.oneof(
       { maxDepth: 2 },
       ...['md', 'html', 'text'].map((kind) => of(kind, { text, caption: text })),
+      of('tex', { formulas: some(text) }),
       of('code', { text, language: text }),
       of('pprint', { text, cut: fc.boolean() }),
       of('hiccup', { nodes: some(tie('node')) }),
@@ -145,7 +163,7 @@ test('text in a value never becomes a terminal escape, a script or raw HTML', as
     const page = toHtml(new RichHtml(new Pictures()).elements(block));
     expect(everyNode(fromHtml(page)).filter(isActive)).toEqual([]);
 
-    const markdown = serialize(new RichMarkdown(new Pictures(), () => '').nodes(block));
+    const markdown = serialize(new RichMarkdown(new Pictures(), () => '').nodes(block), 'github');
     const nodes = everyNode({ children: [fromMarkdown(markdown), ...readMarkdown(markdown)] });
     expect(nodes.filter(({ type, url }) => type === 'html' || /^javascript:/.test(url))).toEqual([]);
   });

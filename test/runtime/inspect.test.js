@@ -33,6 +33,23 @@ describe.each(everyRuntime())('on %s', (name, repl) => {
     expect(text).toEqual(typeof shown === 'string' ? shown : expect.stringMatching(shown));
   });
 
+  test('a hash map is sorted where its keys compare, and a place in it leads to what is shown there', async () => {
+    const keys = [...'abcdefghijklmn'].map((key) => `:${key}`);
+    const code = `(zipmap [${keys.join(' ')}] (range))`;
+    for (const size of [0, 1000]) {
+      const [paged, inner] = [await view(code, { size }), await view(`[${code}]`, { size })];
+      expect(textOf(paged).match(/:\w/g)).toEqual(keys);
+      expect(textOf(inner).match(/:\w/g)).toEqual(keys);
+      expect((await printWhole(at(paged, 5), 100)).text).toBe('2');
+      expect((await printWhole(at(inner, 0, 5), 100)).text).toBe('2');
+    }
+    expect(textOf(await view('(hash-map :a 1 "b" 2)'))).toMatch(/:a 1/);
+  });
+
+  test('an eduction shows its items', async () => {
+    expect(textOf(await view('(eduction (map inc) [1 2])'))).toContain('(2 3)');
+  });
+
   test('a value that was printed whole is shown whole', async () => {
     const value = await kept('{:xs (range 30000)}');
     expect(textOf(await openView(placeOf(value), { size: value.text.length }))).toMatch(/ 29999\)\}$/);

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { quote } from '../../src/syntax/data.ts';
 import { everyRuntime } from '../support/runtimes.js';
 
-describe.each(everyRuntime())('on %s', (_, repl) => {
+describe.each(everyRuntime())('on %s', (name, repl) => {
   const described = async (...forms) =>
     (await repl.run(forms)).map(({ answer }) => (answer.state === 'done' ? answer.value.rich : answer));
 
@@ -51,6 +51,23 @@ describe.each(everyRuntime())('on %s', (_, repl) => {
     );
     expect(chart).toMatchObject({ kind: 'not-drawn', reason: 'it is over 20 MB, the limit for one result' });
     expect([table.rows.length, table.more]).toEqual([200, true]);
+  });
+
+  test('an array is described by its items, wherever it is', async () => {
+    // JavaScript's arrays print their items themselves.
+    if (/nbb|built-in/.test(name)) return expect(await described('(int-array [1 2])')).toEqual([undefined]);
+    const found = await described(
+      '{:w (int-array [1 2]) :n 1}',
+      '(to-array-2d [[1] ["a"]])',
+      '(let [a (object-array 1)] (aset a 0 a) a)',
+      '(byte-array 1000000)',
+    );
+    expect(found.map(({ printed }) => printed.text.slice(-80))).toEqual([
+      '{:w #int-array [1 2], :n 1}',
+      '#Object-array-array [#Object-array [1] #Object-array ["a"]]',
+      expect.stringMatching(/#Object-array \[\.\.\.\]+$/),
+      expect.stringMatching(/ 0 \.\.\.\]$/),
+    ]);
   });
 
   test('an image is read from its file', async () => {

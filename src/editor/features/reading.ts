@@ -2,11 +2,14 @@ import { dirname, resolve } from 'node:path';
 import { cellAt } from '../../cells/cursor.ts';
 import { Problem } from '../../problem.ts';
 import { isFile } from '../../project/files.ts';
-import { linkAt, slug } from '../../prose/markdown.ts';
+import { linkAt } from '../../prose/markdown.ts';
+import { slug } from '../../prose/nodes.ts';
 import { headings, outline, proseOf } from '../../prose/outline.ts';
+import { findPicture, foldersOf, isUrl, notDrawn } from '../../rich/picture-files.ts';
 import { toBytes } from '../../syntax/position.ts';
 import type { NotebookBuffer } from '../buffer.ts';
 import type { Context, Effect, Feature } from '../command.ts';
+import { openFigure } from '../figures/viewer.ts';
 
 /** Folds follow the headings after this much quiet. */
 const FOLD_DELAY_MS = 150;
@@ -25,21 +28,36 @@ export function showOutline({ editor, buffer }: Context): undefined {
   editor.lua.post('navigate', 'outline', buffer.id, items);
 }
 
-/** Where `gx` goes: to a web address, a file, or a heading. Nothing if the cursor is on no link. */
+/** Opens a picture of prose in the system's viewer. */
+function openPicture({ editor, buffer }: Pick<Context, 'editor' | 'buffer'>, address: string): Effect {
+  const found = findPicture(address, foldersOf(buffer.book.file ?? buffer.target));
+  if ('reason' in found) editor.lua.warn(notDrawn(address, found.reason));
+  else openFigure(editor.lua, found.figure).catch((error) => editor.report(error));
+  return {};
+}
+
+/** Where `gx` goes: to a web address, a file, a picture, a heading or a footnote. Nothing if the cursor is on no link. */
 function followLink({ editor, buffer, cursor }: Context): (Effect & { url?: string }) | undefined {
   const { notebook } = buffer.book;
   const cell = cellAt(notebook, cursor);
   if (cell?.kind !== 'prose') return undefined;
-  const prose = proseOf(notebook, cell, buffer.prose.earmuffs);
+  const { earmuffs, references } = buffer.prose;
+  const prose = proseOf(notebook, cell, earmuffs, references);
   const row = cursor.row - cell.rows.from;
-  const url = linkAt(
+  const link = linkAt(
     prose,
     prose.index.offset({ row, col: Math.max(0, cursor.col - (prose.lines[row]?.margin ?? 0)) }),
   );
-  if (url === undefined) return undefined;
+  const noteRow = link?.type === 'footnoteReference' ? references.noteRow(link.identifier) : undefined;
+  if (noteRow !== undefined) return { cursor: [noteRow, 0] };
+  if (!link || !('url' in link)) return undefined;
+
+  const { url } = link;
+  if (link.type === 'image' && (!isUrl(url) || url.startsWith('data:')))
+    return openPicture({ editor, buffer }, url);
   if (/^(https?|mailto):/i.test(url)) return { url };
   if (url.startsWith('#')) {
-    const heading = headings(notebook, buffer.prose.earmuffs).find(({ text }) => `#${slug(text)}` === url);
+    const heading = headings(notebook, earmuffs).find(({ text, id }) => `#${id ?? slug(text)}` === url);
     if (heading) return { cursor: toBytes(notebook.lines, heading.at) };
   }
   const name = url.replace(/#.*/, '');

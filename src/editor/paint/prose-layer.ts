@@ -1,11 +1,13 @@
 import type { Change, Notebook } from '../../cells/notebook.ts';
-import { textWidth } from '../../present/line.ts';
+import { type Line, lineWidth, textWidth } from '../../present/line.ts';
 import type { Decoration } from '../../prose/decoration.ts';
 import { draw } from '../../prose/draw.ts';
 import { Earmuffs } from '../../prose/earmuffs.ts';
 import { readProse } from '../../prose/markdown.ts';
-import { reflow } from '../../prose/reflow.ts';
+import { References } from '../../prose/references.ts';
+import { drawOver, type Overdrawing, reflow } from '../../prose/reflow.ts';
 import { overlap, type Rows, toBytes } from '../../syntax/position.ts';
+import type { ProsePictures } from '../figures/prose-pictures.ts';
 import { groupOf, type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
 
 /** Above the comment colour of any highlighter, and above the italics of rich comments. */
@@ -13,21 +15,47 @@ const PRIORITY = 150;
 /** How many drawn cells are remembered: a few screens. */
 const REMEMBERED = 200;
 
+const linesUnder = (row: number, lines: readonly Line[]): Mark[] =>
+  lines.length > 0 ? [[row, 0, { virt_lines: lines.map(toChunks) }]] : [];
+
+/** The rows of a cell that show their text: those in `raw`, and those that are drawn as one with them. */
+function rawRows(drawn: readonly Decoration[][], first: number, raw: Rows | undefined): Rows {
+  if (!raw) return { from: 0, to: 0 };
+  const ties = drawn
+    .flat()
+    .flatMap((each) => (each.kind === 'tie' ? { from: first + each.row, to: first + each.last + 1 } : []))
+    .filter((tie) => overlap(tie, raw));
+  return {
+    from: Math.min(raw.from, ...ties.map(({ from }) => from)),
+    to: Math.max(raw.to, ...ties.map(({ to }) => to)),
+  };
+}
+
 /** Reading mode: turns the decorations of the prose cells near the windows into extmarks. */
 export class ProseLayer implements Layer {
   readonly lasting = false;
   private known: Earmuffs | undefined;
+  private knownReferences: References | undefined;
   private readonly drawn = new Map<string, Decoration[][]>();
 
-  constructor(private readonly notebook: Notebook) {}
+  constructor(
+    private readonly notebook: Notebook,
+    private readonly pictures?: ProsePictures,
+  ) {}
 
   get earmuffs(): Earmuffs {
     this.known ??= new Earmuffs(this.notebook);
     return this.known;
   }
 
+  get references(): References {
+    this.knownReferences ??= new References(this.notebook);
+    return this.knownReferences;
+  }
+
   edited(change: Change): void {
     this.known?.follow(change);
+    this.knownReferences?.follow(change);
   }
 
   marks(rows: Rows, view: View): Mark[] {
@@ -40,39 +68,90 @@ export class ProseLayer implements Layer {
     return cells.flatMap((cell) => {
       const own = cell.rows;
       if (cell.kind !== 'prose' || !overlap(own, rows) || (inserting && raw && overlap(own, raw))) return [];
-      return this.decorations(own, wrap ? width : Number.POSITIVE_INFINITY).flatMap((decorations, offset) => {
+      const drawn = this.decorations(own, wrap ? width : Number.POSITIVE_INFINITY);
+      const shown = rawRows(drawn, own.from, raw && overlap(own, raw) ? raw : undefined);
+      return drawn.flatMap((decorations, offset) => {
         const row = own.from + offset;
-        const isRaw = raw && raw.from <= row && row < raw.to;
-        return row < rows.from || row >= rows.to || isRaw ? [] : this.line(row, decorations, view);
+        if (row < rows.from || row >= rows.to) return [];
+        // A picture stays under the cursor's line, or the screen would jump.
+        const pictures = this.picturesIn(decorations, width);
+        const isRaw = shown.from <= row && row < shown.to;
+        return isRaw ? linesUnder(row, pictures) : this.line(row, decorations, pictures, view);
       });
     });
   }
 
-  private line(row: number, decorations: readonly Decoration[], view: View): Mark[] {
-    const { lines } = this.notebook;
+  private picturesIn(decorations: readonly Decoration[], width: number): Line[] {
+    return decorations.flatMap(
+      (each) => (each.kind === 'picture' && this.pictures?.lines(each, width)) || [],
+    );
+  }
+
+  private line(
+    row: number,
+    decorations: readonly Decoration[],
+    pictures: readonly Line[],
+    view: View,
+  ): Mark[] {
+    const text = this.notebook.lines[row] ?? '';
     const { width } = narrowest(view);
     // Marks belong to the buffer, so all its windows must wrap alike.
     const wrapsAlike = view.windows.every((window) => window.plain && window.width === width);
-    const flowed = wrapsAlike ? reflow(lines[row] ?? '', decorations, width) : undefined;
-    if (!flowed)
-      return decorations.flatMap((decoration, index) =>
-        this.mark(row, decoration, PRIORITY + Math.min(index, 3000), view),
-      );
-    return flowed.rows.map(({ at, line }, index) => {
-      const more = index === 0 && flowed.more.length > 0 && { virt_lines: flowed.more.map(toChunks) };
-      return [
-        row,
-        toBytes(lines, { row, col: at })[1],
-        { virt_text: toChunks(line), virt_text_win_col: 0, ...more },
-      ];
-    });
+    const under = [...decorations.flatMap((each) => (each.kind === 'under' ? each.lines : [])), ...pictures];
+    const cover = decorations.find(({ kind }) => kind === 'cover');
+    if (cover?.kind === 'cover') return this.covered(row, cover.lines, wrapsAlike, view);
+
+    const flowed = wrapsAlike ? reflow(text, decorations, width) : undefined;
+    if (flowed) return this.overdrawn(row, { ...flowed, more: [...flowed.more, ...under] });
+    const marks = decorations.flatMap((decoration, index) =>
+      this.mark(row, decoration, PRIORITY + Math.min(index, 3000), view),
+    );
+    return [...marks, ...linesUnder(row, under)];
   }
 
-  /** The decorations of each line of a cell, cached by the cell's text. */
+  /** Hides a row, and shows these lines instead. */
+  private covered(row: number, lines: readonly Line[], wrapsAlike: boolean, view: View): Mark[] {
+    const text = this.notebook.lines[row] ?? '';
+    const { width } = narrowest(view);
+    const wraps = view.windows.some((window) => window.wrap && textWidth(text, view.tabstop) > window.width);
+    if (lines.length > 0 && wraps && wrapsAlike) return this.overdrawn(row, drawOver(text, lines, width));
+
+    const hidden = this.mark(row, { kind: 'hide', row, from: 0, to: text.length }, PRIORITY, view);
+    if (lines.length === 0)
+      return [...hidden, ...this.mark(row, { kind: 'omit', row, from: 0 }, PRIORITY, view)];
+    // Blank rows follow the first of a line that wraps, so the drawing then starts under them.
+    const [first = [], ...more] = wraps ? [[], ...lines] : lines;
+    return [
+      ...hidden,
+      ...this.overdrawn(row, { rows: lineWidth(first) > 0 ? [{ at: 0, line: first }] : [], more }),
+    ];
+  }
+
+  private overdrawn(row: number, { rows, more }: Overdrawing): Mark[] {
+    const marks = rows.map(
+      ({ at, line }): Mark => [
+        row,
+        toBytes(this.notebook.lines, { row, col: at })[1],
+        { virt_text: toChunks(line), virt_text_win_col: 0 },
+      ],
+    );
+    return [...marks, ...linesUnder(row, more)];
+  }
+
+  /** The decorations of each line of a cell, cached by all that they depend on. */
   private decorations({ from, to }: Rows, width: number): Decoration[][] {
+    const { earmuffs, references } = this;
     const lines = this.notebook.lines.slice(from, to);
-    const key = `${this.earmuffs.version} ${width} ${lines.join('\n')}`;
-    const found = this.drawn.get(key) ?? draw(readProse(lines, this.earmuffs), width);
+    const open = references.openAt(from);
+    const key = [
+      earmuffs.version,
+      references.version,
+      width,
+      open.map(({ written }) => written),
+      ...lines,
+    ].join('\n');
+    const surroundings = { open, noteNumber: (label: string) => references.noteNumber(label) };
+    const found = this.drawn.get(key) ?? draw(readProse(lines, earmuffs, references), width, surroundings);
     this.drawn.delete(key);
     this.drawn.set(key, found);
     if (this.drawn.size > REMEMBERED) this.drawn.delete(this.drawn.keys().next().value ?? '');
@@ -82,11 +161,11 @@ export class ProseLayer implements Layer {
   private mark(row: number, decoration: Decoration, priority: number, view: View): Mark[] {
     const byte = (col: number) => toBytes(this.notebook.lines, { row, col })[1];
     const at = (options: Mark[2]): Mark[] => [[row, byte(decoration.from), { ...options, priority }]];
-    const overlay = (chunks: unknown[]): Mark[] => {
+    const overlay = (chunks: unknown[], shift: number): Mark[] => {
       // A column of the window, since the hidden semicolons before it still count as columns of the line.
       const line = this.notebook.lines[row] ?? '';
       const column = textWidth(line.slice(0, decoration.from).replace(/;+ ?/, ''), view.tabstop);
-      return at({ virt_text: chunks, virt_text_win_col: column });
+      return at({ virt_text: chunks, virt_text_win_col: column + shift });
     };
     switch (decoration.kind) {
       case 'style':
@@ -102,9 +181,7 @@ export class ProseLayer implements Layer {
       case 'insert':
         return at({ virt_text: toChunks(decoration.line), virt_text_pos: 'inline', hl_mode: 'combine' });
       case 'overlay':
-        return overlay(toChunks(decoration.line));
-      case 'rigid':
-        return [];
+        return overlay(toChunks(decoration.line), decoration.shift);
       case 'omit':
         return view.conceals_lines ? at({ conceal_lines: '' }) : [];
       case 'fill':
@@ -112,7 +189,10 @@ export class ProseLayer implements Layer {
       case 'rule':
         return overlay(
           toChunks([['─'.repeat(Math.max(1, ...view.windows.map(({ width }) => width))), 'Rule']]),
+          decoration.shift,
         );
+      default:
+        return [];
     }
   }
 }

@@ -10,6 +10,7 @@ import type { RichValue } from '../../repl/runtime/rich-value.ts';
 import { figuresIn, type RichBlock } from '../../rich/block.ts';
 import type { DrawFigure, Figure } from '../../rich/charts/figure.ts';
 import { describeFigure } from '../../rich/charts/picture.ts';
+import type { PictureFolders } from '../../rich/picture-files.ts';
 import { blockOf, loadBlock } from '../../rich/read.ts';
 import { isLine, type Row } from '../../rich/row.ts';
 import { MAX_DOCUMENT, nameOf, rowsOf, wholeLine } from '../../rich/rows.ts';
@@ -72,15 +73,16 @@ export class RichResults {
     /** Called when something that was not ready can be painted. */
     private readonly changed: () => void,
     private readonly report: (error: unknown) => void,
+    private readonly folders: () => PictureFolders = () => [],
   ) {}
 
   /** Lays out a result, with its table or chart. A value with no kind goes to the plain `display`. */
   display(shown: ResultView, space: Space): ResultLines {
     const rich = shown.outcome.state === 'done' && !shown.tests ? richOf(shown.outcome.value) : undefined;
     if (!rich) return display(shown, space);
-    const block = blockOf(rich, readMarkdown);
+    const block = blockOf(rich, readMarkdown, this.folders);
     if (!block) {
-      loadBlock(rich, readMarkdown).then(this.changed, this.report);
+      loadBlock(rich, readMarkdown, this.folders).then(this.changed, this.report);
       return display({ ...shown, summary: () => [[ELLIPSIS, 'Pending']] }, space);
     }
 
@@ -107,7 +109,8 @@ export class RichResults {
     const room = Math.min(row.width, width - lineWidth(row.margin));
     const { state, lines } = this.drawFigure(row.figure, Math.max(4, room), stale, this.changed);
     const data = state === 'refused' ? row.data().map((line) => cut([...row.margin, ...line], width)) : [];
-    return [...lines.map((line) => [...margin, ...line]), ...inGutter(data, false, stale)];
+    const notes = state === 'drawn' ? row.notes.map((line) => [...row.margin, ...line]) : data;
+    return [...lines.map((line) => [...margin, ...line]), ...inGutter(notes, false, stale)];
   }
 }
 

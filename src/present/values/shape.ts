@@ -65,7 +65,8 @@ function allNumbers({ text, cut }: PrintedValue): number[] | undefined {
 export function shapeOfForm(form: Form, partial: boolean): Shape {
   const text = form.kind === 'string' ? textOf(form) : undefined;
   if (text?.trimEnd().includes('\n')) return { kind: 'text', form, text, partial };
-  const numbers = numbersOf(form, partial);
+  const array = form.kind === 'tagged' && /^#\w+-array /.test(form.text) ? form.children[1] : undefined;
+  const numbers = numbersOf(array ?? form, partial);
   if (numbers && numbers.length >= MIN_PLOTTED) return { kind: 'numbers', form, numbers, partial };
   const table = tableOf(itemsOf(form, partial));
   return table ? { kind: 'table', form, table, partial } : { kind: 'data', form, partial };
@@ -91,6 +92,6 @@ function classify(value: PrintedValue, most: number, tidy: (form: Form) => Form)
 export const shapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
   classify(value, most, (form) => form);
 
-/** As `shapeOf`, with objects in their short notation: `#atom 1`. */
+/** As `shapeOf`, with objects in their short notation: `#atom 1`, `#int-array [1 2]`. */
 export const shownShapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
-  classify(value, most, withoutAddresses);
+  classify((value.rich?.kind === 'plain' && value.rich.printed) || value, most, withoutAddresses);

@@ -10,10 +10,11 @@ export type RichValue = Content & {
 
 type Content =
   | { readonly kind: 'hidden' }
-  /** Only its code is marked, so it is shown as any value is. */
-  | { readonly kind: 'plain' }
+  /** It is shown as any value is. `printed` has the items of its arrays, which Clojure prints as addresses. */
+  | { readonly kind: 'plain'; readonly printed?: Printed }
   | Printed
   | { readonly kind: 'text' | 'md' | 'html'; readonly text: string }
+  | { readonly kind: 'tex'; readonly formulas: readonly string[] }
   | { readonly kind: 'code'; readonly text: string; readonly language?: string }
   | { readonly kind: 'hiccup'; readonly nodes: readonly HiccupNode[] }
   | RichTable
@@ -57,7 +58,7 @@ export interface RichTable {
 
 export interface RichImage {
   readonly kind: 'image';
-  /** A `data:` URL, or an address that is never fetched. */
+  /** A `data:` URL, the path of a picture near the notebook, or an address that is never fetched. */
   readonly src: string;
 }
 

@@ -19,7 +19,8 @@
 
         (instance? js/Map x) {:open "{" :total (.-size x) :items x}
         (instance? js/Set x) {:open "#{" :total (.-size x) :items x}
-        (coll? x) {:open "(" :total (when (counted? x) (count x)) :items x}))
+        ;; An eduction is only sequential. Its fields have minified names, which tell nothing.
+        (or (coll? x) (sequential? x)) {:open "(" :total (when (counted? x) (count x)) :items x}))
 
 (defn entry [item] [(first item) (second item)])
 

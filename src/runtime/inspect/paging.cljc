@@ -13,7 +13,9 @@
 (defn- contents [x]
   (cond (rows/dataset? x) (rows/contents x)
         (and (vector? x) (tree/branch? x)) {:open "[" :total (count x) :from #(subvec x (min % (count x)))}
-        (tree/branch? x) {:open (tree/opener x) :total (when (counted? x) (count x)) :items x}
+        (tree/branch? x) {:open (tree/opener x)
+                          :total (when (counted? x) (count x))
+                          :items (if (or (map? x) (set? x)) (tree/in-order x) x)}
         (some? x) (objects/contents x)))
 
 (defn- skip

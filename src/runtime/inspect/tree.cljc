@@ -42,6 +42,20 @@
         (set? x) "#{"
         :else "("))
 
+(def ^:private hashed-types [(type (hash-map 0 0)) (type (hash-set 0))])
+(def ^:private most-sorted 100000)
+
+(defn in-order
+  "The items of a collection. Those of a hash map or set have no order of their own, so they are sorted if they compare."
+  [x]
+  (let [key-of (if (map? x) key identity)
+        all? (fn [pred] (every? (comp pred key-of) x))]
+    (if (and (some #(identical? % (type x)) hashed-types)
+             (<= (count x) most-sorted)
+             (some all? [keyword? string? symbol? #(and (number? %) (== % %))]))
+      (seq (sort-by key-of x))
+      (seq x))))
+
 (defn message [error]
   (or (ex-message error) (str error)))
 
@@ -71,7 +85,7 @@
         inner (dec depth)]
     (vswap! left - 2)
     (when (and late? (late?)) (vreset! left -1))
-    (loop [nodes (transient [(opener x)]) more (seq x) room (if (pos? depth) items 0)]
+    (loop [nodes (transient [(opener x)]) more (in-order x) room (if (pos? depth) items 0)]
       (cond (nil? more) (persistent! nodes)
             (or (zero? room) (neg? @left)) (do (vreset! cut true) (persistent! (conj! nodes nil)))
             entries? (recur (-> nodes
@@ -106,8 +120,8 @@
   "The child of a branch at an index of its node. A map's children are its keys and values in turn."
   [x index]
   (if (map? x)
-    (let [entry (nth (seq x) (quot index 2))]
+    (let [entry (nth (in-order x) (quot index 2))]
       (if (even? index)
         {:value (key entry)}
         {:value (val entry) :parent x :key (key entry)}))
-    {:value (nth (if (vector? x) x (seq x)) index) :parent x :key (when-not (set? x) index)}))
+    {:value (nth (if (vector? x) x (in-order x)) index) :parent x :key (when-not (set? x) index)}))

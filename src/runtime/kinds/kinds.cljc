@@ -1,7 +1,8 @@
 (ns clj-notebook.runtime.kinds
   "Describes a value that is marked for Clay or Clerk, as the plain data of rich-value.ts.
   This file picks the description for each kind; the kinds- files beside it do the parts."
-  (:require [clj-notebook.runtime.kinds-budget :refer [*bytes* *quota* overspent? printed refuse text]]
+  (:require [clj-notebook.runtime.kinds-arrays :as arrays]
+            [clj-notebook.runtime.kinds-budget :refer [*bytes* *quota* overspent? printed refuse text]]
             [clj-notebook.runtime.kinds-hiccup :refer [hiccup]]
             [clj-notebook.runtime.kinds-images :refer [image-source]]
             [clj-notebook.runtime.kinds-json :refer [json]]
@@ -53,12 +54,13 @@
 
 (defn- content-of [kind x options]
   (case kind
-    (nil "seq" "vector" "set" "map") (if (holds-mark? x 3) (collection x) (printed x))
-    ("pprint" "edn" "var" "test") (printed x)
+    (nil "seq" "vector" "set" "map") (if (holds-mark? x 3) (collection x) (printed (arrays/with-items x)))
+    ("pprint" "edn" "var" "test") (printed (arrays/with-items x))
     "hidden" {:kind "hidden"}
     "test-last" {:kind "hidden" :hideCode true}
     ("println" "smile-model") {:kind "text" :text (if (coll? x) (:text (printed x)) (text x))}
     ("md" "html") (if (map? x) (refuse "it is not text") {:kind kind :text (joined x)})
+    "tex" (if (map? x) (refuse "it is not text") {:kind kind :formulas (mapv text (if (sequential? x) x [x]))})
     "code" (if (or (string? x) (and (sequential? x) (string? (first x))))
              {:kind "code" :text (joined x) :language (some-> (:language options) name)}
              (printed x))
@@ -110,6 +112,7 @@
                 (cond
                   (or kind (not (identical? x content)) (holds-mark? x 3))
                   (described-as kind content (merge (options-of x) (:kindly/options written)))
+                  (arrays/holds-array? x) {:kind "plain" :printed (printed (arrays/with-items x))}
                   hide-code {:kind "plain"})
                 (catch #?(:cljs :default :default Throwable) e
                   (when (interrupt? e) (throw e))

@@ -1,5 +1,5 @@
 (ns clj-notebook.runtime.marks
-  "A quick test for Kindly's and Clerk's marks, so that other values never load the kinds module.")
+  "A quick test for Kindly's and Clerk's marks, and for arrays, so that other values never load the kinds module.")
 
 (defn- marked? [x]
   (let [m (meta x)]
@@ -8,7 +8,8 @@
         (and (map? x) (not (sorted? x)) (or (contains? x :nextjournal/value) (contains? x :nextjournal.clerk/fragment)))
         #?(:cljs false
            :default (and (some? x)
-                         (#{"java.awt.image.BufferedImage" "tech.v3.dataset.impl.dataset.Dataset"} (.getName (class x))))))))
+                         (or (.isArray (class x))
+                             (#{"java.awt.image.BufferedImage" "tech.v3.dataset.impl.dataset.Dataset"} (.getName (class x)))))))))
 
 (defn- holds-marked? [x depth]
   (or (marked? x)

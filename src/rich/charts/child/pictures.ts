@@ -5,10 +5,12 @@ import { type Figure, type Picture, Refusal } from '../figure.ts';
 import { canDecode, readImage } from '../image.ts';
 import type { FileJob, PixelJob, Pixels, Size } from '../job.ts';
 import { asObject } from '../json.ts';
+import { PAGE_WIDTH } from '../length.ts';
 import { FAMILY, faces, measureInFont } from './font.ts';
 import { rasterise, sizeOfSvg } from './raster.ts';
 import { colourOf, marksIn, type Paint } from './scene.ts';
 import { vegaSpec } from './spec.ts';
+import { withPixelSize } from './svg-size.ts';
 import { Chart } from './view.ts';
 
 interface Svg extends Size {
@@ -91,15 +93,15 @@ function chartSvg(figure: Figure, given: Theme, maxWidth: number): Promise<Svg &
   });
 }
 
-/** Adds the namespaces that an SVG inside HTML can do without. */
-async function standaloneSvg(given: string): Promise<Svg> {
+/** Adds the namespaces and the size that an SVG inside HTML can do without. `room` is the width that there is. */
+async function standaloneSvg(given: string, room: number): Promise<Svg> {
   const url = /<(?:image|use|feImage)\b[^<>]*?href\s*=\s*["'](?!data:|#)([^"']+)/.exec(given)?.[1];
   if (url) throw new Refusal(`An SVG reads no file or URL, and this one names ${JSON.stringify(url)}.`);
 
   const text = given.replace(/<svg\b[^>]*/, (tag) => {
     const plain = /\sxmlns\s*=/.test(tag) ? '' : ` xmlns="${SVG_NAMESPACE}"`;
     const links = tag.includes('xmlns:xlink') ? '' : ' xmlns:xlink="http://www.w3.org/1999/xlink"';
-    return `<svg${plain}${links}${tag.slice(4)}`;
+    return withPixelSize(`<svg${plain}${links}${tag.slice(4)}`, room);
   });
   return { text, ...(await sizeOfSvg(text)) };
 }
@@ -123,7 +125,7 @@ function imageSvg(bytes: Uint8Array): Svg {
 export async function drawFile({ figure, format }: FileJob): Promise<Picture> {
   let svg: Svg & { marks?: number };
   if (figure.kind === 'image') svg = imageSvg(figure.bytes);
-  else if (figure.kind === 'svg') svg = await standaloneSvg(figure.text);
+  else if (figure.kind === 'svg') svg = await standaloneSvg(figure.text, PAGE_WIDTH);
   else svg = await chartSvg(figure, PAPER, Number.POSITIVE_INFINITY);
 
   const { text, width, height, marks = 0 } = svg;
@@ -152,7 +154,7 @@ export async function drawPixels({
     zoom = zoomFor(svg, Math.max(1, Math.floor(usual)), rows);
   } else if (figure.kind === 'svg') {
     // Its author had a white page in mind.
-    const own = await standaloneSvg(figure.text);
+    const own = await standaloneSvg(figure.text, (columns * cell.width) / usual);
     svg = imageSvg(await rasterise(own.text, zoomFor(own, usual, rows), 'white'));
   } else {
     svg = await chartSvg(figure, theme, (columns * cell.width) / usual);

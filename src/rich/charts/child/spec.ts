@@ -68,7 +68,8 @@ function fromVegaLite(given: Json, theme: Theme): Spec {
 }
 
 function fromVega(spec: Json, theme: Theme): Spec {
-  if (!Array.isArray(spec.marks)) throw new Refusal('This Vega spec has no marks.');
+  // Vega takes one mark for a list of one.
+  if (!Array.isArray(spec.marks) && !isObject(spec.marks)) throw new Refusal('This Vega spec has no marks.');
   const first = css(theme.series[0] ?? 0);
   const marks = Object.entries(MARK_COLOURS).flatMap(([paint, types]) =>
     types.map((type) => [type, { [paint]: first }]),

@@ -6,7 +6,8 @@ import { asArray, asObject, isObject, type Json } from '../json.ts';
 const TYPES = ['linear', 'log', 'date', 'category'] as const;
 type AxisType = (typeof TYPES)[number];
 
-const DATE = /^(\d{4}-\d\d)(-\d\d)?(?:[T ](\d\d)(:\d\d(?::\d\d(?:\.\d+)?)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+const DATE =
+  /^(\d{4})-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?)?$/;
 const MAX_CATEGORY_LABELS = 60;
 const LABEL_PIXELS = 6.5;
 
@@ -20,8 +21,9 @@ export function toNumber(value: unknown): number | undefined {
 
 /** Plotly shows a time as it is written, and ignores its zone. */
 function toTime(value: unknown): number | undefined {
-  const [, month, day = '-01', hour = '00', rest = ':00'] = DATE.exec(String(value)) ?? [];
-  return month ? toNumber(Date.parse(`${month}${day}T${hour}${rest}Z`)) : undefined;
+  const [, year, month = '', day = '1', hour = '0', rest = ':00'] = DATE.exec(String(value)) ?? [];
+  const [mm, dd, hh] = [month, day, hour].map((part) => part.padStart(2, '0'));
+  return year ? toNumber(Date.parse(`${year}-${mm}-${dd}T${hh}${rest}Z`)) : undefined;
 }
 
 /** A title or a name, without Plotly's HTML tags. */
@@ -32,9 +34,12 @@ export function plainLabel(given: unknown): string {
     .replace(/<\/?(?:b|i|em|strong|sub|sup|span|a)\b[^<>]*>/gi, '');
 }
 
+/** A value as an expression of Vega's. */
+export const literal = (value: unknown): string => JSON.stringify(value).replace(/[\u2028\u2029]/g, ' ');
+
 /** An expression that looks up a label, or another setting, by the number that stands for it. */
 export const lookUp = (keys: readonly number[], labels: readonly unknown[]): string =>
-  `${JSON.stringify(labels)}[indexof(${JSON.stringify(keys)}, datum.value)]`.replace(/[\u2028\u2029]/g, ' ');
+  `${literal(labels)}[indexof(${literal(keys)}, datum.value)]`;
 
 /** Plotly's rule: a kind of value decides if it is twice as common as numbers. */
 function guessType(values: readonly unknown[]): AxisType {
@@ -91,7 +96,7 @@ export class Axis {
       grid: settings.showgrid !== false && this.type !== 'category' && !this.isTight,
       labels: settings.showticklabels !== false,
       tickCount: Math.ceil(length / (field === 'x' ? 70 : 50)),
-      ...this.ticks(field, length),
+      ...this.withAffixes(this.ticks(field, length)),
     };
     const type = this.type === 'date' ? 'temporal' : 'quantitative';
     return { field, type, title, scale: this.scale(), axis: settings.visible === false ? null : axis };
@@ -105,6 +110,7 @@ export class Axis {
     const type = { linear: 'linear', category: 'linear', log: 'log', date: 'utc' }[this.type];
     const reverse = this.settings.autorange === 'reversed';
     const range = this.range() ?? (this.type === 'category' ? [-0.5, this.categories.size - 0.5] : undefined);
+    const [least, most] = this.ends();
     const zero = type === 'linear' && {
       zero: !range && (this.hasZero || this.settings.rangemode === 'tozero'),
     };
@@ -114,17 +120,32 @@ export class Axis {
       ...zero,
       nice: !range && !this.isTight && type !== 'utc',
       ...(range && { domain: range }),
+      ...(!range && least !== undefined && { domainMin: least, zero: false }),
+      ...(!range && most !== undefined && { domainMax: most }),
     };
   }
 
-  /** The range that the layout asks for. That of a log axis is given in powers of ten. */
-  range(): number[] | undefined {
-    const ends = asArray(this.settings.range).map((end) =>
-      this.type === 'date' ? this.place(end) : toNumber(end),
-    );
-    const known = ends.filter((end) => end !== undefined);
-    if (known.length !== 2) return undefined;
-    return this.type === 'log' ? known.map((end) => 10 ** end) : known;
+  /** The ends that the layout asks for, of which one may be left open. A log axis has them in powers of ten. */
+  ends(): (number | undefined)[] {
+    return asArray(this.settings.range).map((given) => {
+      const end = this.type === 'date' ? this.place(given) : toNumber(given);
+      return this.type === 'log' && end !== undefined ? 10 ** end : end;
+    });
+  }
+
+  private range(): number[] | undefined {
+    const known = this.ends().filter((end) => end !== undefined);
+    return known.length === 2 ? known : undefined;
+  }
+
+  /** Labels that the layout spells out get no unit. */
+  private withAffixes(ticks: Json): Json {
+    const { tickprefix, ticksuffix, ticktext } = this.settings;
+    if ((!tickprefix && !ticksuffix) || Array.isArray(ticktext)) return ticks;
+    const [prefix, suffix] = [tickprefix, ticksuffix].map((affix) => literal(plainLabel(affix)));
+    const label = ticks.labelExpr ?? 'datum.label';
+    // A log axis leaves some of its ticks without a label.
+    return { ...ticks, labelExpr: `${label} ? ${prefix} + ${label} + ${suffix} : ''` };
   }
 
   private ticks(field: 'x' | 'y', length: number): Json {

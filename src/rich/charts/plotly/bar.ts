@@ -99,7 +99,7 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
       };
     });
     extras.push(...errorLayers(trace, tips));
-    if (given.type === 'bar' && given.text && given.textposition !== 'none')
+    if (given.type === 'bar' && (given.text || given.texttemplate) && given.textposition !== 'none')
       extras.push(textLayer(trace, tips, INSIDE[along]));
     return own;
   });

@@ -1,7 +1,8 @@
 // Plotly's scatter traces: points, lines, filled areas and text. Bars use its error bars and its text too.
 import { asArray, asObject, type Json } from '../json.ts';
-import { cannotDraw, coordinates, markerOf, plainLabel, type Trace, toNumber, valueAt } from './axis.ts';
+import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { BY_SERIES, paintChannels, pointPaint } from './paint.ts';
+import { textAt } from './template.ts';
 
 const CURVES: Record<string, string> = {
   spline: 'catmull-rom',
@@ -101,9 +102,7 @@ export function textLayer({ given }: Trace, points: readonly DataPoint[], positi
   const { color } = asObject(given.textfont);
   return {
     data: {
-      values: points
-        .filter(isPlaced)
-        .map((point) => ({ ...point, text: plainLabel(valueAt(given.text, point.at)) })),
+      values: points.filter(isPlaced).map((point) => ({ ...point, text: textAt(given, point.at) })),
     },
     mark: {
       type: 'text',

@@ -50,7 +50,11 @@ function legendOf(entries: readonly LegendEntry[], layout: Json): Json {
 export function seriesChannel(traces: readonly Trace[], layout: Json, theme: Theme): Json {
   const range = coloursOf(traces, layout, theme);
   const entries = entriesOf(traces, range);
-  const isShown = entries.some(({ name }) => name !== '') && (layout.showlegend ?? traces.length > 1);
+  // Plotly calls a trace with no name `trace 0`. Tableplot gives its layers empty names, to have no legend.
+  const hasLabels = traces.some(
+    ({ given }) => isListed(given) && (given.name == null || plainLabel(given.name).trim() !== ''),
+  );
+  const isShown = hasLabels && (layout.showlegend ?? traces.length > 1);
   return {
     scale: { domain: traces.map(({ series }) => series), range },
     legend: isShown ? legendOf(entries, layout) : null,

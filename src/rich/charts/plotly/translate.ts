@@ -1,5 +1,6 @@
 // Plotly needs a browser, so its common charts are translated to Vega-Lite: each trace becomes layers on one
-// pair of axes. A setting that changes what a chart says is either followed or refused by name.
+// pair of axes. A setting that changes what a chart says is either followed or refused by name,
+// and `settings.ts` names the lesser ones that are left out.
 import type { Theme } from '../colour.ts';
 import { Refusal } from '../figure.ts';
 import { asArray, asObject, isObject, type Json } from '../json.ts';
@@ -92,7 +93,7 @@ export function translatePlotly(spec: Json, theme: Theme): Json {
     Math.min(60, y.categoryCount) * ROW_PIXELS,
   );
   const colour = seriesChannel(traces, layout, theme);
-  const clip = Boolean(x.range() ?? y.range());
+  const clip = [...x.ends(), ...y.ends()].some((end) => end !== undefined);
   const layer = [...layers, ...annotationLayers(layout, x, y)].map(({ data, mark, encoding }) => {
     const { color } = asObject(encoding);
     return {

@@ -2,6 +2,7 @@
 // 2 by 4 braille dots, and perhaps a character. At the end it becomes the one character, in at most two
 // colours, that shows them best. The surface has no edges: it is cut to what was drawn.
 import { harmless, textWidth } from '../../../present/line.ts';
+import { glyphs } from '../../../present/width.ts';
 import { blend, brightness, isGrey, type Rgb, standsOut } from '../colour.ts';
 import type { TextRun } from '../job.ts';
 import { max, min } from '../statistics.ts';
@@ -108,7 +109,7 @@ export class Canvas {
   write(column: number, row: number, text: string, look: Look = {}): void {
     let next = column;
     let last: TextRun | undefined;
-    for (const char of harmless(text)) {
+    for (const char of glyphs(harmless(text))) {
       const width = textWidth(char);
       if (width === 0) {
         if (last) last.text += char;
