@@ -25,6 +25,18 @@ local function lua(module, call)
   return "<Cmd>lua require('clj-notebook." .. module .. "')." .. call .. '<CR>'
 end
 
+--- An action that has a key and no command: the Node process knows it by `name`.
+---@param desc string
+---@param plug string
+---@param key string What follows <localleader>.
+---@param name string
+---@param args? string
+---@return CljNotebook.Action
+local function key_only(desc, plug, key, name, args)
+  local keys = lua('commands', ("run('%s', { args = '%s' })"):format(name, args or ''))
+  return { desc = desc, keys = keys, maps = { { plug, key = '<localleader>' .. key } } }
+end
+
 ---@type CljNotebook.Action[]
 return {
   -- Moving.
@@ -99,11 +111,13 @@ return {
     command = 'CljInterrupt',
     maps = { { 'interrupt', key = '<localleader>ei' } },
   },
-  {
-    desc = 'Evaluate the word',
-    keys = lua('commands', "run('CljEvalWord', {})"),
-    maps = { { 'eval-word', key = '<localleader>ew' } },
-  },
+  key_only('Evaluate the word', 'eval-word', 'ew', 'CljEvalWord'),
+  key_only('Evaluate the same again', 'eval-previous', 'ep', 'CljEvalPrevious'),
+  key_only('Evaluate the form into a comment', 'eval-comment-form', 'ece', 'CljEvalComment', 'form'),
+  key_only('Evaluate the cell into a comment', 'eval-comment-cell', 'ecr', 'CljEvalComment', 'cell'),
+  key_only('Evaluate the word into a comment', 'eval-comment-word', 'ecw', 'CljEvalComment', 'word'),
+  key_only('Replace the form by its value', 'eval-replace', 'e!', 'CljEvalReplace'),
+  key_only('Run the test at the cursor', 'test-cell', 'tc', 'CljEvalTest'),
   {
     desc = 'Bring the REPL up to date with the project',
     command = 'CljReload',
@@ -128,6 +142,16 @@ return {
   { desc = 'List the tapped values', command = 'CljTaps', maps = { { 'taps', key = '<localleader>vt' } } },
   { desc = 'Remove this result, or all with !', command = 'CljClear', takes = { bang = true }, waits = true },
   { desc = 'Open the transcript', command = 'CljLog', maps = { { 'log', key = '<localleader>ls' } } },
+  key_only('Open the transcript at the side', 'log-vertical', 'lv', 'CljLog', 'vertical'),
+  {
+    desc = 'Close the transcript',
+    keys = lua('page', "close('log')"),
+    maps = { { 'log-close', key = '<localleader>lq' } },
+  },
+  key_only('Inspect the last value', 'inspect-1', 'v1', 'CljRecent', '*1'),
+  key_only('Inspect the second last value', 'inspect-2', 'v2', 'CljRecent', '*2'),
+  key_only('Inspect the third last value', 'inspect-3', 'v3', 'CljRecent', '*3'),
+  key_only('Inspect the last exception', 'inspect-exception', 've', 'CljRecent', '*e'),
   {
     desc = 'Open the whole result',
     command = 'CljInspect',
@@ -153,7 +177,16 @@ return {
     takes = { nargs = '?' },
     maps = { { 'definition', key = '<localleader>gd', desc = 'Go to the definition' } },
   },
-  { desc = 'Expand the macro at the cursor', command = 'CljExpand' },
+  key_only('Show the source of a var', 'source', 'vs', 'CljSource'),
+  {
+    desc = 'Expand the macro at the cursor',
+    command = 'CljExpand',
+    takes = { bang = true },
+    maps = {
+      { 'expand', key = '<localleader>x1', desc = 'Expand the macro once' },
+      { 'expand-all', key = '<localleader>xa', args = '!', desc = 'Expand all macros' },
+    },
+  },
 
   -- Reading and editing.
   {
@@ -199,8 +232,17 @@ return {
     command = 'CljSession',
     takes = { nargs = '*', complete = true },
   },
-  { desc = 'Connect to a REPL', command = 'CljConnect', takes = { nargs = '?' } },
-  { desc = 'Leave the REPL', command = 'CljDisconnect' },
+  {
+    desc = 'Connect to a REPL',
+    command = 'CljConnect',
+    takes = { nargs = '?' },
+    maps = { { 'connect', key = '<localleader>cf', desc = 'Connect by the port file' } },
+  },
+  {
+    desc = 'Leave the REPL',
+    command = 'CljDisconnect',
+    maps = { { 'disconnect', key = '<localleader>cd' } },
+  },
 
   -- The plugin itself.
   { desc = 'Build the plugin', command = 'CljBuild', takes = { bang = true }, module = 'build' },

@@ -55,6 +55,7 @@ local function send(buf)
   host.notify('open', buf, vim.b[buf].changedtick, vim.api.nvim_buf_get_lines(buf, 0, -1, false))
   send_name(buf)
   require('clj-notebook.view').report(buf)
+  require('clj-notebook.lsp').report(buf, true)
 end
 
 --- How the change that is being made to some rows came about: see `Cause` in anchors.ts.
@@ -129,6 +130,9 @@ function host.on_stop()
     state.sent = false
     require('clj-notebook.paint').clear(buf)
   end
+  if package.loaded['clj-notebook.lsp.server'] then
+    require('clj-notebook.lsp.server').serve({})
+  end
 end
 
 --- Makes sure that the process runs and has the buffer, or says why not.
@@ -194,6 +198,15 @@ function M.attach(buf)
   on('LspAttach', function()
     require('clj-notebook.lsp').settle_omnifunc(buf)
   end)
+  -- A server that detaches is still there during the event.
+  on(
+    { 'LspAttach', 'LspDetach' },
+    vim.schedule_wrap(function()
+      if M.is_sent(buf) and vim.api.nvim_buf_is_loaded(buf) then
+        require('clj-notebook.lsp').report(buf)
+      end
+    end)
+  )
   -- The file is on the screen before any of this costs time.
   vim.defer_fn(function()
     -- What keeps the process from starting is said once, and again only when a command needs it.

@@ -108,4 +108,26 @@ function M.apply(effect)
   end
 end
 
+--- Makes an edit that a command had to wait for, as an undo step of its own. By now the user may be
+--- anywhere, and may be typing. Returns false if the text has changed since the edit was worked out.
+---@param buf integer
+---@param tick integer
+---@param edit table As in an effect.
+---@return boolean
+function M.write(buf, tick, edit)
+  if not vim.api.nvim_buf_is_loaded(buf) or vim.api.nvim_buf_get_changedtick(buf) ~= tick then
+    return false
+  end
+  local row, col = unpack(vim.api.nvim_win_get_cursor(0))
+  local range = edit.range
+  local is_replaced = buf == vim.api.nvim_get_current_buf()
+    and (row - 1 > range[1] or (row - 1 == range[1] and col >= range[2]))
+    and (row - 1 < range[3] or (row - 1 == range[3] and col < range[4]))
+  vim.api.nvim_buf_call(buf, function()
+    M.apply({ edit = edit, cursor = is_replaced and { range[1], range[2] } or nil })
+    vim.bo.undolevels = vim.bo.undolevels
+  end)
+  return true
+end
+
 return M

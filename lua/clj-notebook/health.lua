@@ -66,9 +66,16 @@ function M.check()
     return client.name:find('clojure') ~= nil and next(client.attached_buffers) ~= nil
   end, vim.lsp.get_clients())
   if #clients > 0 then
-    vim.health.ok("clojure-lsp is attached. It keeps its keys and 'omnifunc'.")
+    vim.health.ok("clojure-lsp is attached. It keeps its keys and 'omnifunc', and the REPL adds completions.")
   else
     vim.health.info('clojure-lsp is not attached. It is optional.')
+  end
+  if not config.options.lsp then
+    vim.health.info("The REPL's language server is turned off.")
+  elseif #vim.lsp.get_clients({ name = require('clj-notebook.lsp').name }) > 0 then
+    vim.health.ok("The REPL's language server runs.")
+  else
+    vim.health.info("The REPL's language server starts when a REPL connects.")
   end
   check_keys()
 end

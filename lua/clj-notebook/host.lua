@@ -276,4 +276,27 @@ function M.call(method, params, patience)
   return result
 end
 
+--- As `call`, for where text is locked: no callback of any plugin runs during the wait. That goes for the
+--- channel's too, so the answer comes in a file. It gives nil, silently, if that takes too long.
+---@param method string
+---@param params table
+---@param patience? integer
+---@return any
+function M.call_undisturbed(method, params, patience)
+  local path = vim.fn.tempname()
+  params.answer_file = path
+  M.request(method, params, function()
+    os.remove(path)
+  end)
+  vim.wait(patience or (job and job.answered and WAIT_MS or FIRST_WAIT_MS), function()
+    return vim.uv.fs_stat(path) ~= nil
+  end, 1, true)
+  local file = io.open(path)
+  if file then
+    local text = file:read('*a')
+    file:close()
+    return vim.json.decode(text, { luanil = { object = true } }).result
+  end
+end
+
 return M

@@ -48,7 +48,7 @@ end
 ---@param base string
 ---@return integer|table
 function M.omnifunc(findstart, base)
-  return require('clj-notebook.lsp').omnifunc(findstart, base)
+  return require('clj-notebook.lsp.omnifunc').complete(findstart, base)
 end
 
 return M

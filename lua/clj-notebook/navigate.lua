@@ -93,6 +93,47 @@ function M.doc(lines, arglists)
   end
 end
 
+--- Lists keys in a window in the middle of the screen, which has room for them however low the current one is.
+---@param keys { [1]: string, [2]: string }[] Each key, and what it does.
+function M.keys(keys)
+  local buf, width = vim.api.nvim_create_buf(false, true), 0
+  local namespace = vim.api.nvim_create_namespace('clj-notebook.doc')
+  for row, key in ipairs(keys) do
+    local line = (' %-6s%s '):format(key[1], key[2])
+    width = math.max(width, math.min(#line, vim.o.columns - 2))
+    vim.api.nvim_buf_set_lines(buf, row - 1, -1, false, { line })
+    vim.api.nvim_buf_set_extmark(
+      buf,
+      namespace,
+      row - 1,
+      1,
+      { end_col = #key[1] + 1, hl_group = 'CljNotebookKeyword' }
+    )
+  end
+  vim.bo[buf].bufhidden, vim.bo[buf].modifiable = 'wipe', false
+  local has_border = vim.fn.exists('+winborder') == 1 and vim.o.winborder ~= ''
+  local win = vim.api.nvim_open_win(buf, true, {
+    relative = 'editor',
+    row = math.max(0, math.floor((vim.o.lines - #keys) / 2) - 2),
+    col = math.floor((vim.o.columns - width) / 2) - 1,
+    width = width,
+    height = #keys,
+    style = 'minimal',
+    border = not has_border and 'rounded' or nil,
+  })
+  local function close()
+    pcall(vim.api.nvim_win_close, win, true)
+  end
+  local in_buffer = require('clj-notebook.compat').in_buffer
+  for _, key in ipairs({ 'q', '<Esc>', 'g?', '<CR>' }) do
+    vim.keymap.set('n', key, close, in_buffer(buf, { nowait = true, desc = 'Close' }))
+  end
+  vim.api.nvim_create_autocmd(
+    'WinLeave',
+    in_buffer(buf, { once = true, callback = vim.schedule_wrap(close) })
+  )
+end
+
 --- A name for a file that Neovim removes when it exits.
 ---@return string
 function M.temporary_name()

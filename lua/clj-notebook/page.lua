@@ -100,8 +100,9 @@ end
 ---@param name string
 ---@param origin integer The notebook that it is about.
 ---@param keys table<string, { action: string, desc: string }>
+---@param is_vertical boolean Whether it opens beside the window instead.
 ---@return integer|string # Its width, or why it cannot open.
-function M.open(name, origin, keys)
+function M.open(name, origin, keys, is_vertical)
   if vim.fn.getcmdwintype() ~= '' then
     return 'Close the command-line window first.'
   end
@@ -111,8 +112,9 @@ function M.open(name, origin, keys)
   if win < 0 then
     -- A floating window cannot be split, so from one the page opens at the bottom of the screen.
     local is_floating = vim.api.nvim_win_get_config(0).relative ~= ''
+    local split = is_vertical and (vim.o.splitright and 'right' or 'left') or 'below'
     local opened, result =
-      pcall(vim.api.nvim_open_win, buf, true, { split = 'below', win = is_floating and -1 or 0 })
+      pcall(vim.api.nvim_open_win, buf, true, { split = split, win = is_floating and -1 or 0 })
     if not opened then
       return ('The window cannot open: %s'):format(result)
     end
@@ -121,6 +123,19 @@ function M.open(name, origin, keys)
   end
   vim.api.nvim_set_current_win(win)
   return vim.api.nvim_win_get_width(win)
+end
+
+--- Closes the windows that show a page in this tab page.
+---@param name string
+function M.close(name)
+  local buf = find(name)
+  for _, win in ipairs(buf and vim.api.nvim_tabpage_list_wins(0) or {}) do
+    local shows_it = vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf
+    -- The last window cannot close.
+    if shows_it and not pcall(vim.api.nvim_win_close, win, true) then
+      return vim.api.nvim_buf_delete(buf, { force = true })
+    end
+  end
 end
 
 --- A long page comes in chunks. This holds each window's cursor and scroll position until their lines are there.

@@ -31,8 +31,8 @@ export class Log {
     this.page = new Page(lua, 'log');
   }
 
-  async open(origin: number): Promise<void> {
-    await this.page.open(origin);
+  async open(origin: number, isVertical = false): Promise<void> {
+    await this.page.open(origin, {}, isVertical);
     this.shown = 0;
     this.changed();
   }

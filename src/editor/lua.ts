@@ -30,9 +30,10 @@ export class Lua {
     this.post('message', 'warn', text);
   }
 
-  private ask<T>(kind: string, ...args: unknown[]): Promise<T | undefined> {
+  /** Calls a function that answers later, by a `reply` with the id that it gets as its first argument. */
+  ask<T>(module: string, name: string, ...args: unknown[]): Promise<T | undefined> {
     const id = ++this.lastQuestion;
-    this.post('prompt', kind, id, ...args);
+    this.post(module, name, id, ...args);
     return new Promise((resolve) =>
       this.questions.set(id, (answer) => resolve((answer ?? undefined) as T | undefined)),
     );
@@ -48,14 +49,14 @@ export class Lua {
     items: readonly T[],
     label: (item: T) => string = String,
   ): Promise<T | undefined> {
-    return items[((await this.ask<number>('select', prompt, items.map(label))) ?? 0) - 1];
+    return items[((await this.ask<number>('prompt', 'select', prompt, items.map(label))) ?? 0) - 1];
   }
 
   input(prompt: string, offered = ''): Promise<string | undefined> {
-    return this.ask('input', prompt, offered);
+    return this.ask('prompt', 'input', prompt, offered);
   }
 
   async confirm(prompt: string): Promise<boolean> {
-    return (await this.ask('confirm', prompt)) === true;
+    return (await this.ask('prompt', 'confirm', prompt)) === true;
   }
 }

@@ -1,3 +1,4 @@
+import { renameSync, writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { attach } from 'neovim';
 import { NotebookBuffer } from './buffer.ts';
@@ -7,10 +8,11 @@ import { Editor } from './editor.ts';
 import { inspectorAction } from './features/inspect.ts';
 import { offer } from './features/jack-in.ts';
 import type { Display } from './figures/terminal.ts';
+import { Offers, type OtherServer } from './lsp/offers.ts';
 import { Lua } from './lua.ts';
 import type { View } from './paint/marks.ts';
 import { adoptEnvironment, warnIfOutdated } from './process.ts';
-import { answer, type Params } from './requests.ts';
+import { answer, type Params, prepare } from './requests.ts';
 
 // The heap would otherwise grow to several times what is live before it is collected.
 setFlagsFromString('--heap-growing-percent=20');
@@ -24,7 +26,16 @@ const logger = { level: 'error', info: ignore, warn: ignore, error: ignore, debu
 const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
 const editor = new Editor(new Lua(nvim), offer);
 
+const offers = new Offers(editor);
+editor.onRefresh(() => offers.settle());
+
 const RECEIPT_MS = 15;
+
+/** Neovim looks for the file, so it must appear whole. */
+function answerInFile(path: string, result: unknown): void {
+  writeFileSync(`${path}.part`, JSON.stringify({ result }));
+  renameSync(`${path}.part`, path);
+}
 
 /** What `host.lua` sends. */
 const NOTIFICATIONS = {
@@ -41,6 +52,7 @@ const NOTIFICATIONS = {
   close(id: number) {
     editor.buffers.get(id)?.close();
     editor.buffers.delete(id);
+    offers.settle();
   },
   rename: (id: number, name: string, cwd: string, typed: string) =>
     editor.buffers.get(id)?.rename(name, cwd, typed),
@@ -49,6 +61,12 @@ const NOTIFICATIONS = {
   edit: ({ buf, tick, from, to, lines, cause }: Edit) =>
     editor.buffers.get(buf)?.edit(tick, from, to, lines, cause),
   view: (id: number, view: View) => editor.buffers.get(id)?.look(view),
+  servers(id: number, others: OtherServer[], isAfresh: boolean) {
+    const buffer = editor.buffers.get(id);
+    // A fiddle, or a file in a jar, uses another file's REPL.
+    if (buffer && isAfresh && editor.hasRepls) prepare({ editor, buffer, cursor: { row: 0, col: 0 } });
+    offers.othersChanged(id, others, isAfresh);
+  },
   page: inspectorAction,
   reply: (id: number, value: unknown) => editor.lua.reply(id, value),
   async request(id: number, method: string, params: Params) {
@@ -56,6 +74,7 @@ const NOTIFICATIONS = {
     try {
       result = answer(editor, method, params);
       if (result instanceof Promise) result = await result;
+      if (params.answer_file) answerInFile(params.answer_file, result);
     } catch (error) {
       result = undefined;
       editor.report(error);

@@ -45,8 +45,12 @@ export class Page {
   ) {}
 
   /** Opens the window or goes to it, and returns its width. `origin` is the buffer whose REPL it uses. */
-  async open(origin: number, keys: Record<string, { action: string; desc: string }> = {}): Promise<number> {
-    const width = await this.lua.call<number | string>('page', 'open', this.name, origin, keys);
+  async open(
+    origin: number,
+    keys: Record<string, { action: string; desc: string }> = {},
+    isVertical = false,
+  ): Promise<number> {
+    const width = await this.lua.call<number | string>('page', 'open', this.name, origin, keys, isVertical);
     if (typeof width === 'string') throw new Problem(width);
     return width;
   }

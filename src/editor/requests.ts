@@ -1,6 +1,6 @@
 import { Problem } from '../problem.ts';
 import { type BytePosition, fromBytes } from '../syntax/position.ts';
-import type { Call, Command, Query } from './command.ts';
+import type { Call, Command, Context, Query } from './command.ts';
 import type { Editor } from './editor.ts';
 import { health } from './features/health.ts';
 import { FEATURES } from './features/index.ts';
@@ -16,6 +16,8 @@ const MOTIONS = ['step', 'select'];
 export interface Params {
   /** Whether Neovim waits for the answer. */
   readonly waits?: boolean;
+  /** Where the answer goes too, if Neovim is not listening to the channel while it waits. */
+  readonly answer_file?: string;
   readonly buf: number;
   readonly cursor?: BytePosition;
   /** A command brings it along. In a message of its own, it would have a frame painted first. */
@@ -23,6 +25,11 @@ export interface Params {
   readonly args?: string;
   readonly command?: string;
   readonly lead?: string;
+}
+
+/** Has the features settle which project and source a buffer belongs to. */
+export function prepare(context: Context): void {
+  for (const feature of FEATURES) feature.prepare?.(context);
 }
 
 /** What Neovim gets back for a request. Only a query may keep it waiting for a promise. */
@@ -40,7 +47,7 @@ export function answer(editor: Editor, method: string, params: Params): unknown 
       .filter((word) => word.startsWith(params.lead ?? ''));
   }
   const command = COMMANDS[method];
-  if (!MOTIONS.includes(method)) for (const feature of FEATURES) feature.prepare?.(context);
+  if (!MOTIONS.includes(method)) prepare(context);
   if (!command) return QUERIES[method]?.(context as never);
   const effect = command.run(context as unknown as Call);
   if (!(effect instanceof Promise)) return effect;

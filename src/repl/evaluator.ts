@@ -3,33 +3,10 @@ import type { BatchRunner } from './batch.ts';
 import { deadline, seconds } from './deadline.ts';
 import { type Limits, type PrintedValue, type Runtime, type Session, SILENT } from './evaluation.ts';
 import type { Lifetime } from './lifetime.ts';
+import type { Lookups } from './lookups.ts';
 import type { TestRunner } from './tests.ts';
 
 export type Language = 'clj' | 'cljs';
-
-/** What a server knows of a var or a special form. */
-export interface VarInfo {
-  readonly name: string;
-  readonly ns?: string | undefined;
-  readonly arglists?: string | undefined;
-  readonly doc?: string | undefined;
-  /** A path, a `file:` or `jar:` URL, or a name on the class path. */
-  readonly file?: string | undefined;
-  readonly line?: number | undefined;
-  readonly column?: number | undefined;
-}
-
-export interface Completion {
-  readonly word: string;
-  readonly kind?: string | undefined;
-  readonly ns?: string | undefined;
-}
-
-/** Look-ups that run no code of the user's. */
-export interface Lookups {
-  lookup(symbol: string, ns: string): Promise<VarInfo | undefined>;
-  complete(prefix: string, ns: string): Promise<Completion[]>;
-}
 
 /** Makes code for `toolingEval` that differs between servers. What a server cannot do is left out. */
 export interface ToolingCode {

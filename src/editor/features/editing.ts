@@ -8,7 +8,7 @@ import { type Call, type Command, choose, type Effect, type Feature } from '../c
 import { yankResult } from './inspect.ts';
 import { showOutline } from './reading.ts';
 
-function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {
+export function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {
   const { notebook } = buffer.book;
   const { edit, cursor, insert = false } = rewrite;
   return {

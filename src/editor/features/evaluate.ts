@@ -1,34 +1,82 @@
+import { analyse } from '../../analysis/cell-analysis.ts';
 import { localHint } from '../../analysis/context.ts';
 import type { Cell } from '../../cells/cell.ts';
 import { cellAround, cellAt, codeCellAt, formAt, nestedRichForm, symbolAt } from '../../cells/cursor.ts';
 import { step } from '../../cells/motion.ts';
 import { allCells, cellsAbove, cellsBelow, cellsInRange } from '../../cells/selection.ts';
-import { Problem } from '../../problem.ts';
+import { count, Problem } from '../../problem.ts';
+import type { Result } from '../../results/result.ts';
 import type { Runner } from '../../running/runner.ts';
 import { cellTasks, codeTask, codeTasks, type Task } from '../../running/task.ts';
 import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.ts';
 import { headsAt } from '../../workspace/heads-at.ts';
 import { type Call, choose, type Effect, type Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
+import { type Dispatch, dispatch } from '../dispatch.ts';
 import { evaluateInContext } from './context.ts';
 import { isDataFile, readCells } from './edn.ts';
+import { evaluatePrevious, remember } from './previous.ts';
 import { rerunDependents, runNeeded, runStale } from './reload.ts';
 
-/** Runs cells that the user asked for, and then their dependents if the option says so. */
-function evaluate(call: Call, cells: readonly Cell[], how: Pick<Task, 'skipsTests'> = {}): undefined {
-  const { editor, buffer, bang } = call;
-  if (cells.length === 0) throw new Problem('No cell to run here.');
-  if (isDataFile(buffer)) return readCells(call, cells);
-
-  const tasks = cellTasks(buffer.book, cells).map((task) => ({ ...task, ...how, redefines: bang }));
-  const plan = (runner: Runner) => rerunDependents(call, runner, tasks);
-  dispatch(call, tasks, editor.config.rerun_dependents ? { plan } : {}).catch((error) =>
-    editor.report(error),
-  );
+/** Dispatches tasks, and resolves to the result of the last, if it has run. */
+async function resultOf(call: Call, tasks: readonly Task[], options: Dispatch): Promise<Result | undefined> {
+  const last = tasks.at(-1);
+  let found: Result | undefined;
+  const finished: Dispatch['finished'] = (task, result) => {
+    if (last?.anchor ? task.anchor === last.anchor : task.source.code === last?.source.code) found = result;
+  };
+  await dispatch(call, tasks, { ...options, finished });
+  return found;
 }
 
-/** Runs a part of a cell, and shows its value on a row. */
-function evaluatePart(call: Call, range: Range, row: number, labelled: boolean): Promise<boolean> {
+/** Has the key for the previous evaluation run these cells, as they are by then. */
+function rememberCells(call: Call, tasks: readonly Task[], how: CellRunning): void {
+  const { buffer, bang } = call;
+  const anchors = tasks.map(({ anchor }) => anchor);
+  remember(call, async (later) => {
+    const cells = anchors.flatMap((anchor) => anchor?.cell ?? []);
+    const [first] = cells;
+    if (!first) throw new Problem('The cell that was evaluated last is gone.');
+    const { row } = later.cursor;
+    const isAtCursor = later.buffer === buffer && first.rows.from <= row && row < first.rows.to;
+    const label = cells.length === 1 ? first.code : count(cells.length, 'cell');
+    return runCells({ ...later, bang }, cells, how, buffer, isAtCursor ? {} : { lineResult: { row, label } });
+  });
+}
+
+type CellRunning = Pick<Task, 'skipsTests'>;
+
+/** Runs cells of a buffer that the user asked for, and then their dependents if the option says so. */
+export async function runCells(
+  call: Call,
+  cells: readonly Cell[],
+  how: CellRunning = {},
+  home = call.buffer,
+  options: Dispatch = {},
+): Promise<Result | undefined> {
+  if (isDataFile(home)) return readCells(call, cells) ?? home.book.resultOf(cells.at(-1));
+  const tasks = cellTasks(home.book, cells).map((task) => ({ ...task, ...how, redefines: call.bang }));
+  rememberCells({ ...call, buffer: home }, tasks, how);
+  const plan = (runner: Runner) => rerunDependents(call, runner, tasks);
+  return resultOf(call, tasks, { ...options, ...(call.editor.config.rerun_dependents && { plan }) });
+}
+
+function evaluate(call: Call, cells: readonly Cell[], how: CellRunning = {}): undefined {
+  if (cells.length === 0) throw new Problem('No cell to run here.');
+  runCells(call, cells, how).catch((error) => call.editor.report(error));
+}
+
+/** Has the key for the previous evaluation run this code again, and show its value at the cursor. */
+function rememberCode(call: Call, tasks: readonly Task[], label: string): void {
+  remember(call, (later) => dispatch(later, tasks, { lineResult: { row: later.cursor.row, label } }));
+}
+
+/** Runs code that is no whole cell, and shows its value on a row. */
+function runCode(call: Call, tasks: readonly Task[], row: number, label?: string) {
+  rememberCode(call, tasks, label ?? tasks.map(({ source }) => source.code).join(' '));
+  return resultOf(call, tasks, { lineResult: { row, label } });
+}
+
+export function evaluatePart(call: Call, range: Range, row: number, labelled: boolean) {
   const { book } = call.buffer;
   const code = book.notebook.textIn(range);
   const cell = cellAt(book.notebook, range.start);
@@ -38,7 +86,7 @@ function evaluatePart(call: Call, range: Range, row: number, labelled: boolean):
       ? localHint(cell.code, offset, message, headsAt(book, row, call.buffer.project))
       : undefined;
   const task = { ...codeTask(book, code, range.start), hint, redefines: call.bang };
-  return dispatch(call, [task], { lineResult: { row, label: labelled ? code : undefined } });
+  return runCode(call, [task], row, labelled ? code : undefined);
 }
 
 function atCursor(context: Call): undefined {
@@ -80,23 +128,44 @@ const SCOPES: Record<string, (call: Call) => Effect | undefined | Promise<unknow
   load: (call) => evaluate(call, allCells(call.buffer.book.notebook), { skipsTests: true }),
   stale(call) {
     const { book } = call.buffer;
-    if (!isDataFile(call.buffer)) return runStale(call);
+    if (!isDataFile(call.buffer)) {
+      remember(call, (later) => runStale({ ...later, buffer: call.buffer }));
+      return runStale(call);
+    }
     const stale = [...book.results.keys()].flatMap((anchor) => (book.isStale(anchor) && anchor.cell) || []);
     return readCells(call, stale);
   },
-  needed: (call) => (isDataFile(call.buffer) ? atCursor(call) : runNeeded(call)),
+  needed(call) {
+    if (isDataFile(call.buffer)) return atCursor(call);
+    const { book } = call.buffer;
+    rememberCells(call, cellTasks(book, [codeCellAt(book.notebook, call.cursor)]), {});
+    return runNeeded(call);
+  },
 };
 
-function evaluateWord(call: Call): Promise<boolean> {
-  const { row, col } = call.cursor;
-  const { start, text } = symbolAt(call.buffer.book.notebook.lines[row] ?? '', col);
+export function wordAt({ buffer, cursor: { row, col } }: Call): Range {
+  const { start, text } = symbolAt(buffer.book.notebook.lines[row] ?? '', col);
   if (text === '') throw new Problem('No word at the cursor.');
-  return evaluatePart(
-    call,
-    { start: { row, col: start }, end: { row, col: start + text.length } },
-    row,
-    true,
-  );
+  return { start: { row, col: start }, end: { row, col: start + text.length } };
+}
+
+/** A macro of the user's may define a test too, so a name such as `def-db-test` will do. */
+function runTestAtCursor(call: Call): undefined {
+  const cell = codeCellAt(call.buffer.book.notebook, call.cursor);
+  const isTest =
+    analyse(cell.code, [':clj', ':cljs']).isTest || /^\(\S*def\S*(test|spec|flow)/.test(cell.code);
+  if (!isTest && !call.buffer.book.resultOf(cell)?.tests) throw new Problem('No test at the cursor.');
+  return evaluate(call, [cell]);
+}
+
+async function evaluateWithLocals(call: Call): Promise<void> {
+  const { book, lineResults } = call.buffer;
+  const before = new Set(lineResults);
+  await evaluateInContext(call);
+  const { result, label = '' } = call.buffer.lineResults.findLast((each) => !before.has(each)) ?? {};
+  if (!result) return;
+  const { code, line = 1, column = 1 } = result.source;
+  rememberCode(call, [codeTask(book, code, { row: line - 1, col: column - 1 })], label);
 }
 
 function evaluateCode(call: Call): undefined | Promise<unknown> {
@@ -109,13 +178,11 @@ function evaluateCode(call: Call): undefined | Promise<unknown> {
       start: fromBytes(lines, [startRow, startByte]),
       end: fromBytes(lines, [endRow, endByte]),
     };
-    return dispatch(call, codeTasks(book, book.notebook.textIn(range), range.start), {
-      lineResult: { row: endRow },
-    });
+    return runCode(call, codeTasks(book, book.notebook.textIn(range), range.start), endRow);
   }
   if (args !== '') {
     const tasks = codeTasks(book, args, { row: cursor.row, col: 0 });
-    return dispatch(call, tasks, { lineResult: { row: cursor.row, label: args } });
+    return runCode(call, tasks, cursor.row, args);
   }
   const { cell, range } = formAt(book.notebook, cursor);
   const isWhole = book.notebook.textIn(range) === cell.code;
@@ -147,10 +214,12 @@ export const evaluation: Feature = {
       },
       complete: () => Object.keys(SCOPES).filter(Boolean),
     },
-    CljEval: { run: (call) => (call.bang ? evaluateInContext(call) : evaluateCode(call)) },
-    CljEvalWord: { run: evaluateWord },
+    CljEval: { run: (call) => (call.bang ? evaluateWithLocals(call) : evaluateCode(call)) },
+    CljEvalWord: { run: (call) => evaluatePart(call, wordAt(call), call.cursor.row, true) },
+    CljEvalPrevious: { run: evaluatePrevious },
+    CljEvalTest: { run: runTestAtCursor },
     CljInterrupt: { run: ({ buffer }) => buffer.repl.interrupt() },
     CljClear: { run: clear },
-    CljLog: { run: ({ editor, buffer }) => editor.log.open(buffer.id) },
+    CljLog: { run: ({ editor, buffer, args }) => editor.log.open(buffer.id, args === 'vertical') },
   },
 };

@@ -1,11 +1,15 @@
-/** `:CljInspect`, `:CljTaps` and `:CljCell yank`, and the keys of the inspector's window. */
+/** `:CljInspect`, `:CljTaps`, `:CljCell yank`, the keys for `*1` and its kin, and the keys of the inspector's window. */
 import { cellAround, symbolAt } from '../../cells/cursor.ts';
+import { Output } from '../../present/output.ts';
 import type { ResultView } from '../../present/result.ts';
 import { Problem } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import { bindVar } from '../../repl/runtime/live-value.ts';
-import type { Result } from '../../results/result.ts';
-import type { Context, Effect, Feature } from '../command.ts';
+import { recentOutcome } from '../../repl/runtime/lookups.ts';
+import { Result } from '../../results/result.ts';
+import { codeTasks } from '../../running/task.ts';
+import type { Call, Context, Effect, Feature } from '../command.ts';
+import { dispatch } from '../dispatch.ts';
 import type { Editor } from '../editor.ts';
 import { partFor, printedResult, resultContents } from '../inspector/contents.ts';
 import { Inspector } from '../inspector/inspector.ts';
@@ -104,10 +108,10 @@ const ACTIONS: Record<string, (opened: Opened, event: PageEvent) => unknown> = {
   view: ({ editor, value }) => openInViewer(editor.lua, value),
   help({ editor }) {
     const keys = { ...KEYS, q: { desc: 'Close' } };
-    editor.lua.say(
-      Object.entries(keys)
-        .map(([key, { desc }]) => key.padEnd(6) + desc)
-        .join('\n'),
+    editor.lua.post(
+      'navigate',
+      'keys',
+      Object.entries(keys).map(([key, { desc }]) => [key, desc]),
     );
   },
   resize: ({ inspector }, { width }) => inspector.resize(width),
@@ -144,4 +148,30 @@ async function listTaps(context: Context): Promise<void> {
   await inspector.start('Taps', Promise.resolve(tapContents(evaluator.runtime)));
 }
 
-export const inspection: Feature = { commands: { CljInspect: { run: inspect }, CljTaps: { run: listTaps } } };
+/** The REPL keeps its value for the inspector until another takes its place. */
+let recent: Result | undefined;
+
+/** `args` is `*1`, `*2`, `*3` or `*e`. */
+async function inspectRecent(call: Call): Promise<unknown> {
+  const { buffer, cursor, args } = call;
+  const evaluator = buffer.repl.current(buffer.target);
+  if (!evaluator) throw new Problem('No REPL is connected. Evaluate a cell first.');
+  const { runtime } = evaluator;
+  if (!runtime)
+    return dispatch(call, codeTasks(buffer.book, args, cursor), {
+      lineResult: { row: cursor.row, label: args },
+    });
+
+  const outcome = await recentOutcome(runtime, args);
+  if (!outcome)
+    throw new Problem(args === '*e' ? 'Nothing has been thrown yet.' : `There is no ${args} yet.`);
+  recent?.release();
+  recent = new Result({ code: args }, new Output(1));
+  recent.finish(outcome);
+  const inspector = await open(call, valueIn({ outcome }));
+  return inspector.start(args, resultContents({ outcome }));
+}
+
+export const inspection: Feature = {
+  commands: { CljInspect: { run: inspect }, CljTaps: { run: listTaps }, CljRecent: { run: inspectRecent } },
+};

@@ -1,4 +1,6 @@
 /** Yanks the whole of a value, or says why it cannot. A part of one is never yanked. */
+
+import { isElided } from '../../editing/write-value.ts';
 import type { SectionPart } from '../../present/inspector/sections.ts';
 import { count, messageOf, Problem } from '../../problem.ts';
 import { printWhole } from '../../repl/runtime/live-value.ts';
@@ -7,12 +9,6 @@ import type { Effect } from '../command.ts';
 import type { Lua } from '../lua.ts';
 
 const MAX_YANK = 10_000_000;
-
-/** Whether a text has `...` or `#` where `*print-length*`, `*print-level*` or a page left something out. */
-function isElided(text: string): boolean {
-  const code = text.replace(/\\.|"[^"\\]*(?:\\.[^"\\]*)*"/gs, '""');
-  return /(?:^|[\s([{])(?:\.\.\.|#)(?=$|[\s,)\]}])/.test(code);
-}
 
 /** An effect at once if the printed text will do, so that a `p` right after it finds the value. */
 export function yank(lua: Lua, { shown, live }: SectionPart, isStale = false): Effect | Promise<void> {

@@ -2,11 +2,12 @@ import type { BatchListener } from '../batch.ts';
 import type { EvalRequest, EvalResponse, Session } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
 import type { RuntimeClient } from './client.ts';
+import { runtimeLookups } from './lookups.ts';
 import { ServedBatch, type ServedOptions } from './served-batch.ts';
 import type { RuntimeSession } from './session.ts';
 import { testRunner } from './test-runner.ts';
 
-type Served = Pick<Evaluator, 'user' | 'tooling' | 'runBatch' | 'runtime' | 'tests'>;
+type Served = Pick<Evaluator, 'user' | 'tooling' | 'runBatch' | 'runtime' | 'tests' | 'lookups'>;
 
 /** The parts of an evaluator that the runtime namespace provides. */
 export function servedBy(client: RuntimeClient): Served {
@@ -44,6 +45,8 @@ export function servedBy(client: RuntimeClient): Served {
   return {
     runtime: client,
     tests: testRunner(client),
+    // Babashka has too little of Java's reflection for ours, and keeps those of its nREPL server.
+    ...(client.platform !== 'bb' && { lookups: runtimeLookups(client) }),
     user: { evaluate: evaluateOn(client.user), interrupt: interruptCall && interrupt },
     tooling: { evaluate: evaluateOn(client.tooling), interrupt: () => client.interruptTooling() },
     runBatch: (requests, listener, options) =>
