@@ -13,6 +13,7 @@ import type { Finding } from './staleness.ts';
 
 const FRESH: Freshness = { stale: false };
 const STALE: Freshness = { stale: true };
+const DEFONCE_HINT = 'A defonce keeps its value. :CljCellEval! redefines it.';
 
 /** How the servers word a name that they do not know. */
 const UNRESOLVED = /(Unable to|Could not) resolve|No such (var|namespace)|Unknown alias|ClassNotFound/;
@@ -88,7 +89,9 @@ export class CellRun implements ResultOrigin {
     const { state, code, clock, file, how, tested } = this;
     const { rules, staleness } = state;
     if (code.analysis.fingerprint !== present.code.analysis.fingerprint) return STALE;
-    const isKept = how.error === undefined && !tested && present.cell.loaded && rules.isKept(present);
+    const isDefinition =
+      how.error === undefined && !tested && present.cell.loaded && code.analysis.defines.length > 0;
+    const isKept = isDefinition && rules.isKept(present);
     const kept = (label: string): Freshness => ({
       stale: false,
       kept: label,
@@ -96,17 +99,16 @@ export class CellRun implements ResultOrigin {
     });
     if (!rules.same(code, present.code)) return isKept ? kept('') : STALE;
 
-    // A later load may have renewed the state, and then it is that one which counts.
-    const held = isKept ? state.history.current(code.defines[0] ?? '') : undefined;
-    const inForce = held?.order !== undefined && held.clock > clock ? held : how.unchanged;
+    // If a load has since run the same definition, or running it changed nothing, the version in force counts.
+    const held = isDefinition ? state.history.current(code.defines[0] ?? '') : undefined;
+    const isLoadedSince = held?.order !== undefined && held.clock > clock && rules.cellOf(held) === present;
+    const inForce = isLoadedSince ? held : how.unchanged;
     if (inForce) {
       const flaw = staleness.flawOf(inForce);
+      const cause = flaw && labelOf(flaw, code.scope.ns);
       if (rules.cellOf(inForce) === present && !flaw) return FRESH;
-      if (isKept) return kept(flaw ? labelOf(flaw, code.scope.ns) : '');
-      const isDefonce = code.analysis.once?.by === 'defonce';
-      return isDefonce
-        ? { stale: true, hint: 'A defonce keeps its value. :CljCellEval! redefines it.' }
-        : STALE;
+      if (isKept) return kept(cause ?? '');
+      return { stale: true, cause, hint: code.analysis.once?.by === 'defonce' ? DEFONCE_HINT : undefined };
     }
 
     const { cell } = present;

@@ -185,6 +185,12 @@ test('a test that names a class in an inner function gets the new class after a 
   expect(it.shown(A, '(is')).toBe('passed');
 });
 
+test("after another tool's reload, a definition is as fresh as what that loaded", async () => {
+  const it = await ranAll(['(def a (inc 0))', '(def b (inc a))', '[b]']);
+  await it.value("(require 'm.a :reload)");
+  expect([await it.reload(), it.staleLines(A)]).toEqual(['', [4]]);
+});
+
 test('the disk beats an unmodified buffer, and not a modified one', async () => {
   const it = await ranAll(['(defn f [] 1)'], { [B]: [USES_A, '(a/f)'] });
   it.write(A, '(ns m.a)\n(defn f [] 2)');
