@@ -25,8 +25,14 @@ export function clayTitle(notebook: Notebook): string | undefined {
   return title?.kind === 'string' ? textOf(title)?.replace(/\s+/g, ' ').trim() || undefined : undefined;
 }
 
+/** By the `ns` cell, which is read once however many cells run. */
+const continuing = new WeakMap<Cell, boolean>();
+
 /** Whether a run goes on after this cell has thrown, as `:exception-continue true` asks. Never after an `ns` form. */
 export function mayFail(notebook: Notebook, cell: Cell): boolean {
-  if (cell.traits.declares) return false;
-  return setting(notebook.declarationOf(cell), ':exception-continue')?.text === 'true';
+  const declaration = cell.traits.declares ? undefined : notebook.declarationOf(cell);
+  if (!declaration) return false;
+  const goesOn = continuing.get(declaration) ?? setting(declaration, ':exception-continue')?.text === 'true';
+  continuing.set(declaration, goesOn);
+  return goesOn;
 }
