@@ -6,6 +6,7 @@
 import { isBalanced, scan } from '../syntax/brackets.ts';
 import { type Form, isAtom, isCollection, isValue, read } from '../syntax/form.ts';
 import type { Rows } from '../syntax/position.ts';
+import { findStretches } from './scan.ts';
 
 /** A line of prose, taken apart. */
 export interface ProseLine {
@@ -39,13 +40,17 @@ const FENCE = /^\s*(?:[-*+>]\s+)*(`{3,}(?=[^`]*$)|~{3,})/;
 const COMMON_CALLS =
   /^(def.*|fn|let|ns|do|if|when|map|filter|reduce|print(ln)?|prn?|require|str|inc|dec|range|first|count|conj|assoc|comment)$/;
 
+const hasFormula = (text: string): boolean =>
+  findStretches(text.replace(/"[^"]*"/g, '')).some(({ kind }) => kind === 'formula');
+
 /** Whether a list is really a remark in brackets, such as `(see the notes, below)`. */
-function isAside({ kind, children }: Form): boolean {
+function isAside({ kind, children, text }: Form): boolean {
   const [first] = children;
   if (kind !== 'list' || !first || children.length < 2 || COMMON_CALLS.test(first.text)) return false;
   return (
     /^(\p{L}+|e\.g\.|i\.e\.|cf\.):?$/u.test(first.text) &&
-    children.every((child) => child.kind === 'symbol' || (children.length > 3 && isAtom(child)))
+    (hasFormula(text) ||
+      children.every((child) => child.kind === 'symbol' || (children.length > 3 && isAtom(child))))
   );
 }
 

@@ -8,7 +8,7 @@ import { type Passage, type ProseLine, passages, splitLine } from './habits.ts';
 import { Finisher, type LinkTarget } from './inlines.ts';
 import { type Labels, parseMasked, STAR, withoutMasks } from './masks.ts';
 import { endOf, everyNode, plain, spanning, startOf } from './nodes.ts';
-import { type Stretch, scan } from './scan.ts';
+import { findStretches, type Stretch } from './scan.ts';
 
 /** A prose cell as Markdown. The offsets in `nodes` are into `source`. */
 export interface Prose {
@@ -75,7 +75,7 @@ function fenceOf(text: string, { start, end }: Stretch, offset: number): Fence {
 
 /** Parses text that stands at `offset` in the source. A fence ends every block, so the text is parted there. */
 function parse(text: string, offset: number, definitions: Definitions): RootContent[] {
-  const all = scan(text);
+  const all = findStretches(text);
   const labels = labelsIn(text, definitions);
   const nodes: RootContent[] = [];
   let from = 0;

@@ -197,7 +197,7 @@ class Scanner {
 }
 
 /** In the order of the text. */
-export function scan(text: string): Stretch[] {
+export function findStretches(text: string): Stretch[] {
   if (!/[$<{^]|:::/.test(text)) return [];
   const scanner = new Scanner(text);
   scanner.run();

@@ -4,7 +4,7 @@
  */
 import { closeSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { reasonOf } from '../project/files.ts';
+import { reasonOf, upward } from '../project/files.ts';
 import { findProject } from '../project/root.ts';
 import { type Figure, Refusal } from './charts/figure.ts';
 import { readImage } from './charts/image.ts';
@@ -61,11 +61,16 @@ function isInside(path: string, folder: string): boolean {
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
-/** The file that an address names, from the first of the folders that has it. A site counts `/a.png` from its root. */
+/** The file that an address names, from the first of the folders that has it. */
 function locate(address: string, folders: PictureFolders): string | undefined {
-  const names = new Set([address, percentDecoded(address.replace(/[?#].*/s, '')).toString()]);
-  for (const name of names) {
-    for (const path of folders.flatMap((folder) => [resolve(folder, name), join(folder, name)])) {
+  // A site counts `/a.png` from its own root, which may be any folder above the notebook, such as `src`.
+  const above = address.startsWith('/') && folders[0] ? [...upward(folders[0])] : [];
+  const roots = above.filter((each) => folders.some((folder) => isInside(realPath(each) ?? each, folder)));
+  for (const name of new Set([address, percentDecoded(address.replace(/[?#].*/s, '')).toString()])) {
+    for (const path of [
+      ...folders.map((folder) => resolve(folder, name)),
+      ...roots.map((root) => join(root, name)),
+    ]) {
       const found = realPath(path);
       if (found) return found;
     }

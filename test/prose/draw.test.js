@@ -24,6 +24,8 @@ test.each([
   [';; (defn unfinished [\n;; * x', 'code'],
   [';; (a) is the first', 'markdown'],
   [';; (e.g. this one)', 'markdown'],
+  [';; (So $y = \\sqrt{x}$ here.)', 'markdown'],
+  [';; (replace s "$a$" {:b 1})', 'code'],
   [';; [link](url)', 'markdown'],
   [';; ```\n;;;; x\n;; (f)\n;; ```', 'markdown'],
 ])('%j is %s', (text, expected) => expect(kinds(text)).toBe(expected));

@@ -22,6 +22,7 @@ test.each([
   [raw`\overset{\rightarrow}{v} \vec{v_p}`, 'v⃗v⃗ₚ'],
   [raw`\overline{a}\overline{b} \ne \overline{ab}`, 'a\u0304b\u0304 ≠ a\u0305b\u0305'],
   [raw`0 \hspace{1cm} i`, '0     i'],
+  [raw`\hat{\boldsymbol\beta}`, 'β\u0302'],
   [raw`P(A \mid B)`, 'P(A | B)'],
   [raw`\binom{n}{k} \begin{bmatrix} a & b \\ c & d \end{bmatrix}`, '(n choose k)[a, b; c, d]'],
 ])('%s is %s', (tex, drawn) => expect(line(tex)).toBe(drawn));
