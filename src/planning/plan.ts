@@ -12,6 +12,7 @@ import type { ReplState } from '../staleness/repl-state.ts';
 import { isAbove, type LoadPosition } from '../staleness/rules.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
+import { switchesFor } from './switches.ts';
 
 /** A cell that is to get what it needs. */
 export interface Goal {
@@ -85,6 +86,7 @@ export class Plan {
       this.addRedefinitions();
       this.drain();
     }
+    this.addSwitches();
   }
 
   /** The cells to run, in the order of a fresh load. Rich cells come last. */
@@ -245,6 +247,19 @@ export class Plan {
       ? undefined
       : index.declarers(name).find(({ file, cell }) => file === from.file && isAbove(cell, from.cell));
     if (declarer && !state.hasRun(declarer)) this.add(declarer, 'has not run');
+  }
+
+  private addSwitches(): void {
+    const compiled = [...this.runs.keys()].filter(({ code }) => code.provides.length > 0);
+    for (const file of new Set(compiled.map((cell) => cell.file))) {
+      const switches = switchesFor(
+        this.state,
+        file,
+        compiled.filter((cell) => cell.file === file),
+      );
+      for (const cell of switches)
+        if (!this.runs.has(cell)) this.runs.set(cell, 'it sets how the forms below it are compiled');
+    }
   }
 
   private want(name: string, cell: ProjectCell): void {

@@ -191,6 +191,25 @@ test("after another tool's reload, a definition is as fresh as what that loaded"
   expect([await it.reload(), it.staleLines(A)]).toEqual(['', [4]]);
 });
 
+test('a form that is compiled again gets the switches that stand above it', async () => {
+  const it = project(
+    [
+      '(def checking (atom true))',
+      '(defmacro check! [on] (reset! checking on) nil)',
+      '(defmacro checked? [] @checking)',
+      '(set! *unchecked-math* true)',
+      '(check! false)',
+      '(defn f [^long n] [(checked?) (* n n) 1])',
+      '(check! true)',
+    ],
+    { [B]: [USES_A] },
+  );
+  await it.run(B);
+  it.edit(A, 'n) 1]', 'n) 2]');
+  await it.reload();
+  expect(await it.value('[(m.a/f 4000000000) @m.a/checking]')).toBe('[[false -2446744073709551616 2] true]');
+});
+
 test('the disk beats an unmodified buffer, and not a modified one', async () => {
   const it = await ranAll(['(defn f [] 1)'], { [B]: [USES_A, '(a/f)'] });
   it.write(A, '(ns m.a)\n(defn f [] 2)');
