@@ -6,10 +6,12 @@ import { pathInProject } from '../project/links.ts';
 import { findProject, type Project } from '../project/root.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
 import { LiveNotebook } from '../results/live-notebook.ts';
+import { foldersOf } from '../rich/picture-files.ts';
 import type { Rows } from '../syntax/position.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import type { Config } from './config.ts';
 import type { Figures } from './figures/figures.ts';
+import { ProsePictures } from './figures/prose-pictures.ts';
 import type { Lua } from './lua.ts';
 import { diagnosticsOf } from './paint/diagnostics.ts';
 import { type Layer, narrowest, type View } from './paint/marks.ts';
@@ -78,9 +80,10 @@ export class NotebookBuffer implements PaintTarget {
     const repaint = () => this.painter.changed();
     const report = (error: unknown) => editor.report(error);
     this.checks = new StaleChecks(this.book, repaint, report);
-    this.rich = new RichResults(editor.figures.draw, repaint, report);
+    const folders = () => foldersOf(this.book.file ?? this.target);
+    this.rich = new RichResults(editor.figures.draw, repaint, report, folders);
     const results = new ResultLayer(this, () => editor.config);
-    this.prose = new ProseLayer(this.book.notebook);
+    this.prose = new ProseLayer(this.book.notebook, new ProsePictures(editor.figures.draw, folders, repaint));
     this.layers = [
       { lasting: true, marks: (rows, view) => this.checks.briefly(() => results.marks(rows, view)) },
       richCommentLayer(this.book.notebook),

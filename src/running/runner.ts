@@ -131,7 +131,7 @@ export class Runner {
 
     let succeeded = true;
     const finished = (next: PendingTask, outcome: Outcome, report: FormReport) => {
-      succeeded &&= outcome.state === 'done';
+      succeeded &&= outcome.state === 'done' || (outcome.state === 'failed' && next.task.mayFail === true);
       const names = outcome.state === 'done' ? (report.tests ?? []) : [];
       if (names.length > 0 && state.evaluator.tests) return this.defined(next, outcome, report, tests);
       pending.finish(next, outcome, report.ms);

@@ -2,6 +2,7 @@ import { type Cell, describeFault } from '../cells/cell.ts';
 import { Problem } from '../problem.ts';
 import type { EvalRequest } from '../repl/evaluation.ts';
 import type { CellInBook, LiveNotebook } from '../results/live-notebook.ts';
+import { mayFail } from '../rich/clay.ts';
 import { isValue, read } from '../syntax/form.ts';
 import { declaration, unfinishedDeclaration } from '../syntax/namespace.ts';
 import { LineIndex, type Position } from '../syntax/position.ts';
@@ -22,6 +23,8 @@ export interface Task extends CellInBook {
   readonly skipsTests?: boolean | undefined;
   /** Whether it is one of a stretch of cells that run in file order. */
   readonly inOrder?: boolean | undefined;
+  /** Whether the run goes on if it throws, as Clay's `:exception-continue` asks. */
+  readonly mayFail?: boolean | undefined;
   /** What to suggest if it fails with some message. */
   readonly hint?: ((message: string) => string | undefined) | undefined;
 }
@@ -60,6 +63,7 @@ export function cellTask(book: LiveNotebook, cell: Cell): Task {
     source: sourceAt(book, cell.code, cell.home.position(cell.codeStart)),
     ns: book.namespaceOf(cell),
     refusal: cell.complaint,
+    mayFail: mayFail(book.notebook, cell),
     declares,
     declaration: declares === 'ns' ? undefined : declarationTask(book, book.notebook.declarationOf(cell)),
   };
