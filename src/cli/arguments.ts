@@ -2,10 +2,11 @@ import { parseArgs } from 'node:util';
 import { messageOf, Problem } from '../problem.ts';
 import { splitAliases } from '../project/aliases.ts';
 import { type Address, parseAddress } from '../repl/transport/address.ts';
+import { ALWAYS_WITHOUT, type Selectors, selectorsOf } from '../testing/selectors.ts';
 
 export const USAGE = `Usage:
   clj-notebook cells FILE
-  clj-notebook run PATH... [REPL] [--check] [--timeout SECONDS]
+  clj-notebook run PATH... [REPL] [--check] [--only KEY] [--without KEY] [--timeout SECONDS]
   clj-notebook export FILE -o OUT [--run] [REPL] [--timeout SECONDS]
 
 Commands:
@@ -21,6 +22,8 @@ REPL is one of:
 Options:
   --check                 Compare each ";; => value" comment with the value of its cell.
                           Rich cells that have one run too.
+  --only KEY              Run only the tests that have this metadata, or whose namespace has.
+  --without KEY           Leave those out. Both may be given several times.
   --timeout SECONDS       The longest that one cell may run.
   --start-timeout SECONDS The longest that --jack-in waits for the REPL. The default is 120.
   -o, --output OUT        The .md, .html or .ipynb file to write. It is overwritten.
@@ -41,6 +44,7 @@ export interface RunOptions {
   readonly jackIn: JackIn | undefined;
   readonly connect: Address | undefined;
   readonly check: boolean;
+  readonly selectors: Selectors;
   /** In ms. */
   readonly timeout: number | undefined;
 }
@@ -61,6 +65,8 @@ const OPTIONS = {
   'jack-in': { type: 'string' },
   'start-timeout': { type: 'string' },
   check: { type: 'boolean' },
+  only: { type: 'string', multiple: true },
+  without: { type: 'string', multiple: true },
   timeout: { type: 'string' },
   output: { type: 'string', short: 'o' },
   run: { type: 'boolean' },
@@ -71,7 +77,7 @@ const OPTIONS = {
 const FOR_RUNNING = ['connect', 'jack-in', 'timeout', 'start-timeout'];
 const ALLOWED = {
   cells: [],
-  run: ['check', ...FOR_RUNNING],
+  run: ['check', 'only', 'without', ...FOR_RUNNING],
   export: ['output', 'run', ...FOR_RUNNING],
 };
 /** What a timer can hold. */
@@ -130,6 +136,7 @@ export function readArguments(args: string[]): CommandLine {
     connect: values.connect === undefined ? undefined : parseAddress(values.connect),
     jackIn: readJackIn(values, files),
     check: values.check === true,
+    selectors: selectorsOf(values.only ?? [], values.without ?? [], ALWAYS_WITHOUT),
     timeout: milliseconds(values, 'timeout'),
   };
   if (command === 'run') return { command, paths: files, options };

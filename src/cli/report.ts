@@ -1,3 +1,4 @@
+import { shortName } from '../analysis/scope.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import { errorTitle } from '../present/error.ts';
@@ -9,6 +10,7 @@ import type { LiveNotebook } from '../results/live-notebook.ts';
 import { mismatch } from '../results/recorded-value.ts';
 import type { Result } from '../results/result.ts';
 import { errorRow } from '../results/trace-places.ts';
+import type { TestRecord } from '../running/observer.ts';
 import type { Task } from '../running/task.ts';
 import { placeFailures } from '../testing/failure-places.ts';
 
@@ -37,6 +39,7 @@ export class Report {
   /** A cell that is reported again, as a test can be, counts once. */
   private readonly cells = new Map<Anchor, ReportedCell>();
   private readonly width = process.stdout.columns || 160;
+  private leftOut = 0;
 
   get failed(): boolean {
     return [...this.cells.values()].some(({ failed, check }) => failed || check === false);
@@ -100,6 +103,17 @@ export class Report {
     });
   }
 
+  tested(file: string, records: readonly TestRecord[]): void {
+    for (const { name, task, skipped } of records) {
+      if (skipped === 'left out') this.leftOut++;
+      if (skipped !== 'replaced') continue;
+      const line = (task.anchor?.cell?.rows.from ?? 0) + 1;
+      this.note(
+        `${file}:${line}: warning: ${shortName(name)} never runs, since a later test has the same name.`,
+      );
+    }
+  }
+
   private oneLine(text: string): string {
     return plainText(cut([[harmless(text.slice(0, 1000).split('\n')[0] ?? '')]], this.width));
   }
@@ -114,6 +128,11 @@ export class Report {
       `${count(all.length, noun)}, ${all.filter((passed) => !passed).length} failed`;
     const checks = cells.flatMap(({ check }) => check ?? []);
     const ran = cells.map(({ failed }) => !failed);
-    this.print(`${tally(ran, 'cell')}${checking ? `; ${tally(checks, 'check')}` : ''}.`, []);
+    const parts = [
+      tally(ran, 'cell'),
+      checking && tally(checks, 'check'),
+      this.leftOut > 0 && `${count(this.leftOut, 'test')} left out`,
+    ];
+    this.print(`${parts.filter(Boolean).join('; ')}.`, []);
   }
 }

@@ -7,6 +7,7 @@ import type { ProjectRepl } from '../repl/project-repl.ts';
 import type { Observer } from '../running/observer.ts';
 import { run } from '../running/runner.ts';
 import { cellTask } from '../running/task.ts';
+import { Selection } from '../testing/selectors.ts';
 import type { RunOptions } from './arguments.ts';
 import type { Input } from './inputs.ts';
 import type { Repls } from './repls.ts';
@@ -16,11 +17,15 @@ const OUTPUT_LINES = 10_000;
 
 /** Runs files one after another. Those of one project share a REPL. */
 export class Runs {
+  private readonly selection: Selection;
+
   constructor(
     private readonly repls: Repls,
     private readonly options: RunOptions,
     private readonly report: Report,
-  ) {}
+  ) {
+    this.selection = new Selection(options.selectors);
+  }
 
   async runAll(inputs: readonly Input[]): Promise<void> {
     let ran = false;
@@ -36,6 +41,8 @@ export class Runs {
       ran = true;
     }
     if (!ran) throw new Problem('Every file was left out, so nothing has run.');
+    // A misspelt key must not pass. After an error, the tests that have it may never have been reached.
+    if (this.selection.complaint && !this.report.failed) throw new Problem(this.selection.complaint);
   }
 
   private async run({ name, book }: Input, repl: ProjectRepl, target: string): Promise<void> {
@@ -71,6 +78,7 @@ export class Runs {
         if (late && wasCutShort) result.finish({ state: 'failed', error: { message: late } });
         report.result(name, task, result, options.check);
       },
+      tested: (records) => report.tested(name, records),
       output() {},
       skipped() {},
       input: SILENT.input,
@@ -83,6 +91,7 @@ export class Runs {
         tasks: some.map((cell) => cellTask(book, cell)),
         observer,
         outputLines: OUTPUT_LINES,
+        select: (state, tests) => this.selection.ask(state, tests),
       });
     if (!(await batch(cells.filter(({ loaded }) => loaded)))) return;
     // One example that fails says nothing of the next.

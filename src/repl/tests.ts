@@ -8,6 +8,8 @@ export interface TestVar {
   /** Where the var's metadata says that it is. The file may be a whole path, or one on the class path. */
   readonly file: string | undefined;
   readonly line: number | undefined;
+  /** For each keyword in the var's metadata, without its colon, whether its value is truthy. */
+  readonly flags: Readonly<Record<string, boolean>>;
 }
 
 export interface TestListener {
@@ -27,6 +29,7 @@ export interface TestRunner {
   /**
    * Runs tests on the user's session, each namespace inside its `:once` fixtures. A failed test does
    * not stop the others. The outcome is `done` unless the run itself broke off, as when a fixture throws.
+   * Within a namespace the order is clojure.test's, unless it is to be that of the names.
    */
-  run(names: readonly string[], listener: TestListener): Promise<Outcome>;
+  run(names: readonly string[], listener: TestListener, inGivenOrder?: boolean): Promise<Outcome>;
 }

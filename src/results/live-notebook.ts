@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { OutOfTime } from '../analysis/slices.ts';
 import { type Anchor, Anchors, type EditOrigin } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
@@ -122,7 +122,7 @@ export class LiveNotebook {
       outcome,
       output,
       ms,
-      tests,
+      tests: tests && { ...tests, reason: this.whyUnrun(result) },
       stale,
       staleCause: cause,
       kept,
@@ -131,6 +131,13 @@ export class LiveNotebook {
       definition: outcome.state === 'done' && !tests && run?.isSilent(outcome.value?.text ?? 'nil') === true,
       place: describePlace(this, result),
     };
+  }
+
+  private whyUnrun({ tests, replacedBy }: Result): string | undefined {
+    const later = replacedBy?.anchor?.cell;
+    if (!replacedBy || !later) return tests?.reason;
+    const file = replacedBy.book.file === this.file ? 'line ' : `${basename(replacedBy.book.file ?? '')}:`;
+    return `replaced by ${file}${later.rows.from + 1}`;
   }
 
   /** As `check`, but when time runs out it gives the last answer, and notes the result as unchecked. */

@@ -1,3 +1,4 @@
+import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Output } from '../present/output.ts';
 import type { Status } from '../present/result.ts';
@@ -35,6 +36,8 @@ const dataOf = (error: ReplError | undefined): (PrintedValue | undefined)[] =>
 export class Result {
   outcome: Status = { state: 'running' };
   tests: TestReport | undefined;
+  /** The later cell that defines the same test, so that this one never runs. */
+  replacedBy: { readonly book: { readonly file: string | undefined }; readonly anchor?: Anchor } | undefined;
   /** Tells whether it is stale. Set once the server has run the cell, well or not. */
   run: ResultOrigin | undefined;
   /** What to do about its error. */
@@ -60,6 +63,11 @@ export class Result {
   /** Whether it failed, was interrupted, or has a test that failed. */
   get troubled(): boolean {
     return this.outcome.state !== 'done' || (this.tests !== undefined && verdictOf(this.tests) === 'failed');
+  }
+
+  /** Whether its tests have run, and not just been defined. */
+  get hasVerdict(): boolean {
+    return this.tests !== undefined && (this.tests.tests > 0 || this.troubled);
   }
 
   finish(outcome: Status, ms = this.ms): void {

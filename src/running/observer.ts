@@ -13,6 +13,8 @@ export interface TestRecord {
   readonly result: Result | undefined;
   /** What the test found. Undefined if the run broke off, as when a fixture threw. */
   readonly report: TestReport | undefined;
+  /** Why it was not to run: by a selector, or since a later cell defines the same test. */
+  readonly skipped?: 'left out' | 'replaced';
 }
 
 /** Hears what becomes of each task. */
@@ -29,7 +31,7 @@ export interface Observer {
   /** Hears all output, also what comes after the result. */
   readonly output: Listener['output'];
   finished(task: Task, result: Result): void;
-  /** A task will not run, since an earlier one failed or the run was interrupted. */
+  /** A task will not run: an earlier one failed, the run was interrupted, or its tests are left out. */
   skipped(task: Task): void;
   input(result: Result): Promise<string | undefined>;
   say(text: string): void;

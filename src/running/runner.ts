@@ -17,6 +17,7 @@ import { failure, PendingTasks } from './pending.ts';
 import { noteIfWhole } from './record.ts';
 import type { Task } from './task.ts';
 import { runTests, type TestCell } from './test-run.ts';
+import { markUnrun } from './unrun-tests.ts';
 
 export interface Job {
   readonly repl: ProjectRepl;
@@ -29,12 +30,17 @@ export interface Job {
   readonly workspace?: Workspace | undefined;
   /** Work that takes a REPL to plan. It comes after the tasks, and resolves to whether all went well. */
   readonly plan?: ((runner: Runner) => Promise<boolean>) | undefined;
+  /** Leaves out some of the tests that the tasks define. */
+  readonly select?: (state: ReplState, cells: readonly TestCell[]) => Promise<TestCell[]>;
 }
 
 const GONE = 'Not run: the REPL is gone.';
 
 /** One job's turn on a REPL. */
 export class Runner {
+  /** The cells whose tests were only to be defined. */
+  private readonly onlyDefined: TestCell[] = [];
+
   constructor(
     readonly job: Job,
     readonly state: ReplState,
@@ -57,18 +63,25 @@ export class Runner {
     pending.abandon(isGone ? GONE : undefined);
 
     // Without all its definitions, a test could fail for no fault of its own.
-    if (succeeded && !stop.aborted) return this.test(tests);
-    for (const { task, result, defined } of tests) {
-      result?.finish(defined ?? { state: 'interrupted' });
-      if (result) job.observer.finished(task, result);
-    }
+    if (succeeded && !stop.aborted) return this.test(await this.select(tests));
+    for (const cell of tests) markUnrun(cell, job.observer);
     return false;
   }
 
-  async test(cells: readonly TestCell[]): Promise<boolean> {
+  /** Says that the tests which were defined in order to be tested later will not run after all. */
+  giveUpTests(): void {
+    for (const cell of this.onlyDefined.splice(0)) markUnrun(cell, this.job.observer);
+  }
+
+  async test(cells: readonly TestCell[], inGivenOrder = false): Promise<boolean> {
     if (cells.length === 0) return true;
     const { observer, outputLines } = this.job;
-    const succeeded = await runTests(this.state, cells, { observer, outputLines, stop: this.stop });
+    const succeeded = await runTests(this.state, cells, {
+      observer,
+      outputLines,
+      stop: this.stop,
+      inGivenOrder,
+    });
     await this.syncLoads();
     return succeeded;
   }
@@ -93,6 +106,16 @@ export class Runner {
       outcome = failure(messageOf(error));
     });
     return outcome;
+  }
+
+  /** If the REPL cannot say which tests to leave out, none runs. */
+  private async select(cells: TestCell[]): Promise<TestCell[]> {
+    const { select, observer } = this.job;
+    if (!select || cells.length === 0) return cells;
+    return select(this.state, cells).catch((error) => {
+      for (const cell of cells) markUnrun({ ...cell, defined: failure(messageOf(error)) }, observer);
+      return [];
+    });
   }
 
   /** Puts back the definitions of ours that a `require` has loaded its file over. */
@@ -175,7 +198,8 @@ export class Runner {
     }
     pending.finish(next, outcome, ms);
     const before = pending.replaced.get(next);
-    if (task.anchor && before?.tests) task.book.results.set(task.anchor, before);
+    if (task.anchor && before?.hasVerdict) task.book.results.set(task.anchor, before);
+    else this.onlyDefined.push({ names, task });
   }
 }
 

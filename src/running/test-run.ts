@@ -3,23 +3,29 @@ import { namespaceOf, shortName } from '../analysis/scope.ts';
 import { Output } from '../present/output.ts';
 import { messageOf } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
-import { mergeReports, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
+import { mergeReports, NOT_RUN, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
 import { Result } from '../results/result.ts';
 import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { listenerFor, type Observer, type TestRecord } from './observer.ts';
 import { sourceOf, type Task } from './task.ts';
+import { markReplaced, markUnrun } from './unrun-tests.ts';
 
 /** The tests that one cell defines. */
 export interface TestCell {
   /** The tests' vars, as `ns/name`. */
   readonly names: readonly string[];
+  /** Those of them that a selector leaves out. */
+  readonly leftOut?: readonly string[];
   readonly task: Task;
   /** The cell's result. If it has not just been run, it gets a new one when its first test starts. */
   result?: Result;
   /** How running the cell ended, if it has just been run. */
   readonly defined?: Outcome;
 }
+
+const selectedOf = ({ names, leftOut = [] }: TestCell): string[] =>
+  names.filter((name) => !leftOut.includes(name));
 
 /** Whether a test failed, or its run broke off with an error. */
 export const hasFailed = ({ report, result }: TestRecord): boolean =>
@@ -28,12 +34,13 @@ export const hasFailed = ({ report, result }: TestRecord): boolean =>
 /** `39 passed, 1 failed`. It counts tests, not assertions. */
 export function describeTests(records: readonly TestRecord[]): string {
   const endOf = (record: TestRecord) => {
+    if (record.skipped) return record.skipped;
     if (hasFailed(record)) return 'failed';
     if (!record.report?.tests) return 'not run';
     return verdictOf(record.report) === 'passed' ? 'passed' : 'with no assertion';
   };
   const ends = records.map(endOf);
-  return ['passed', 'failed', 'with no assertion', 'not run']
+  return ['passed', 'failed', 'with no assertion', 'not run', 'replaced', 'left out']
     .map((end) => [ends.filter((each) => each === end).length, end] as const)
     .filter(([number, end]) => number > 0 || end === 'passed')
     .map(([number, end]) => `${number.toLocaleString('en-US')} ${end}`)
@@ -42,7 +49,7 @@ export function describeTests(records: readonly TestRecord[]): string {
 
 /** `Testing vat-is-added: 31/40, 1 failed`, while these cells run. */
 export function describeProgress(cells: readonly TestCell[]): string {
-  const testsOf = (some: readonly TestCell[]) => some.flatMap(({ names }) => names);
+  const testsOf = (some: readonly TestCell[]) => [...new Set(some.flatMap(selectedOf))];
   const started = cells.filter(({ result }) => result);
   const [running] = testsOf(started.filter(({ result }) => !result?.isFinished));
   const failed = started.filter(({ result }) => result?.isFinished && result.troubled).length;
@@ -54,6 +61,8 @@ interface Setting {
   readonly observer: Observer;
   readonly outputLines: number;
   readonly stop: AbortSignal;
+  /** Whether the tests of a namespace run in the order of their cells, and not in clojure.test's. */
+  readonly inGivenOrder: boolean;
 }
 
 /** One run of the tests of one namespace. It turns the REPL's reports into the results of their cells. */
@@ -76,11 +85,13 @@ class NamespaceRun {
       finished: (name: string, report: TestReport) => this.report(name, report),
     };
     const runner = setting.stop.aborted ? undefined : state.evaluator.tests;
-    const outcome = await runner?.run([...owners.keys()], listener).catch((error): Outcome => {
-      return setting.stop.aborted
-        ? { state: 'interrupted' }
-        : { state: 'failed', error: { message: messageOf(error) } };
-    });
+    const outcome = await runner
+      ?.run([...owners.keys()], listener, setting.inGivenOrder)
+      .catch((error): Outcome => {
+        return setting.stop.aborted
+          ? { state: 'interrupted' }
+          : { state: 'failed', error: { message: messageOf(error) } };
+      });
     for (const cell of new Set(owners.values())) this.finish(cell, outcome ?? { state: 'interrupted' });
     return outcome ?? { state: 'interrupted' };
   }
@@ -146,7 +157,10 @@ class NamespaceRun {
       const result = this.start(cell);
       result.tests = undefined;
       this.conclude(cell, result, outcome.state === 'done' ? { state: 'interrupted' } : outcome);
-    } else if (!this.started.has(cell) && defined) cell.result?.finish(defined);
+    } else if (!this.started.has(cell) && defined && cell.result) {
+      cell.result.tests = NOT_RUN;
+      cell.result.finish(defined);
+    }
 
     const { result } = cell;
     const hasEnded = result && this.started.has(cell) && result.outcome.state !== 'interrupted';
@@ -159,6 +173,27 @@ class NamespaceRun {
   }
 }
 
+/** The records of a cell's tests that are not to run. If none is, the cell says why. */
+function skip(
+  state: ReplState,
+  cell: TestCell,
+  owners: ReadonlyMap<string, TestCell>,
+  observer: Observer,
+): TestRecord[] {
+  const { task, names, leftOut = [] } = cell;
+  const replaced = names.filter((name) => owners.get(name) !== cell);
+  const unwanted = leftOut.filter((name) => !replaced.includes(name));
+  const later = owners.get(names[0] ?? '');
+  if (later && replaced.length === names.length) markReplaced(state, cell, later.task, observer);
+  else if (replaced.length + unwanted.length === names.length) markUnrun(cell, observer, 'left out');
+
+  const unrun = { task, result: undefined, report: undefined };
+  return [
+    ...replaced.map((name): TestRecord => ({ ...unrun, name, skipped: 'replaced' })),
+    ...unwanted.map((name): TestRecord => ({ ...unrun, name, skipped: 'left out' })),
+  ];
+}
+
 /** Resolves to false if a run broke off, as when a fixture throws. A test that fails does not break it off. */
 export async function runTests(
   state: ReplState,
@@ -166,13 +201,14 @@ export async function runTests(
   setting: Setting,
 ): Promise<boolean> {
   // Of two cells that define one test, the REPL has the later.
-  const owners = new Map(cells.flatMap((cell) => cell.names.map((name) => [name, cell] as const)));
-  const owning = new Set(owners.values());
-  for (const { task, result, defined } of cells.filter((cell) => !owning.has(cell))) {
-    if (!result || !defined) continue;
-    result.finish(defined);
-    setting.observer.finished(task, result);
-  }
+  const owners = new Map<string, TestCell>();
+  for (const cell of cells)
+    for (const name of cell.names) {
+      owners.delete(name);
+      owners.set(name, cell);
+    }
+  const records = cells.flatMap((cell) => skip(state, cell, owners, setting.observer));
+  for (const [name, { leftOut }] of owners) if (leftOut?.includes(name)) owners.delete(name);
 
   const byNamespace = new Map<string, Map<string, TestCell>>();
   for (const [name, cell] of owners) {
@@ -180,8 +216,7 @@ export async function runTests(
     byNamespace.set(ns, (byNamespace.get(ns) ?? new Map()).set(name, cell));
   }
   let succeeded = true;
-  const records: TestRecord[] = [];
-  setting.observer.testing?.(owning.size);
+  setting.observer.testing?.(new Set(owners.values()).size);
   for (const own of byNamespace.values()) {
     const run = new NamespaceRun(state, own, setting);
     const outcome = await run.run();

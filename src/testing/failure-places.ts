@@ -140,6 +140,7 @@ class SentCode {
   }
 
   find(failure: TestFailure): Site | undefined {
+    if (failure.outside) return undefined;
     return this.assertion(failure) ?? this.tableRow(failure) ?? this.call(failure);
   }
 }

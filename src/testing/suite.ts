@@ -18,8 +18,10 @@ import type { ReplState } from '../staleness/repl-state.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import { assertReadable } from '../workspace/readable.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
+import type { Selection } from './selectors.ts';
 import { cellOfTest, MAKES_NO_OTHER_TEST, placeOf, topLevelCells } from './test-cells.ts';
 import { inTestFolders, newTestFiles } from './test-files.ts';
+import { ranksOf } from './test-order.ts';
 
 /** The tests of some files: all of them, or those of the cells that `only` gives. */
 export interface Suite {
@@ -27,6 +29,8 @@ export interface Suite {
   readonly only?: () => ProjectCell[];
   /** The files whose tests join those of `only` if they have no verdict. Only the REPL can tell which those are. */
   readonly owing?: readonly SourceFile[];
+  /** The lowest runs first. Without it, the order is the text's, and within a namespace clojure.test's. */
+  readonly rankOf?: ((cell: ProjectCell) => number) | undefined;
 }
 
 /** The tests that have run and whose result meets a condition: on this REPL, or on one that is gone. */
@@ -34,7 +38,7 @@ function earlierTests(
   state: ReplState,
   books: readonly LiveNotebook[],
   wanted: (result: Result, cell: ProjectCell) => boolean,
-): ProjectCell[] {
+): Map<ProjectCell, Result> {
   const recorded = [...state.lastTests].flatMap(([name, { task, result }]) => {
     const { book, anchor } = task;
     const file = state.workspace.fileOf(book);
@@ -50,7 +54,7 @@ function earlierTests(
       return found ? [[found, result] as const] : [];
     }),
   );
-  return [...shown, ...recorded].filter(([cell, result]) => wanted(result, cell)).map(([cell]) => cell);
+  return new Map([...shown, ...recorded].filter(([cell, result]) => wanted(result, cell)));
 }
 
 function suiteOf(state: ReplState, chosen: readonly ProjectCell[]): Suite {
@@ -64,10 +68,7 @@ function suiteOf(state: ReplState, chosen: readonly ProjectCell[]): Suite {
 
 /** `books` are the project's open notebooks, which may show results of a REPL that is gone. */
 export const failedTests = (state: ReplState, books: readonly LiveNotebook[]): Suite =>
-  suiteOf(
-    state,
-    earlierTests(state, books, ({ troubled }) => troubled),
-  );
+  suiteOf(state, [...earlierTests(state, books, ({ troubled }) => troubled).keys()]);
 
 /** For each REPL, the files that were asked for whole. One may have had no test then, or have failed to load. */
 const askedFiles = new WeakMap<ReplState, Set<SourceFile>>();
@@ -83,7 +84,12 @@ function testedFiles(state: ReplState): SourceFile[] {
 export function staleTests(state: ReplState, books: readonly LiveNotebook[]): Suite {
   const stale = earlierTests(state, books, ({ run }, { cell }) => run?.freshness(cell).stale === true);
   const owing = [...new Set([...testedFiles(state), ...newTestFiles(state, books)])];
-  return { ...suiteOf(state, stale), owing };
+  const ranks = new Map(
+    [...ranksOf(state, stale)].map(([{ file, cell }, rank]) => [file.book.anchors.tie(cell), rank]),
+  );
+  // A test with no verdict is a change itself.
+  const rankOf = ({ file, cell }: ProjectCell) => ranks.get(file.book.anchors.tie(cell)) ?? 0;
+  return { ...suiteOf(state, [...stale.keys()]), owing, rankOf };
 }
 
 /** The cells that must run for the REPL to have all the tests of a file. Outside a test folder, we run no guess. */
@@ -113,18 +119,32 @@ function goalsOf(state: ReplState, { files, only }: Suite): Goal[] {
   });
 }
 
-/** Groups the tests that the REPL has by the cell that defines each, in the order of the text. */
-function testCellsOf(state: ReplState, tests: readonly TestVar[], { files, only }: Suite): TestCell[] {
+/** Groups the tests that the REPL has by the cell that defines each. Cells that a later one replaces come first. */
+function testCellsOf(
+  state: ReplState,
+  tests: readonly TestVar[],
+  { files, only, rankOf }: Suite,
+): TestCell[] {
   const chosen = only && new Set(only());
   const names = new Map<ProjectCell, string[]>();
+  const replaced: TestCell[] = [];
+  const testCell = ({ file, cell }: ProjectCell, own: string[]) => ({
+    names: own,
+    task: cellTask(file.book, cell),
+  });
   for (const test of tests) {
     const cell = placeOf(state, test);
-    if (cell && (chosen?.has(cell) ?? files.includes(cell.file)))
-      names.set(cell, [...(names.get(cell) ?? []), test.name]);
+    if (!cell || !(chosen?.has(cell) ?? files.includes(cell.file))) continue;
+    names.set(cell, [...(names.get(cell) ?? []), test.name]);
+    for (const other of state.rules.topLevel(test.name))
+      if (other !== cell && other.file === cell.file && other.code.analysis.isTest)
+        replaced.push(testCell(other, [test.name]));
   }
-  return [...names]
-    .sort(([a], [b]) => files.indexOf(a.file) - files.indexOf(b.file) || a.cell.rows.from - b.cell.rows.from)
-    .map(([{ file, cell }, own]) => ({ names: own, task: cellTask(file.book, cell) }));
+  const byRank = (a: ProjectCell, b: ProjectCell) => (rankOf ? rankOf(a) - rankOf(b) : 0);
+  const byPlace = (a: ProjectCell, b: ProjectCell) =>
+    files.indexOf(a.file) - files.indexOf(b.file) || a.cell.rows.from - b.cell.rows.from;
+  const ordered = [...names].sort(([a], [b]) => byRank(a, b) || byPlace(a, b));
+  return [...replaced, ...ordered.map(([cell, own]) => testCell(cell, own))];
 }
 
 async function testsIn(state: ReplState, files: readonly SourceFile[]): Promise<TestVar[]> {
@@ -134,7 +154,7 @@ async function testsIn(state: ReplState, files: readonly SourceFile[]): Promise<
 
 /** Adds the tests that have no verdict to a suite. Resolves to nothing if an error stopped their definitions. */
 async function withOwedTests(state: ReplState, update: Updater, suite: Suite): Promise<Suite | undefined> {
-  const { owing = [], only } = suite;
+  const { owing = [], only, rankOf } = suite;
   if (owing.length === 0) return suite;
   const testFiles = inTestFolders(state.project, owing);
   const aim = () => {
@@ -144,9 +164,8 @@ async function withOwedTests(state: ReplState, update: Updater, suite: Suite): P
   if (!(await update.reach(aim))) return undefined;
 
   const owed = (await testsIn(state, owing)).filter(({ name }) => !state.lastTests.has(name));
-  return state.ask(() =>
-    suiteOf(state, [...(only?.() ?? []), ...owed.flatMap((test) => placeOf(state, test) ?? [])]),
-  );
+  const cells = () => [...(only?.() ?? []), ...owed.flatMap((test) => placeOf(state, test) ?? [])];
+  return state.ask(() => ({ ...suiteOf(state, cells()), rankOf }));
 }
 
 /** Brings the REPL up to date for a suite. Resolves to its tests, or to nothing if an error stopped that. */
@@ -154,6 +173,7 @@ export async function prepareSuite(
   runner: Runner,
   update: Updater,
   picked: Suite,
+  selection?: Selection,
 ): Promise<TestCell[] | undefined> {
   const { state } = runner;
   const { tests, name } = state.evaluator;
@@ -169,5 +189,6 @@ export async function prepareSuite(
   if (!(await update.reach(aim))) return undefined;
 
   const listed = await testsIn(state, suite.files);
-  return state.ask(() => testCellsOf(state, listed, suite));
+  const cells = await state.ask(() => testCellsOf(state, listed, suite));
+  return selection?.among(cells, listed) ?? cells;
 }

@@ -27,6 +27,8 @@ test.each([
   ['run a.clj --timeout soon', /--timeout takes a number/],
   ['run a.clj --connect box', /not a port/],
   ['run a.clj missing.clj', /Cannot read missing.clj: no such file/],
+  ['run a.clj --only slow --without :slow', /:slow is both asked for and left out/],
+  ['run a.clj --only a,b', /"a,b" is no key of metadata/],
   ['cells a.clj --check', /cells has no option --check/],
   ['export a.clj', /needs -o/],
   ['export a.clj -o a.pdf --run', /must end in .md, .html or .ipynb/],
@@ -114,6 +116,30 @@ describe.each([
     expect(await cli(root, 'run', 'a.clj', ...connect())).toMatchObject({
       status: 1,
       out: expect.stringContaining('a.clj:3: test failed'),
+    });
+  });
+
+  test('--only and --without select tests, and two tests of one name are a warning', async () => {
+    const root = folder({
+      'a.clj': `(ns ^:unit chosen (:require [clojure.test :refer [deftest is]]))
+(deftest same (is false))
+(deftest same (is true))
+(deftest ^:slow slow (is false))
+(deftest ^:kaocha/skip broken (is false))`,
+    });
+    const run = (...args) => cli(root, 'run', 'a.clj', ...args, ...connect());
+    const { status, out, err } = await run('--only', 'unit', '--without', ':slow');
+    expect(out).toMatch(/a.clj:2: .*\n {2}○ replaced by line 3\n.*slow.*\n {2}○ left out\n/);
+    expect(out).toMatch(/\n5 cells, 0 failed; 2 tests left out\.\n$/);
+    expect(err).toContain('a.clj:2: warning: same never runs, since a later test has the same name.');
+    expect(status).toBe(0);
+    expect(await run('--only', 'kaocha/skip')).toMatchObject({
+      status: 1,
+      out: expect.stringMatching(/Failures:\na.clj:5: .*\n\n5 cells, 1 failed; 2 tests left out/),
+    });
+    expect(await run('--only', 'solw')).toMatchObject({
+      status: 2,
+      err: expect.stringContaining('None of these tests has :solw.'),
     });
   });
 

@@ -1,84 +1,15 @@
-import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { startNrepl } from '../../scripts/jvm.mjs';
-import { open } from '../support/neovim.js';
-import { QUICK_JVM } from '../support/servers.js';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ends, quickfix, SHOP, testNs, testProjects } from '../support/test-projects.js';
 
-// The JVM's class path is fixed, so the tests take turns in one folder, each with namespaces of its own.
-const root = realpathSync(mkdtempSync(join(tmpdir(), 'clj-notebook-test-')));
-const FOLDERS = ['src', 'test'].map((name) => join(root, name));
-let jvm;
-let projects = 0;
-
-beforeAll(async () => {
-  for (const folder of FOLDERS) mkdirSync(folder);
-  jvm = await startNrepl([...FOLDERS, '/usr/share/java/test.check.jar'], QUICK_JVM);
-});
-afterAll(async () => {
-  await jvm.stop();
-  rmSync(root, { recursive: true });
-});
-
-const testNs = (name, more = '') =>
-  `(ns SHOP.${name}\n  (:require [clojure.test :refer [deftest is testing use-fixtures with-test]]\n            ${more}))`;
-
-const SHOP = {
-  'src/SHOP/price.cljc':
-    '(ns SHOP.price)\n(def vat 20)\n(defn gross [net] (+ net vat))\n(defn half [n] (/ n 2))\n',
-  'test/SHOP/price_test.cljc': `${testNs('price-test', '[SHOP.price :as price]')}
-(deftest adds-vat (is (= 120 (price/gross 100))))
-(deftest halves (is (= 2 (price/half 4))))
-`,
-  'test/SHOP/cart_test.cljc': `${testNs('cart-test', '[SHOP.price :as price] [SHOP.samples :as samples]')}
-(deftest empty-cart (is (empty? [])))
-(deftest totals
-  (is (= {:total 31} {:total (price/gross samples/net)})))
-`,
-  'test/SHOP/samples.cljc': '(ns SHOP.samples)\n(def net 10)\n',
-};
-
-const quickfix = (nvim) =>
-  expect.poll(() =>
-    nvim.lua(`return vim.tbl_map(function(e)
-      return ('%s:%d:%d %s'):format(vim.fs.basename(vim.fn.bufname(e.bufnr)), e.lnum, e.col, e.text)
-    end, vim.fn.getqflist())`),
-  );
-
-/** Types keys, and waits for the last line of the screen to be a new message that says just this. */
-async function ends(nvim, keys, message) {
-  await nvim.does(':messages clear<CR>');
-  await nvim.type(keys);
-  await expect.poll(async () => (await nvim.call('execute', 'messages')).split('\n').at(-1)).toEqual(message);
-  if (typeof message === 'string') await nvim.sees(message);
-}
+const { root, project: projectOn } = testProjects();
 
 describe.each([
   ['the JVM', true],
   ['the built-in REPL', false],
 ])('on %s', (_, onJvm) => {
-  /** Opens the first file of a project, and connects. `SHOP` stands for a name that the REPL has not seen. */
-  async function project(files) {
-    const shop = `shop${++projects}`;
-    const named = (text) => text.replaceAll('SHOP', shop);
-    const write = (name, text) => {
-      mkdirSync(dirname(join(root, named(name))), { recursive: true });
-      writeFileSync(join(root, named(name)), named(text));
-    };
-    for (const folder of [root, ...FOLDERS])
-      for (const name of readdirSync(folder))
-        if (!FOLDERS.includes(join(folder, name))) rmSync(join(folder, name), { recursive: true });
-    const marker = onJvm ? { 'deps.edn': '{}', '.nrepl-port': String(jvm.port) } : { 'nbb.edn': '{}' };
-    for (const [name, text] of Object.entries({ ...files, ...marker })) write(name, text);
-
-    const file = named(Object.keys(files)[0]);
-    const nvim = await open({}, { root, file, width: 100, setup: '{ results = { slow_ms = 600000 } }' });
-    await nvim.lua('vim.ui.select = function(items, _, pick) pick(items[#items], #items) end');
-    await nvim.value('1');
-    await nvim.does(':CljClear!<CR>');
-    return Object.assign(nvim, { shop, write, edit: (name) => nvim.does(`:edit ${named(name)}<CR>`) });
-  }
+  const project = (files) => projectOn(files, onJvm);
 
   test('each scope runs its tests, and ends with a line, a list and ticks', async () => {
     const nvim = await project(SHOP);
@@ -116,25 +47,78 @@ describe.each([
     await ends(nvim, ':CljTest all<CR>', expect.stringMatching(/project, failed(,| or) stale/));
   });
 
-  test('a test with no verdict is stale, if its namespace has been tested or its file is new', async () => {
-    const nvim = await project(SHOP);
-    await ends(nvim, '\\tn', '2 passed');
-    const more = `(deftest added (is (= 3 (price/half 4))))
-(defmacro defcase [n] (list 'deftest (symbol (str "case-" n)) (list 'is (list 'odd? n))))
-(defcase 1)
-`;
-    const tests = SHOP['test/SHOP/price_test.cljc'] + more;
-    nvim.write('test/SHOP/price_test.cljc', tests);
-    await ends(nvim, ':CljReload<CR>', 'Ran 3 forms in price_test.cljc.');
-    // Those of cart_test.cljc have no verdict either, but nobody has asked for them.
-    await ends(nvim, ':CljTest stale<CR>', '1 passed, 1 failed');
-    await quickfix(nvim).toEqual([expect.stringContaining('added: expected 3, actual 2')]);
+  test('selectors go by the metadata of a test or its namespace, and what is left out is counted', async () => {
+    const uses = '(:require [clojure.test :refer [deftest is]])';
+    const nvim = await project({
+      'test/SHOP/a_test.cljc': `(ns SHOP.a-test ${uses})
+(deftest plain (is true))
+(deftest ^:slow slow (is false))
+(deftest ^:kaocha/skip broken (is false))
+`,
+      'test/SHOP/db_test.cljc': `(ns ^:db SHOP.db-test ${uses})
+(deftest reads (is true))
+(deftest ^{:db false} parses (is true))
+`,
+      'test/SHOP/web_test.cljc': `(ns SHOP.web-test "Doc." {:web true} ${uses})\n(deftest serves (is true))\n`,
+    });
+    const completions = (line) => nvim.call('getcompletion', `CljTest ${line}`, 'cmdline');
+    expect(await completions('')).toEqual(['project', 'failed', 'stale']);
+    expect(await completions('project :db -')).toEqual(['-:kaocha/skip', '-:slow']);
 
-    nvim.write('test/SHOP/price_test.cljc', `${tests}(defcase 3)\n`);
-    nvim.write('test/SHOP/new_test.cljc', `${testNs('new-test')}\n(deftest fresh (is false))\n`);
+    await ends(nvim, ':CljTest -:slow<CR>', '1 passed, 2 left out');
+    await nvim.sees(/plain .*✓ 1 passed\n.*slow .*○ left out\n.*broken .*○ left out\n/);
+    await ends(nvim, ':CljTest project :db :web<CR>', '2 passed, 4 left out');
+    await ends(nvim, ':CljTest :solw<CR>', '0 passed, 3 left out. None of these tests has :solw.');
+    await nvim.sees(/plain .*✓ 1 passed\n/);
+
+    await nvim.lua("require('clj-notebook').setup({ tests = { without = { 'slow', ':db' } } })");
+    await ends(nvim, '\\ta', '3 passed, 3 left out');
+    await ends(nvim, ':CljTest :slow<CR>', '0 passed, 1 failed, 2 left out');
+    await ends(nvim, '\\tf', '0 passed, 1 failed');
+    await nvim.evaluates('4G\\er');
+    await nvim.sees(/broken .*✗ 1 failed/);
+
+    // The REPL's namespace keeps the key.
+    nvim.write('test/SHOP/db_test.cljc', `(ns SHOP.db-test ${uses})\n(deftest reads (is true))\n`);
+    await ends(nvim, '\\ta', '3 passed, 2 left out');
+
+    for (const [args, error] of [
+      ['slow', 'A selector is :slow or -:slow.'],
+      ['project stale', 'Give one scope, not project and stale.'],
+      [':slow -:slow', ':slow is both asked for and left out.'],
+      ['::slow', '"::slow" is no key of metadata'],
+    ])
+      await ends(nvim, `:CljTest ${args}<CR>`, expect.stringContaining(error));
+  });
+
+  test('a test that did not run says why, and a failure in a fixture says where', async () => {
+    const nvim = await project({
+      'test/SHOP/a_test.cljc': `${testNs('a-test')}
+(deftest same (is false))
+(deftest same (is true))
+(oops)
+`,
+    });
+    for (const keys of ['\\tn', '\\eb']) {
+      await nvim.does(':CljClear!<CR>');
+      await ends(nvim, keys, expect.stringMatching(/^Stopped at line 6/));
+      await nvim.sees(/false\)\) +○ not run\n.*true\)\) +○ not run\n/);
+    }
+    await nvim.does('Gdd');
+    for (const keys of ['\\tn', '\\eb']) {
+      await nvim.does(':CljClear!<CR>');
+      await ends(nvim, keys, '1 passed, 1 replaced');
+      await nvim.sees(/false\)\) +○ replaced by line 5\n.*true\)\) +✓ 1 passed\n/);
+    }
+    await nvim.does('4Go(use-fixtures :each (fn [f] (f) (is (= 1 (inc 1)))))<Esc>');
+    await nvim.sees('replaced by line 6');
+    await ends(nvim, '\\tn', '0 passed, 1 failed, 1 replaced');
+    await nvim.sees(onJvm ? '│ in a fixture, at a_test.cljc:5' : '│ in a fixture, at line 5');
+
+    await nvim.does(':5d<CR>:5s/same/other<CR>');
+    await nvim.sees(/replaced by line 5 +stale/);
     await ends(nvim, ':CljTest stale<CR>', '1 passed, 1 failed');
-    await quickfix(nvim).toEqual([expect.stringMatching(/^new_test.cljc:4:16 fresh/)]);
-    await ends(nvim, ':CljTest stale<CR>', 'No test is stale.');
+    await quickfix(nvim).toEqual([expect.stringMatching(/^a_test.cljc:4:\d+ same/)]);
   });
 
   test('it follows files that change on the disk, and stops at one that does not load', async () => {

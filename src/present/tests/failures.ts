@@ -20,7 +20,8 @@ const number = (value: number): string => value.toLocaleString('en-US');
 /** `2 failed, 1 error, 5 passed`. It counts assertions. */
 export function testSummary(report: TestReport): string {
   const { tests, passed, failed, errors } = report;
-  if (verdictOf(report) === 'empty') return tests > 0 ? 'no assertions' : 'not run';
+  if (verdictOf(report) === 'empty')
+    return tests > 0 ? 'no assertions' : harmless(report.reason ?? 'not run');
   return [
     failed > 0 && `${number(failed)} failed`,
     errors > 0 && count(errors, 'error'),

@@ -33,6 +33,8 @@ export interface TestFailure {
   readonly times: number;
   /** The `testing` contexts and the message of the `is`. */
   readonly message: string;
+  /** Whether it was outside any test, as in a fixture. The message then says where. */
+  readonly outside?: boolean | undefined;
   /** The line that the test's own code had come to, on a server that has a stack to ask. */
   readonly line?: number | undefined;
   /** Where the asserted form and the lists in it were read, outermost first. They may be in any file. */
@@ -59,7 +61,11 @@ export interface TestReport {
   readonly errors: number;
   /** Never empty if the verdict is `failed`. */
   readonly failures: readonly TestFailure[];
+  /** Why no test ran, where there is more to say than that. */
+  readonly reason?: string | undefined;
 }
+
+export const NOT_RUN: TestReport = { tests: 0, passed: 0, failed: 0, errors: 0, failures: [] };
 
 /** Only `passed` earns a tick. `empty` made no assertion, which clojure.test does not count as a failure. */
 export type Verdict = 'passed' | 'failed' | 'empty';

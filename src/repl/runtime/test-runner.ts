@@ -1,12 +1,10 @@
 /** Runs tests through the runtime namespace. tests.cljc is the other end. */
 import { type Listener, type Outcome, type Runtime, SILENT } from '../evaluation.ts';
 import type { TestListener, TestRunner, TestVar } from '../tests.ts';
-import { mergeReports, readReport, type TestReport } from './test-report.ts';
+import { mergeReports, NOT_RUN, readReport, type TestReport } from './test-report.ts';
 
 /** A report holds what was counted since the one before, and belongs to the test that started last. */
 type TestEvent = { readonly started: string } | { readonly report: unknown } | { readonly ended: string };
-
-const NOT_RUN = mergeReports([]);
 
 function splitName(name: string): [ns: string, test: string] {
   const slash = name.indexOf('/');
@@ -87,17 +85,18 @@ export function testRunner(runtime: Runtime): TestRunner {
   return {
     async list(namespaces) {
       const found = await runtime.call<TestVar[]>('tests/find-tests', namespaces);
-      return found.map(({ name, file, line }) => ({
+      return found.map(({ name, file, line, flags }) => ({
         name,
+        flags,
         file: file ?? undefined,
         line: line ?? undefined,
       }));
     },
 
-    async run(names, listener) {
+    async run(names, listener, inGivenOrder = false) {
       const id = ++lastId;
       const run = new TestRun(runtime, names, listener);
-      const suites = [...run.waiting].map(([ns, tests]) => ({ ns, names: tests }));
+      const suites = [...run.waiting].map(([ns, tests]) => ({ ns, names: tests, ordered: inGivenOrder }));
       const outcome = await runtime.run('tests/run', { id, suites }, run);
       if (outcome.state === 'interrupted') runtime.call('tests/stop', id).catch(() => undefined);
       return run.end(outcome.state === 'done' ? { state: 'done', value: undefined } : outcome);

@@ -102,12 +102,21 @@
     (cond (thrown? event) {:error (errors/describe (:actual event))}
           (contains? event :actual) {:actual (show (:actual event))})))
 
-(defn- describe [{:keys [expected message] :as event} {:keys [called contexts printed smallest]} show]
+(defn- place-of
+  "Where an assertion stands. Without a stack, only its form can tell, and that has no file."
+  [{:keys [file line expected]}]
+  (if interpreted?
+    (some->> (position expected) first (str "line "))
+    (when (and file line) (str file ":" line))))
+
+(defn- describe [{:keys [expected message] :as event} {:keys [called contexts printed smallest outside]} show]
   (let [parts (take 200 (tree-seq coll? seq (when (position expected) expected)))
         lists (take 20 (keep position (if (seq parts) parts (when (list? expected) expected))))
         said (if (or (nil? message) (string? message)) message (text-of message 2000))]
     (assoc (outcome event show)
-           :message (->> [(some->> (last called) (str "in ")) contexts (when (not= uncaught said) said)
+           :outside (some? outside)
+           :message (->> [(when outside (str "in " outside (some->> (place-of event) (str ", at "))))
+                          (some->> (last called) (str "in ")) contexts (when (not= uncaught said) said)
                           (some->> smallest (str "smallest input "))]
                          (remove str/blank?)
                          (str/join ": "))
@@ -118,11 +127,12 @@
 
 (defn add!
   "Notes an event that clojure.test has counted as a failure or an error. `where` has the var of the
-  :test, the names of the tests that it has :called, its :contexts, and what a report method :printed."
+  :test, the names of the tests that it has :called, its :contexts, and what a report method :printed.
+  If no test was running, :outside names what was."
   [log {:keys [type expected actual] :as event} where]
   (let [line (line-reached (:test where) (when (thrown? event) actual))
         form (when (some? expected) (text-of expected 2000))
-        site [type line (assertion-id expected) form]
+        site [type line (assertion-id expected) form (when (:outside where) [(place-of event)])]
         [{:keys [failures turns smallest]}] (swap-vals! log dissoc :smallest)
         order (count failures)
         show (if (< order most-whole) values/show #(values/show % 10000))

@@ -53,13 +53,14 @@
 
 (defn- pass-on!
   "Hands an event to the real `report`, and notes it if that counts it against the test."
-  [{:keys [report counters log current] :as run} event]
+  [{:keys [report counters log current hooked] :as run} event]
   (let [troubles #(let [{:keys [fail error]} @counters] (+ fail error))
         before (troubles)
         printed (printed-by run #(report (printable event)))
         standard? (#{:fail :error :begin-test-ns} (:type event))]
     (cond (> (troubles) before)
           (failures/add! log event {:test @current
+                                    :outside (when (empty? t/*testing-vars*) (if (seq hooked) "test-ns-hook" "a fixture"))
                                     :called (reverse (map name-of (take-while #(not= @current %) t/*testing-vars*)))
                                     :contexts (t/testing-contexts-str)
                                     :printed (when-not standard? printed)})
@@ -123,10 +124,10 @@
 
 (defn run
   "A test-ns-hook decides what runs only when all of its namespace's tests are asked for."
-  [ns names stopped?]
+  [ns choose stopped?]
   ;; :hooked has the tests that a hook may call. We learn only from their events when one starts.
   (let [all (tests-of ns)
-        tests (filter (comp names name-of) all)
+        tests (choose all)
         hook (when (= (count all) (count tests)) (hook-of ns))
         run {:ns ns :stopped? stopped? :report t/report :out t/*test-out*
              :hooked (if hook (set tests) #{})

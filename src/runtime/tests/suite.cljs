@@ -39,6 +39,7 @@
         testing-vars (:testing-vars (t/get-current-env))]
     (cond (> (troubles) before)
           (failures/add! log event {:test @current
+                                    :outside (when (empty? testing-vars) "a fixture")
                                     :called (reverse (map name-of (take-while #(not= @current %) testing-vars)))
                                     :contexts (t/testing-contexts-str)
                                     :printed (when-not standard? printed)})
@@ -112,8 +113,8 @@
 
 (defn run
   "nbb has no interrupt, so no run is ever stopped."
-  [ns names _stopped?]
-  (let [tests (filter (comp names name-of) (tests-of ns))
+  [ns choose _stopped?]
+  (let [tests (choose (tests-of ns))
         real t/report
         run {:ns ns :report real :log (atom failures/empty-log) :current (atom nil) :ended (atom (fn []))}]
     (when (seq tests)
