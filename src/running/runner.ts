@@ -16,8 +16,8 @@ import { listenerFor, type Observer } from './observer.ts';
 import { failure, PendingTasks } from './pending.ts';
 import { noteIfWhole } from './record.ts';
 import type { Task } from './task.ts';
-import { runTests, type TestCell } from './test-run.ts';
-import { markUnrun } from './unrun-tests.ts';
+import { markUnrun, type TestCell } from './test-cell.ts';
+import { runTests } from './test-run.ts';
 
 export interface Job {
   readonly repl: ProjectRepl;

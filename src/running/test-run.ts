@@ -8,21 +8,8 @@ import { Result } from '../results/result.ts';
 import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { listenerFor, type Observer, type TestRecord } from './observer.ts';
-import { sourceOf, type Task } from './task.ts';
-import { markReplaced, markUnrun } from './unrun-tests.ts';
-
-/** The tests that one cell defines. */
-export interface TestCell {
-  /** The tests' vars, as `ns/name`. */
-  readonly names: readonly string[];
-  /** Those of them that a selector leaves out. */
-  readonly leftOut?: readonly string[];
-  readonly task: Task;
-  /** The cell's result. If it has not just been run, it gets a new one when its first test starts. */
-  result?: Result;
-  /** How running the cell ended, if it has just been run. */
-  readonly defined?: Outcome;
-}
+import { sourceOf } from './task.ts';
+import { markReplaced, markUnrun, type TestCell } from './test-cell.ts';
 
 const selectedOf = ({ names, leftOut = [] }: TestCell): string[] =>
   names.filter((name) => !leftOut.includes(name));

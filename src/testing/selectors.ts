@@ -6,7 +6,7 @@
 import { namespaceOf } from '../analysis/scope.ts';
 import { Problem } from '../problem.ts';
 import type { TestVar } from '../repl/tests.ts';
-import type { TestCell } from '../running/test-run.ts';
+import type { TestCell } from '../running/test-cell.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { descendants, type Form, head } from '../syntax/form.ts';
 

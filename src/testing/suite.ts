@@ -11,7 +11,7 @@ import type { LiveNotebook } from '../results/live-notebook.ts';
 import type { Result } from '../results/result.ts';
 import type { Runner } from '../running/runner.ts';
 import { cellTask } from '../running/task.ts';
-import type { TestCell } from '../running/test-run.ts';
+import type { TestCell } from '../running/test-cell.ts';
 import type { Updater } from '../running/updater.ts';
 import { CellRun } from '../staleness/cell-run.ts';
 import type { ReplState } from '../staleness/repl-state.ts';

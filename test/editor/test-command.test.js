@@ -121,6 +121,19 @@ describe.each([
     await quickfix(nvim).toEqual([expect.stringMatching(/^a_test.cljc:4:\d+ same/)]);
   });
 
+  test('fixtures outlast an edit to an ns form that has a docstring', async () => {
+    const nvim = await project({
+      'test/SHOP/a_test.cljc': `(ns SHOP.a-test "Doc." (:require [clojure.test :as t]))
+(def ^:dynamic *open* false)
+(t/use-fixtures :each (fn [f] (binding [*open* true] (f))))
+(t/deftest opened (t/is *open*))
+`,
+    });
+    await ends(nvim, '\\tn', '1 passed');
+    await nvim.does(':1s/t]/t] [clojure.set]<CR>');
+    await ends(nvim, '\\tn', '1 passed');
+  });
+
   test('it follows files that change on the disk, and stops at one that does not load', async () => {
     const nvim = await project({
       'src/SHOP/price.fiddle': '(gross 1)\n',

@@ -43,6 +43,17 @@
       tests
       (second (reset! last-search [stamp (search ns)])))))
 
+(defn- keeping-fixtures
+  "An ns form with a docstring or metadata resets its namespace's metadata, where clojure.test has the
+  fixtures. A whole load would set them again, but a cell runs alone. cljs.test has them in vars."
+  [form run]
+  #?(:cljs run
+     :default (let [ns (when (and (seq? form) (= 'ns (first form)) (symbol? (second form))) (find-ns (second form)))
+                    fixtures (select-keys (meta ns) [:clojure.test/once-fixtures :clojure.test/each-fixtures])]
+                (if (seq fixtures)
+                  #(try (run) (finally (alter-meta! ns (partial merge fixtures))))
+                  run))))
+
 (defn noting-tests
   "Evaluates a form by (run), and adds the vars with a :test that it defined to the atom `tests`."
   [tests code form run]
@@ -55,7 +66,7 @@
         note! (fn [value]
                 (cond before (swap! tests into (changed))
                       (and (seq? form) (var? value) (:test (meta value))) (swap! tests conj value)))]
-    (host/attempt run
+    (host/attempt (keeping-fixtures form run)
                   (fn [value] (note! value) value)
                   (fn [thrown] (note! nil) (throw thrown)))))
 

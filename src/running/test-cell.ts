@@ -1,11 +1,24 @@
-/** A cell whose tests were defined but not run says so, and why. Its var alone would look like success. */
+/** A cell with tests. If they are defined but not run, it says so and why: its var alone would look like success. */
 import { Output } from '../present/output.ts';
+import type { Outcome } from '../repl/evaluation.ts';
 import { NOT_RUN } from '../repl/runtime/test-report.ts';
 import { Result } from '../results/result.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import type { Observer } from './observer.ts';
 import { sourceOf, type Task } from './task.ts';
-import type { TestCell } from './test-run.ts';
+
+/** The tests that one cell defines. */
+export interface TestCell {
+  /** The tests' vars, as `ns/name`. */
+  readonly names: readonly string[];
+  /** Those of them that a selector leaves out. */
+  readonly leftOut?: readonly string[];
+  readonly task: Task;
+  /** The cell's result. If it has not just been run, it gets a new one when its first test starts. */
+  result?: Result;
+  /** How running the cell ended, if it has just been run. */
+  readonly defined?: Outcome;
+}
 
 /** Ends the result of a cell that has just been run, or else gives the cell one. */
 function conclude(
