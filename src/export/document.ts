@@ -55,7 +55,8 @@ function outdent(text: string, column: number): string {
 /** The `;` comments between a cell and a row. They are no prose, so they go with the code. */
 function remarksBetween({ notebook }: LiveNotebook, previous: Cell | undefined, row: number): string[] {
   const lines = notebook.lines.slice(previous ? previous.fullRange.end.row + 1 : 0, row);
-  return lines.flatMap((line) => (/^\s*(;|#!)/.test(line) ? line.trim() : []));
+  const remarks = lines.flatMap((line) => (/^\s*(;|#!)/.test(line) ? line.trim() : []));
+  return remarks.every((remark) => remark === ';') ? [] : remarks;
 }
 
 const richOf = (shown: ResultView | undefined): RichValue | undefined =>

@@ -161,6 +161,15 @@ test("a callout holds its code, in each format's own terms", async () => {
   expect(page).toMatch(/<aside class="callout tip">.*One.*<section.*Two\.<\/p>\n<\/aside>\n<p>Three/s);
 });
 
+test('Markdown after a tag stays Markdown', async () => {
+  const { md } = await exported([
+    '<details><summary>A</summary>\n*b*\n</details>\n\n![](https://c.org){width=9}\n*d*',
+  ]);
+  expect(md).toBe(
+    '<details>\n\n<summary>A</summary>\n\n*b*\n\n</details>\n\n<img src="https://c.org" width="9"> *d*\n',
+  );
+});
+
 test("an export has Clay's title, and a table of contents when it is long", async () => {
   const cells = ['## A b', '### C {#own}', '## D', '## E {.unlisted}'];
   const title = '^{:clay {:title "Rain"}} (ns a)\n';

@@ -15,7 +15,9 @@ function mathElement({ tag, attributes, classes, style, children, text }: MathEl
     ...(classes.length > 0 && { className: [...classes] }),
     ...(css.length > 0 && { style: css.join(';') }),
   };
-  return element(tag, properties, text === '' ? [] : text, children.map(mathElement));
+  // Chromium does not lay out what a token holds, as temml has it for `\mathop{\hat{E}}`.
+  const name = /^m[io]$/.test(tag) && children.length > 0 ? 'mrow' : tag;
+  return element(name, properties, text === '' ? [] : text, children.map(mathElement));
 }
 
 /** One that cannot be read is its source. */

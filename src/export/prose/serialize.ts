@@ -51,11 +51,25 @@ function division(node: Division | Blockquote, children: RootContent[], viewer: 
   return [...start, html(opener), ...children, html('</details>')];
 }
 
+/** A `<summary>`, or a tag that is alone on the first line, starts a block of HTML in which no Markdown is read. */
+function paragraphs(children: readonly PhrasingContent[]): RootContent[] {
+  const summaryEnd = children.findIndex((child) => child.type === 'html' && child.value === '</summary>') + 1;
+  const rest = children.slice(summaryEnd);
+  const [first, second] = rest;
+  if (summaryEnd > 0 && first?.type === 'text') rest[0] = text(first.value.trimStart());
+  if (first?.type === 'html' && second?.type === 'text') rest[1] = text(second.value.replace(/^\s*\n/, ' '));
+  return [children.slice(0, summaryEnd), rest]
+    .filter(({ length }) => length > 0)
+    .map((run) => paragraph(...run));
+}
+
 /** A node in the terms of GitHub's Markdown. */
 function lowered(node: RootContent, viewer: Viewer): RootContent[] {
   const children = 'children' in node ? node.children.flatMap((child) => lowered(child, viewer)) : [];
   const inner = children as PhrasingContent[];
   switch (node.type) {
+    case 'paragraph':
+      return paragraphs(inner);
     case 'tagged':
       if (node.tag === 'span' || node.tag === 'a') return [...anchor(node), ...inner];
       return [...anchor(node), html(`<${node.tag}>`), ...inner, html(`</${node.tag}>`)];
