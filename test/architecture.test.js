@@ -20,6 +20,7 @@ const LAYERS = [
   'planning',
   'running',
   'testing',
+  'recording',
   'editing',
   'prose',
   'export',

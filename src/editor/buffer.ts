@@ -20,6 +20,8 @@ import { ProseLayer } from './paint/prose-layer.ts';
 import { type LineResult, ResultLayer } from './paint/result-layer.ts';
 import { richCommentLayer } from './paint/rich-comment-layer.ts';
 import { RichResults } from './paint/rich-results.ts';
+import { recordingStatus } from './recording/recorded-cells.ts';
+import { unrunLayer } from './recording/unrun-layer.ts';
 import { StaleChecks } from './stale-checks.ts';
 import { statusOf, waitingFor } from './status.ts';
 
@@ -87,6 +89,7 @@ export class NotebookBuffer implements PaintTarget {
     this.layers = [
       { lasting: true, marks: (rows, view) => this.checks.briefly(() => results.marks(rows, view)) },
       richCommentLayer(this.book.notebook),
+      unrunLayer(this.book),
       this.prose,
     ];
     this.painter = new Painter(editor.lua, this, report);
@@ -202,7 +205,8 @@ export class NotebookBuffer implements PaintTarget {
 
   extras(): FrameExtras {
     const diagnostics = this.checks.briefly(() => diagnosticsOf(this.book));
-    const status = this.editor.hasRepls ? statusOf(this) : '';
+    const parts = this.editor.hasRepls ? [statusOf(this), recordingStatus(this.project.root)] : [];
+    const status = parts.filter(Boolean).join(', ');
     return {
       ...(status !== this.sent.status && { status }),
       ...(JSON.stringify(diagnostics) !== this.sent.diagnostics && { diagnostics }),

@@ -8,6 +8,7 @@ import { findFault } from '../../syntax/recovery.ts';
 import { headsAt } from '../../workspace/heads-at.ts';
 import type { Call } from '../command.ts';
 import { dispatch } from '../dispatch.ts';
+import { calledAt, withCallLocals } from '../recording/in-call.ts';
 
 /** What the user last gave for a parameter, under `ns/function name`, and under `name` for other functions. */
 const lastGiven = new Map<string, string>();
@@ -18,7 +19,7 @@ function oneForm(text: string, parameter: string): string {
   return text.slice(form.start, form.end);
 }
 
-/** `:CljEval!`: runs the form at the cursor with the bindings around it, asking for any parameter. */
+/** `:CljEval!`: runs the form at the cursor with the bindings around it, asking for any parameter. In a recorded function, the call on show gives them all. */
 export async function evaluateInContext(call: Call): Promise<unknown> {
   const { editor, buffer, cursor, args } = call;
   if (args !== '') throw new Problem(':CljEval! takes no code. It runs the form at the cursor.');
@@ -26,13 +27,19 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
   const cell = codeCellAt(book.notebook, cursor);
   const offset = book.notebook.blockAt(cursor.row).offset(cursor) - cell.codeStart;
   const isInside = offset >= 0 && offset < cell.code.length;
-  const { label, parameters, code } = inContext(
+  const { label, parameters, code, alone } = inContext(
     cell.code,
     isInside ? offset : 0,
     headsAt(book, cursor.row, buffer.project),
   );
   // The task is made before the prompts, since the buffer may change while they are open.
   const task = codeTask(book, cell.code, cell.home.position(cell.codeStart));
+  const lineResult = { row: cursor.row, label };
+  if (calledAt(call, cursor.row)) {
+    const at = cell.home.position(cell.codeStart + alone.start);
+    const tasks = await withCallLocals(call, [{ ...task, source: { ...task.source, code: alone.code } }], at);
+    return dispatch(call, tasks, { lineResult });
+  }
 
   const definition = `${task.ns}/${cell.read()?.children[1]?.text}`;
   const values = new Map<string, string>();
@@ -44,5 +51,5 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
     values.set(name, oneForm(text, name));
   }
   const source = { ...task.source, code: code(values) };
-  return dispatch(call, [{ ...task, source }], { lineResult: { row: cursor.row, label } });
+  return dispatch(call, [{ ...task, source }], { lineResult });
 }

@@ -1,6 +1,7 @@
 import type { Anchor } from '../../cells/anchors.ts';
 import type { Cell } from '../../cells/cell.ts';
-import { type Line, lineWidth, textWidth } from '../../present/line.ts';
+import { type Line, lineWidth, restyle, textWidth } from '../../present/line.ts';
+import { layOutNotes } from '../../present/recording/note.ts';
 import { display, type ResultLines, type ResultView } from '../../present/result.ts';
 import { GUTTER } from '../../present/space.ts';
 import type { LiveNotebook } from '../../results/live-notebook.ts';
@@ -8,6 +9,7 @@ import type { Result } from '../../results/result.ts';
 import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
 import { failureDisplays } from '../../testing/failure-places.ts';
 import type { Config } from '../config.ts';
+import { recordedCells } from '../recording/recorded-cells.ts';
 import { type Layer, type Mark, narrowest, toChunks, type View } from './marks.ts';
 import type { RichResults } from './rich-results.ts';
 import { roomAfter } from './room.ts';
@@ -44,7 +46,11 @@ const SEPARATOR = '  ';
 /** Texts at the end of a line are drawn from the lowest priority on. The result goes before a linter's. */
 const PRIORITY = 10;
 
-/** Draws results: one extmark for each row, with the text for its end and the lines under it. */
+/** Lines under some code are indented as it is, by at most a quarter of the width. */
+const indentOf = (line: string, view: View, width: number): number =>
+  Math.min(width >> 2, textWidth(/^\s*/.exec(line)?.[0] ?? '', view.tabstop));
+
+/** Draws results and recorded values: one extmark for each row, with the text for its end and the lines under it. */
 export class ResultLayer implements Layer {
   readonly lasting = true;
 
@@ -97,10 +103,7 @@ export class ResultLayer implements Layer {
       const sharers = sharing.get(row) ?? 1;
       sharing.set(row, sharers - 1);
       const room = Math.floor((free - SEPARATOR.length * (byRow.has(row) ? 2 : 1)) / sharers);
-      const indent = Math.min(
-        width >> 2,
-        textWidth(/^\s*/.exec(book.notebook.lines[range.start.row] ?? '')?.[0] ?? '', view.tabstop),
-      );
+      const indent = indentOf(book.notebook.lines[range.start.row] ?? '', view, width);
       const space = { room, width: width - indent, lines, slow, ticksDefinitions: true };
       const indented = (below: readonly Line[]) => below.map((line): Line => [[' '.repeat(indent)], ...line]);
       const failures = cell && result ? failureDisplays(cell, result, shown.stale === true, space) : [];
@@ -108,7 +111,30 @@ export class ResultLayer implements Layer {
       const { inline, below } = this.results.rich?.display(shown, space) ?? display(shown, space);
       add(row, inline, indented(below));
     }
+    this.addRecorded(byRow, rows, view, width);
     return byRow;
+  }
+
+  /** Recorded values go before the results of their row, in the room that those leave. */
+  private addRecorded(byRow: Map<number, ResultLines>, rows: Rows, view: View, width: number): void {
+    const { book } = this.results;
+    for (const recorded of recordedCells(book, rows)) {
+      const styled = (line: Line) => (recorded.isEdited ? restyle(line, 'Stale') : line);
+      for (const [row, placed] of recorded.notesByRow()) {
+        if (row < rows.from || row >= rows.to) continue;
+        const line = book.notebook.lines[row] ?? '';
+        const { inline: after, below: under } = byRow.get(row) ?? { inline: [], below: [] };
+        const gap: Line = after.length > 0 ? [[SEPARATOR]] : [];
+        const room = roomAfter(line, view) - SEPARATOR.length - lineWidth([...gap, ...after]);
+        const indent = indentOf(line, view, width);
+        const notes = placed.map(({ note }) => note);
+        const { inline, below } = layOutNotes(notes, room, width - indent);
+        byRow.set(row, {
+          inline: inline.length > 0 ? [...styled(inline), ...gap, ...after] : after,
+          below: [...below.map((each): Line => [[' '.repeat(indent)], ...styled(each)]), ...under],
+        });
+      }
+    }
   }
 
   private placed(rows: Rows): Placed[] {

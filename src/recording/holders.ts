@@ -1,0 +1,119 @@
+/**
+ * A definition that took a function by value, as a table of routes does, goes on calling the plain one. So such
+ * holders run again, by the reload's rules: one that holds state does not, and the user is told.
+ */
+import { reachable } from '../analysis/graph.ts';
+import { labelOf } from '../analysis/scope.ts';
+import { Role } from '../analysis/uses.ts';
+import { heldFiles } from '../planning/outdated.ts';
+import { Plan } from '../planning/plan.ts';
+import type { Runner } from '../running/runner.ts';
+import { sourceOf } from '../running/task.ts';
+import { taskOf, Updater } from '../running/updater.ts';
+import type { ReplState } from '../staleness/repl-state.ts';
+import type { ProjectCell } from '../workspace/project-index.ts';
+import type { Recorder, Recording } from './recorder.ts';
+
+const TAKEN = Role.passed | Role.passedInSignature;
+const CALLED = Role.called | Role.calledInSignature;
+
+/** The names whose values a cell took when it ran: itself, or in the functions that it called then. */
+function takenBy({ history }: ReplState, { code }: ProjectCell): string[] {
+  const codeOf = (name: string) => history.current(name)?.code;
+  const called = [...reachable(code.usesAs(CALLED), (name) => codeOf(name)?.usesAs(Role.called) ?? [])];
+  const isValue = (name: string) => (codeOf(name)?.analysis.kind ?? 'function') !== 'function';
+  return [
+    ...code.usesAs(TAKEN),
+    ...called.flatMap((name) => (isValue(name) ? name : (codeOf(name)?.usesAs(Role.passed) ?? []))),
+  ];
+}
+
+/** Each definition that took the value of one of some names, or of such a definition, with the name that it took. */
+function holdersOf(state: ReplState, names: readonly string[], passesOn: (cell: ProjectCell) => boolean) {
+  const candidates = heldFiles(state)
+    .flatMap((file) => state.index.of(file).nonFunctions.flatMap((part) => part.cells()))
+    .filter(({ cell, code }) => cell.loaded && !['function', 'type'].includes(code.analysis.kind))
+    .filter(({ code }) => code.provides.some((name) => state.history.current(name)))
+    .map((cell) => ({ cell, taken: new Set(takenBy(state, cell)) }));
+  const holders = new Map<ProjectCell, string>();
+  reachable(names, (name) =>
+    candidates.flatMap(({ cell, taken }) => {
+      if (!taken.has(name) || holders.has(cell)) return [];
+      holders.set(cell, name);
+      return passesOn(cell) ? cell.code.defines : [];
+    }),
+  );
+  return holders;
+}
+
+const nameOf = ({ code }: ProjectCell): string => code.provides[0] ?? '';
+
+export interface HolderReport {
+  /** The labels of those that ran. */
+  readonly ran: readonly string[];
+  /** A sentence on each that still has a plain function. */
+  readonly warnings: readonly string[];
+}
+
+/** Has the holders of some recorded functions take the recorded ones. With `only`, just the holders of those names. */
+export async function rerunHolders(
+  runner: Runner,
+  recorder: Recorder,
+  recordings: readonly Recording[],
+  only?: ReadonlySet<string>,
+): Promise<HolderReport> {
+  const { state } = runner;
+  const { runtime } = recorder;
+  const names = recordings.map(({ name }) => name);
+  const isWanted = (cell: ProjectCell) => !only || cell.code.provides.some((name) => only.has(name));
+  const suspects = [...(await state.ask(() => holdersOf(state, names, () => true))).keys()].filter(isWanted);
+  if (suspects.length === 0) return { ran: [], warnings: [] };
+
+  // A definition whose value is plain data only had the function called.
+  await state.survey.ask([...new Set(suspects.map(({ code }) => code.scope.ns))]);
+  const defined = suspects.flatMap(({ code }) => code.defines);
+  const possible = new Set(await runtime.call<string[]>('recording/may-hold', { names: defined }));
+  const mayHold = ({ code }: ProjectCell) =>
+    code.defines.length === 0 || code.defines.some((name) => possible.has(name));
+  const isStuck = ({ code }: ProjectCell) => state.rules.holdsState(code) || code.analysis.once !== undefined;
+
+  const { stuck, outdated, current } = await state.ask(() => {
+    const found = holdersOf(state, names, (cell) => mayHold(cell) && !isStuck(cell));
+    const holders = [...found].filter(([cell]) => isWanted(cell) && mayHold(cell));
+    const free = holders.flatMap(([cell]) => (isStuck(cell) ? [] : cell));
+    const plan = new Plan(
+      state,
+      free.map((cell) => ({ cell, reason: 'holds a recorded function' })),
+    );
+    const ordered = plan.inOrder().filter((cell) => free.includes(cell));
+    const reasonOf = (cell: ProjectCell) => state.staleness.whyOutdated(nameOf(cell), cell);
+    return {
+      stuck: holders.filter(([cell]) => isStuck(cell)),
+      outdated: ordered.flatMap((cell) =>
+        reasonOf(cell) ? { cell, reason: reasonOf(cell), skipsTests: true } : [],
+      ),
+      current: ordered.filter((cell) => !reasonOf(cell)),
+    };
+  });
+
+  const label = (name: string) => labelOf(name, recordings[0]?.ns);
+  const warnings = stuck.map(
+    ([cell, taken]) =>
+      `${label(nameOf(cell))} holds state and has ${label(taken)} by value, so its calls are not recorded. ` +
+      `Give it #'${label(taken)}, and evaluate it${cell.code.analysis.once ? ' with :CljCellEval!' : ''}.`,
+  );
+  const ran: string[] = [];
+  // One that is up to date is given its value back when recording stops, so the history need not hear of it.
+  const held = { names: current.flatMap(({ code }) => code.defines), keys: recordings.map(({ key }) => key) };
+  await runtime.call('recording/note-holders', held);
+  for (const cell of current) {
+    if (runner.stop.aborted) break;
+    const outcome = await runner.housekeep({ ...sourceOf(taskOf(cell, {})), quiet: true });
+    if (outcome.state === 'done') ran.push(label(nameOf(cell)));
+    else warnings.push(`${label(nameOf(cell))} has it by value, and failed to run again.`);
+  }
+  await runtime.call('recording/note-holders', { ...held, after: true });
+
+  const isUpdated = outdated.length > 0 && (await new Updater(runner).reach(() => outdated));
+  return { ran: [...ran, ...(isUpdated ? outdated.map(({ cell }) => label(nameOf(cell))) : [])], warnings };
+}

@@ -1,0 +1,145 @@
+/** What `:CljRecord` does on a REPL: it records one function, or all that one run of a cell reaches. */
+import type { Anchor } from '../cells/anchors.ts';
+import type { Goal } from '../planning/plan.ts';
+import { count, Problem } from '../problem.ts';
+import type { LiveNotebook } from '../results/live-notebook.ts';
+import type { Runner } from '../running/runner.ts';
+import { describeCell } from '../running/update-report.ts';
+import { taskOf, Updater } from '../running/updater.ts';
+import type { ProjectCell } from '../workspace/project-index.ts';
+import { functionsAmong, isFunction, MOST_REACHED, reachedNames, refusalOf } from './functions.ts';
+import { rerunHolders } from './holders.ts';
+import type { CallList } from './look.ts';
+import type { Recorder, Recording } from './recorder.ts';
+
+/** What to tell the user. */
+export interface RecordReport {
+  readonly sentences: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+const FEWER_PROBES = ['only its arguments and its result are', 'its steps and branches are not'];
+
+export class RecordJob {
+  constructor(
+    private readonly runner: Runner,
+    private readonly recorder: Recorder,
+    private readonly book: LiveNotebook,
+    private readonly anchor: Anchor,
+  ) {}
+
+  /** Undefined if a cell that had to run has failed, which shows beside it. */
+  async perform(): Promise<RecordReport | undefined> {
+    const { state } = this.runner;
+    const cell = await state.ask(() => this.cell());
+    if (isFunction(state, cell)) return this.recordFunction();
+
+    await state.survey.ask(cell.code.defines.length > 0 ? [cell.code.scope.ns] : []);
+    const refusal = await state.ask(() => refusalOf(state, this.cell()));
+    if (refusal) throw new Problem(`Cannot record ${describeCell(cell)}: ${refusal}.`);
+    return this.recordRun();
+  }
+
+  private cell(): ProjectCell {
+    const { state } = this.runner;
+    const found = this.anchor.cell && state.cellAt(state.workspace.fileOf(this.book), this.anchor.cell);
+    if (!found) throw new Problem('The cell to record has been deleted.');
+    return found;
+  }
+
+  /** Brings up to date what a goal needs, and gives what there is to say of that. */
+  private async reach(
+    goal: (cell: ProjectCell) => Omit<Goal, 'cell'> | undefined,
+  ): Promise<string[] | undefined> {
+    const updater = new Updater(this.runner);
+    const goals = () => {
+      const found = goal(this.cell());
+      return found ? [{ cell: this.cell(), ...found }] : [];
+    };
+    if (!(await updater.reach(goals))) return undefined;
+    return [updater.report.summary(this.runner.state.workspace.fileOf(this.book))];
+  }
+
+  private async recordFunction(): Promise<RecordReport | undefined> {
+    const { runner, recorder } = this;
+    const { state } = runner;
+    // The REPL must have this very text, or the recorded function would not be the one that it replaces.
+    const updated = await this.reach((cell) => {
+      const reason = state.staleness.whyOutdated(cell.code.provides[0] ?? '', cell);
+      return reason === undefined ? undefined : { reason, asked: true, calls: true, skipsTests: true };
+    });
+    if (!updated) return undefined;
+
+    const cell = await state.ask(() => this.cell());
+    if (state.staleness.whyOutdated(cell.code.provides[0] ?? '', cell) === 'edited')
+      throw new Problem('The function was edited meanwhile, and is not recorded.');
+    const { started, refused } = await recorder.start([cell], false);
+    for (const { recording, reason } of refused)
+      throw new Problem(`Cannot record ${recording.label}: ${reason}.`);
+    const [recording] = started as [Recording];
+    await recorder.look(started);
+
+    const { ran, warnings } = await rerunHolders(runner, recorder, started);
+    if (warnings.length > 0) recording.hint = 'state has it by value';
+    const fewer = FEWER_PROBES[recording.shown?.text.table.level ?? 2];
+    const sentences = [
+      ...updated,
+      `Recording ${recording.label}.`,
+      fewer ? `It is too large for all probes, so ${fewer} recorded.` : '',
+      ran.length > 0 ? `Ran ${ran.join(', ')} again, which had it by value.` : '',
+    ];
+    return { sentences, warnings };
+  }
+
+  private async recordRun(): Promise<RecordReport | undefined> {
+    const { runner, recorder } = this;
+    const { state } = runner;
+    const updated = await this.reach(({ code }) => ({
+      reason: undefined,
+      calls: true,
+      tested: code.analysis.isTest,
+    }));
+    if (!updated) return undefined;
+
+    const all = () => [...recorder.recordings.values()];
+    await recorder.stop(
+      all().filter(({ isOfRun }) => isOfRun),
+      true,
+    );
+    const names = await state.ask(() => reachedNames(state, this.cell()));
+    const reached = await state.ask(() => functionsAmong(state, names));
+    const isNew = ({ code }: ProjectCell) => !recorder.recordings.get(code.provides[0] ?? '')?.isOn;
+    const { started, refused } = await recorder.start(reached.slice(0, MOST_REACHED).filter(isNew), true);
+
+    const warnings = refused
+      .slice(0, 3)
+      .map(({ recording, reason }) => `Cannot record ${recording.label}: ${reason}.`);
+    const run = ++recorder.run;
+    try {
+      warnings.push(...(await rerunHolders(runner, recorder, started, new Set(names))).warnings);
+      await recorder.call('trace', { run });
+      if (!runner.stop.aborted) await runner.run([taskOf(await state.ask(() => this.cell()), {})]);
+    } finally {
+      if (recorder.runtime.lifetime.alive) await recorder.call('trace', {});
+      await recorder.stop(started, false);
+    }
+
+    const recordings = all();
+    const questions = recordings.map(({ key }) => ({ key, scope: 0 }));
+    const lists = await recorder.call<CallList[]>('list-calls', { questions });
+    const called = recordings.filter((_, at) => lists[at]?.calls.some(({ trace }) => trace?.run === run));
+    await recorder.stop(
+      started.filter((recording) => !called.includes(recording)),
+      true,
+    );
+    recorder.lookSoon();
+    const sentences = [
+      ...updated,
+      called.length > 0
+        ? `Recorded ${count(called.length, 'function')}. :CljCall lists the calls.`
+        : 'It called no function of the project.',
+      reached.length > MOST_REACHED ? `Only the nearest ${MOST_REACHED} that it reaches were recorded.` : '',
+    ];
+    return { sentences, warnings };
+  }
+}
