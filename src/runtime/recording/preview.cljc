@@ -56,9 +56,9 @@
         spend (fn [text] (vswap! left - (inc (count text))) text)]
     (letfn [(items [level opener closer stride all]
               (loop [texts [] more (seq all)]
-                (cond (nil? more) (str opener (str/join " " texts) closer)
+                (cond (nil? more) (str opener (str/join (if (= 2 stride) ", " " ") texts) closer)
                       (or (neg? @left) (> level most-levels) (>= (count texts) most-items)) (recur (conj texts "...") nil)
-                      :else (recur (into texts (map #(text (inc level) %)) (take stride more)) (nthnext more stride)))))
+                      :else (recur (conj texts (str/join " " (mapv #(text (inc level) %) (take stride more)))) (nthnext more stride)))))
             (object [x inside] (str "#object[" (spend (pr-str (class-name x))) " 0x0" (some->> inside (str " ")) "]"))
             (collection [level x]
               (cond (map? x) (items level (str (when (record? x) (str "#" (class-name x))) "{") "}" 2 (mapcat identity x))
@@ -68,7 +68,7 @@
                             (items level "(" ")" 1 (cond-> found (some? more) (conj '...))))))
             (text [level x]
               (cond (string? x) (spend (pr-str (if (> (count x) most-text) (str (subs x 0 most-text) "...") x)))
-                    (simple? x) (do #?(:cljs nil :default (when (and (instance? CharSequence x)) (vreset! mutable true)))
+                    (simple? x) (do #?(:cljs nil :default (when (instance? CharSequence x) (vreset! mutable true)))
                                     (let [{:keys [text cut]} (values/print-within x (* 4 most-text))]
                                       (if cut (object x nil) (spend text))))
                     (> level most-levels) "..."
