@@ -62,8 +62,9 @@
 
 #?(:bb nil
    :clj (defn- jvm-frames [^Throwable e]
-          (for [^StackTraceElement frame (take 1000 (.getStackTrace e))]
-            [(.getClassName frame) (.getMethodName frame) (.getFileName frame) (.getLineNumber frame)])))
+          (map (fn [^StackTraceElement frame]
+                 [(.getClassName frame) (.getMethodName frame) (.getFileName frame) (.getLineNumber frame)])
+               (take 1000 (.getStackTrace e)))))
 
 (defn- interpreted-frames [chain]
   #?(:bb (some #(seq (sci/stacktrace %)) (filter placing? chain))
@@ -76,5 +77,4 @@
     {:chain (mapv link told)
      :place (some place (reverse (filter placing? chain)))
      :trace #?(:bb nil :clj (some (comp seq jvm-frames) (reverse chain)) :cljs nil)
-     :calls (for [{:keys [ns name file line]} (take 1000 (interpreted-frames chain))]
-              [(str ns) name file line])}))
+     :calls (map (juxt (comp str :ns) :name :file :line) (take 1000 (interpreted-frames chain)))}))

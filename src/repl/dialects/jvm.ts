@@ -8,7 +8,7 @@ import {
   type ReplError,
 } from '../evaluation.ts';
 import type { ToolingCode } from '../evaluator.ts';
-import { program } from '../runtime/modules.ts';
+import { inCore, program } from '../runtime/modules.ts';
 import { readThrowable, reportedFrames, simpleName } from '../runtime/throwable.ts';
 import type { NreplSession, Replies } from '../transport/nrepl-session.ts';
 import { hasStatus, textIn } from '../transport/wire.ts';
@@ -21,10 +21,6 @@ const REPORT =
 export const jvmToolingCode: ToolingCode = {
   locate: (namespaces) => `(${inCore(program('locate.clj'))} [${namespaces.map(quote).join(' ')}])`,
 };
-
-/** Compiles code of ours where no name of the user's can shadow one in it. */
-export const inCore = (code: string): string =>
-  `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
 
 function readError({ merged, report }: Replies): ReplError {
   const text = textIn(merged, 'nrepl.middleware.caught/throwable');

@@ -9,13 +9,13 @@ import { type Limits, printed, type Session, SILENT } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
 import type { Channel, SendResult } from '../runtime/channel.ts';
 import { RuntimeClient } from '../runtime/client.ts';
-import { program, quoteInPieces, toEdn } from '../runtime/modules.ts';
+import { inCore, program, quoteInPieces, toEdn } from '../runtime/modules.ts';
 import { servedBy } from '../runtime/served.ts';
 import { readThrowable } from '../runtime/throwable.ts';
 import { hangUp } from '../transport/address.ts';
 import type { ConnectionContext, OutputSink } from '../transport/nrepl.ts';
 import type { Protocol } from '../transport/probe.ts';
-import { inCore, jvmToolingCode } from './jvm.ts';
+import { jvmToolingCode } from './jvm.ts';
 
 /** The runtime namespace writes far shorter lines. A longer one is a tap, or the echo of our code. */
 const LONGEST_LINE = 128 * 1024;

@@ -46,6 +46,10 @@ export const qualified = (name: string): string => `${read().prefix}.${name}`;
 /** The text of a file that is no module, but one expression. */
 export const program = (name: string): string => read().files.get(name) ?? '';
 
+/** Compiles code of ours where no name of the user's can shadow one in it. */
+export const inCore = (code: string): string =>
+  `(clojure.core/binding [clojure.core/*ns* (clojure.core/the-ns 'clojure.core)] (clojure.core/load-string ${quote(code)}))`;
+
 /** A module after those that it names, without the ones that are `loaded`. */
 export function sourcesOf(module: string, platform: Platform, loaded: ReadonlySet<string>): ModuleSource[] {
   const { files, prefix } = read();
@@ -99,16 +103,15 @@ const withoutMacroSpecs = (code: string): string =>
 export function bootstrap(platform: Platform): string {
   const sources = sourcesOf('batch', platform, new Set());
   const text = (source: string) => `(clojure.core/str ${quoteInPieces(source)})`;
-  const each = (load: (source: ModuleSource) => string) =>
+  const settled = (code: string) =>
     `(clojure.core/binding [clojure.core/*ns* clojure.core/*ns* clojure.core/*warn-on-reflection* false clojure.core/*unchecked-math* false]
-       ${sources.map(load).join(' ')} nil)`;
+       ${code} nil)`;
   const loading = {
     nbb: () => `(nbb.core/load-string ${text(`${sources.map(([, source]) => source).join('\n')}\nnil`)})`,
-    bb: () => each(([, source]) => `(clojure.core/load-string ${text(source)})`),
+    bb: () => settled(sources.map(([, source]) => `(clojure.core/load-string ${text(source)})`).join(' ')),
     jvm: () =>
-      each(
-        ([name, source]) =>
-          `(clojure.lang.Compiler/load (java.io.StringReader. ${text(source)}) "clj_notebook/${name}.cljc" "${name}.cljc")`,
+      settled(
+        `(${inCore(program('bootstrap.clj'))} ${sources.map(([name, source]) => `"${name}" ${text(source)}`).join(' ')})`,
       ),
   };
   const present = `(clojure.core/and (clojure.core/find-ns '${qualified('batch')}) (clojure.core/resolve '${qualified('batch/run')}))`;

@@ -108,7 +108,7 @@
 
      (defn- inheritance
        "Hands a form's target on to the threads that it starts. A thread holds it only weakly, so it goes with the client."
-       ^ThreadLocal [{:keys [id state]}]
+       [{:keys [id state]}]
        (or (::inherited @state)
            (let [inherited (proxy [InheritableThreadLocal] []
                              (childValue [_]
@@ -169,7 +169,7 @@
         source (when stdin (:source *context* *in*))
         test-out (when (find-ns 'clojure.test) (resolve 'clojure.test/*test-out*))]
     ;; A thread passes on only what it has read.
-    #?(:bb nil :clj (.get (inheritance client)))
+    #?(:bb nil :clj (.get ^ThreadLocal (inheritance client)))
     (with-bindings (cond-> {#'*context* (assoc context :out out :err err :source source :thread thread :active active)
                             #'*out* out
                             #'*err* err
