@@ -15,9 +15,9 @@
   [{:keys [kinds session-ids]}]
   (let [{:keys [client] :as context} (host/context)]
     (swap! (core/state) assoc ::kinds kinds)
-    (capture/install! (assoc (select-keys context [:client :quota]) :session-ids session-ids))
-    (loading/install! client)
-    nil))
+    (let [closes-sessions? (capture/install! (assoc (select-keys context [:client :quota]) :session-ids session-ids))]
+      (loading/install! client)
+      {:closesSessions closes-sessions?})))
 
 (defn close [_]
   (hooks/close! (:client (host/context)))

@@ -233,6 +233,17 @@ describe.each(repls)('on %s', (name, repl) => {
     expect(await repl.texts([needs, request('via/y', '$.needs')])).toEqual(['nil', '7']);
   });
 
+  test('a reload that fails leaves its namespace loaded', async () => {
+    source('live', '(ns $.live)\n(def users (atom []))');
+    await repl.run([inUser("(require '$.live)"), inUser('(swap! $.live/users conj 1)')]);
+    source('live', '(ns $.live)\n(nope)');
+    expect(await repl.texts([inUser("(require '$.live :reload)")])).toEqual([
+      expect.stringContaining('nope'),
+    ]);
+    source('live', '(ns $.live)\n(def users (atom []))');
+    expect(await repl.texts([inUser("(require '$.live)"), inUser('@$.live/users')])).toEqual(['nil', '[1]']);
+  });
+
   test(':as-alias works in a form and in a required file', async () => {
     source('aliased', '(ns $.aliased (:require [$.good2] [far.away :as-alias far]))\n(def k ::far/k)');
     source('good2', '(ns $.good2)');

@@ -20,7 +20,7 @@ import { type Address, describeAddress, dial } from '../transport/address.ts';
 import { type ConnectionContext, NreplClient } from '../transport/nrepl.ts';
 import { NreplSession } from '../transport/nrepl-session.ts';
 import { type Protocol, probe } from '../transport/probe.ts';
-import { asMessage, type Message } from '../transport/wire.ts';
+import { asMessage } from '../transport/wire.ts';
 
 /** A server that we are connected to. */
 export interface Connection {
@@ -57,11 +57,14 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
     sessions.push(session);
     return session;
   };
-  let farewell: Message | undefined;
+  let runtime: RuntimeClient | undefined;
   client.goodbye = async () => {
+    const busy = sessions.filter((session) => session.isBusy);
+    // Babashka's sessions belong to their sockets, and it takes a request that has none.
+    const session = dialect.socketPerSession ? undefined : sessions.at(-1)?.session;
     // Closing a session interrupts what it runs, so the runtime's clean-up goes first.
-    if (farewell) await client.lastRequest(farewell);
-    for (const session of sessions) void session.close();
+    const hasLeft = runtime && (await client.lastRequest({ op: 'eval', code: runtime.farewell, session }));
+    for (const open of hasLeft && runtime?.closesSessions ? busy : sessions) void open.close();
   };
   const user = await openSession();
   const tools = await openSession(
@@ -71,17 +74,7 @@ async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context:
   const serve = async () => {
     const channel = (session: NreplSession) =>
       nreplChannel(session, dialect.platform, Boolean(ops.interrupt));
-    const runtime = new RuntimeClient(
-      dialect.platform,
-      { user: channel(user), tooling: channel(tools) },
-      context,
-    );
-    // Babashka's sessions belong to their sockets, and it takes a request that has none.
-    farewell = {
-      op: 'eval',
-      code: runtime.farewell,
-      session: dialect.socketPerSession ? undefined : tools.session,
-    };
+    runtime = new RuntimeClient(dialect.platform, { user: channel(user), tooling: channel(tools) }, context);
     await runtime.open(sessions.map(({ session }) => session));
     return servedBy(runtime);
   };

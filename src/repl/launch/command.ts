@@ -8,6 +8,7 @@ import { shadowPortPath } from '../../project/port-files.ts';
 import type { Project, Tool } from '../../project/root.ts';
 import type { Language } from '../evaluator.ts';
 import { clojureCliArguments, NREPL_MAIN } from './clojure-cli.ts';
+import { leiningenTasks } from './leiningen.ts';
 import { which } from './program.ts';
 
 /** How to start a server. */
@@ -80,9 +81,16 @@ function commandOf(project: Project, tool: Tool, names: readonly string[], env: 
     case 'clojure':
       return { cwd, ...clojure(project, names, env) };
     case 'lein': {
-      const profiles =
-        names.length > 0 ? ['with-profile', names.map((name) => name.replace(/^\+?/, '+')).join(',')] : [];
-      const command = ['lein', ...profiles, 'repl', ':headless', ':host', HOST, ':port', '0'];
+      const command = [
+        'lein',
+        ...leiningenTasks(project, names, env),
+        'repl',
+        ':headless',
+        ':host',
+        HOST,
+        ':port',
+        '0',
+      ];
       return {
         name: 'Leiningen',
         command,

@@ -40,6 +40,8 @@ export class RuntimeClient implements Runtime {
   readonly taps: Tap[] = [];
   readonly user: RuntimeSession;
   readonly tooling: RuntimeSession;
+  /** Whether it closes our nREPL sessions when we leave. */
+  closesSessions = false;
   private readonly id = randomUUID();
   private readonly modules = new Set<string>();
   private readonly tapListeners = new Set<(tap: Tap) => void>();
@@ -78,7 +80,10 @@ export class RuntimeClient implements Runtime {
         const { complaint } = await this.user.channel.send(loading, SILENT, false);
         if (complaint !== undefined) throw new Problem(complaint);
       }
-      returned(await this.request(this.user, 'batch/open', argument));
+      const opened = returned(
+        await this.request<{ closesSessions: boolean } | null>(this.user, 'batch/open', argument),
+      );
+      this.closesSessions = opened?.closesSessions === true;
     };
     const patience = this.context.limits.timeout + LOADING_TIME;
     return deadline(load(), patience, `it did not answer in ${seconds(patience)}`);

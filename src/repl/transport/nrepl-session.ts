@@ -41,6 +41,10 @@ export class NreplSession {
     return this.client.context.limits;
   }
 
+  get isBusy(): boolean {
+    return this.running !== undefined;
+  }
+
   ask(request: Message): Promise<Message> {
     const { timeout } = this.limits;
     const complaint = `The REPL on ${this.client.context.where} did not answer "${request.op}" in ${seconds(timeout)}.`;
@@ -48,7 +52,7 @@ export class NreplSession {
   }
 
   /** Frees the session's thread on the server. */
-  close(): Promise<void> {
+  close(): Promise<unknown> {
     return this.client.lastRequest({ op: 'close', session: this.session });
   }
 

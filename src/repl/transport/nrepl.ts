@@ -81,9 +81,10 @@ export class NreplClient {
     hangUp(this.socket);
   }
 
-  private async briefly(answer: Promise<unknown>): Promise<void> {
-    if (this.socket.writable)
-      await deadline(Promise.race([answer, this.closed]), GOODBYE_MS, '').catch(() => undefined);
+  /** Resolves to whether the answer came. */
+  private async briefly(answer: Promise<unknown>): Promise<boolean> {
+    const first = Promise.race([answer.then(() => true), this.closed.then(() => false)]);
+    return this.socket.writable && deadline(first, GOODBYE_MS, '').catch(() => false);
   }
 
   /**
@@ -147,8 +148,8 @@ export class NreplClient {
     return lifetime.guard(this.exchange(request, onReply, late));
   }
 
-  /** A request that may come after the connection has ended. It waits a little for its answer, and never fails. */
-  lastRequest(request: Message): Promise<void> {
+  /** A request that may come after the connection has ended. Resolves to whether it was answered in time. */
+  lastRequest(request: Message): Promise<boolean> {
     return this.briefly(this.exchange(request, () => {}));
   }
 

@@ -96,7 +96,10 @@
               (java.util.concurrent.locks.LockSupport/parkNanos 200000))
             (swap! state assoc ::stuck? (pending?)))))
 
-(defn install! [{:keys [client session-ids] :as context}]
-  #?(:cljs nil :default (link/install! client session-ids))
-  #?(:cljs nil :bb nil :clj (streams/install! client))
-  (install-tap! context))
+(defn install!
+  "Returns whether the connection's nREPL sessions will be closed with it."
+  [{:keys [client session-ids] :as context}]
+  (let [closes-sessions? #?(:cljs false :default (link/install! client session-ids))]
+    #?(:cljs nil :bb nil :clj (streams/install! client))
+    (install-tap! context)
+    closes-sessions?))

@@ -30,8 +30,8 @@
        (let [registry (some-> (find-ns 'nrepl.middleware.session) (ns-resolve 'sessions) deref)
              closers (when registry (into [] (keep (comp :close meta @registry)) ids))
              running (fn [] (filter #(contains? @(:running %) @(:request %)) (vals (:sessions client))))]
-         (fn []
-           (when (seq closers)
+         (when (seq closers)
+           (fn []
              (while (some #(not @(:reading %)) (running))
                (Thread/sleep 50))
              (swap! registry #(apply dissoc % ids))
@@ -49,14 +49,15 @@
          (hooks/on-close! client #(.removeShutdownHook (Runtime/getRuntime) hook))))))
 
 (defn install!
-  "`session-ids` name the connection's nREPL sessions."
+  "`session-ids` name the connection's nREPL sessions. Returns whether it can close those itself."
   [client session-ids]
   (let [sessions (vals (:sessions client))
-        close-sessions! #?(:bb (fn []) :clj (session-closer client session-ids))]
+        close-sessions! #?(:bb nil :clj (session-closer client session-ids))]
     (hooks/on-close! client (fn []
                               (run! outbox/close! sessions)
                               (.offer ^BlockingQueue (:bell (first sessions)) true)))
     #?(:bb nil :clj (send-before-exit! client))
     (daemon! "clj-notebook-connection"
              #(try (send-until-gone client)
-                   (finally (hooks/close! client) (close-sessions!))))))
+                   (finally (hooks/close! client) (when close-sessions! (close-sessions!)))))
+    (some? close-sessions!)))

@@ -55,6 +55,11 @@ describe('aliases', () => {
     expect(places.map(userDepsFile)).toEqual(['/c/deps.edn', '/x/clojure/deps.edn', '/h/.clojure/deps.edn']);
   });
 
+  test('are read past a comment that ends in a carriage return', () => {
+    const aliases = readAliases(...setUp({ 'deps.edn': '{;; Tools\r:aliases\r{:old-mac {}}}\r' }));
+    expect(aliases[0].name).toBe('old-mac');
+  });
+
   test('an unbalanced deps.edn is named', () => {
     expect(() => readAliases(...setUp({ 'deps.edn': '{:aliases\n {:a {}' }))).toThrow(
       /deps.edn is unbalanced on line 2/,
@@ -97,11 +102,31 @@ describe('command lines', () => {
   });
 
   test.each([
-    ['lein', ['dev', '+x'], 'lein with-profile +dev,+x repl :headless :host 127.0.0.1 :port 0'],
+    [
+      'lein',
+      ['dev', '+x'],
+      'lein update-in :dependencies conj [nrepl/nrepl "1.7.0"] -- with-profile +dev,+x repl :headless :host 127.0.0.1 :port 0',
+    ],
     ['bb', [], 'bb nrepl-server 127.0.0.1:0'],
     ['shadow-cljs', [], 'shadow-cljs server'],
     ['shadow-cljs', ['app'], 'shadow-cljs watch app'],
   ])('%s %j', (tool, names, expected) => expect(line(tool, ...names).join(' ')).toBe(expected));
+
+  test.each([
+    ['on Java 20 and later', '', 25, true],
+    ['not on an older Java', '', 17, false],
+    ["not over the project's own", ':dependencies [[nrepl "1.3.0"]]', 25, false],
+    ['nor over a managed one', ':managed-dependencies [[nrepl/nrepl "1.3.0"]]', 25, false],
+    ['an exclusion is no choice', ':dependencies [[a "1" :exclusions [nrepl]]]', 25, true],
+    ['not where it cannot be had', ':offline? true :local-repo "m2"', 25, false],
+  ])('Leiningen gets a newer nREPL: %s', (_, settings, java, isAdded) => {
+    const [project, env] = setUp({
+      'project.clj': `(defproject a "1" ${settings})`,
+      'bin/java': '',
+      release: `JAVA_VERSION="${java}.0.1"`,
+    });
+    expect(jackInCommand(project, 'lein', [], env).command.includes('update-in')).toBe(isAdded);
+  });
 
   test('wrong names are refused', () => {
     expect(() => line('clojure', 'typo')).toThrow(/No alias :typo.*:dev :test\/run/);

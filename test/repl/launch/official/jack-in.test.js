@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { cli } from '../../../support/cli.js';
 import { processesIn } from '../../../support/neovim.js';
 import { textOf } from '../../../support/runtimes.js';
-import { depsProject, jackIn, leinProject, OWN_NREPL } from './offline.js';
+import { depsProject, jackIn, leinProject } from './offline.js';
 
 const FILES = {
   'extra/app/rate.clj': '(ns app.rate)\n(def vat 20)',
@@ -35,7 +35,7 @@ async function interruptLoop(repl) {
 
 test.each([
   ['clojure', () => depsProject()],
-  ['lein', () => leinProject(`:profiles {:dev {:dependencies [[nrepl "${OWN_NREPL}"]]}}`)],
+  ['lein', () => leinProject()],
 ])('%s stops a busy loop, though the JDK has no Thread.stop', async (tool, project) => {
   const repl = await jackIn(project(), tool);
   expect(await repl.texts(['(>= (.feature (Runtime/version)) 20)'])).toEqual(['true']);
@@ -44,8 +44,11 @@ test.each([
   expect([textOf(loop), loop.err]).toEqual(['interrupted', '']);
 });
 
-test("Leiningen's default nREPL cannot stop one, and the user is told", async () => {
-  const repl = await jackIn(leinProject(), 'lein');
+test.each([
+  ['project', ':managed-dependencies [[nrepl "1.0.0"]]'],
+  ['profile', ':profiles {:dev {:dependencies [[nrepl "1.0.0"]]}}'],
+])("a %s's own old nREPL is kept, and the user is told that it cannot stop one", async (_, pin) => {
+  const repl = await jackIn(leinProject(pin), 'lein');
   const loop = await interruptLoop(repl);
   await expect.poll(() => loop.err).toMatch(/still running.*nREPL 1.2 or later/);
   expect(await repl.texts(['(realized? stopped)'])).toEqual(['false']);

@@ -23,7 +23,7 @@ const ARTIFACTS = [
   { group: 'org.clojure', name: 'clojure', version: CLOJURE },
   { group: 'nrepl', name: 'nrepl', version: OWN_NREPL },
   { group: 'nrepl', name: 'nrepl', version: NREPL_VERSION },
-  // Leiningen 2.12 adds these two to a project, though it has a newer nREPL for itself.
+  // Leiningen 2.12 adds these two to a project unless told otherwise, though it has a newer nREPL for itself.
   { group: 'nrepl', name: 'nrepl', version: '1.0.0', jars: '/usr/share/java' },
   { group: 'org.nrepl', name: 'incomplete', version: '0.1.0', jars: '/usr/share/java' },
 ];
