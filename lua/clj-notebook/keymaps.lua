@@ -14,33 +14,6 @@ for _, action in ipairs(require('clj-notebook.actions')) do
   end
 end
 
---- Conjure's keys that we lack. Unmapped, the letters of `\xr` or `\sc` would be commands that edit the code.
-local LACKING = vim.split('em lt le lg lr lR ll xr tN rc sc sf sq sQ sl sn sp ss car', ' ')
-
---- Says that a key is Conjure's.
----@param keys string
-function M.explain(keys)
-  if keys == 'em' then
-    -- The name of a mark follows.
-    vim.fn.getcharstr()
-  end
-  require('clj-notebook.message').warn(("We lack Conjure's %s. See :help clj-notebook-conjure"):format(keys))
-end
-
---- Maps those of the lacking keys that get in the way of no other mapping, and adds them to a list.
----@param buf integer The current one.
----@param set table[]
-local function guard(buf, set)
-  for _, letters in ipairs(config.options.keymaps and LACKING or {}) do
-    local keys = '<localleader>' .. letters
-    local explain = ("<Cmd>lua require('clj-notebook.keymaps').explain('%s')<CR>"):format(letters)
-    if vim.fn.mapcheck(keys, 'n') == '' then
-      vim.api.nvim_buf_set_keymap(buf, 'n', keys, explain, { noremap = true, desc = 'which_key_ignore' })
-      table.insert(set, { mode = 'n', keys = keys, plug = explain, is_guard = true })
-    end
-  end
-end
-
 --- Takes our keys off a buffer.
 ---@param buf integer
 function M.remove(buf)
@@ -76,10 +49,15 @@ function M.apply(buf)
         end
       end
     end
-    guard(buf, set)
   end)
   vim.b[buf].clj_notebook_keys = set
-  require('clj-notebook.key-groups').name(buf)
+  -- The file is on the screen before these cost time.
+  vim.defer_fn(function()
+    if config.options.keymaps and vim.api.nvim_buf_is_loaded(buf) and vim.b[buf].clj_notebook_keys then
+      require('clj-notebook.key-groups').name(buf)
+      require('clj-notebook.lacking-keys').guard(buf)
+    end
+  end, 0)
 end
 
 --- The plugin, or else the file, that made a mapping. Neovim keeps no script for one that Lua made

@@ -71,6 +71,11 @@ describe.each(repls)('on %s', (_, open) => {
     await nvim.type('\\ve');
     await nvim.sees(/\*e .*\n.*Sold out[\s\S]*:sku 7/);
 
+    await nvim.type('1<C-w>_g?');
+    await nvim.sees(/<CR> +Go into the value[\s\S]*g\? +List these keys.*\n.*q +Close/);
+    await nvim.type('q');
+    await nvim.lacks('List these keys');
+
     await nvim.type('qG\\tc');
     await nvim.says('No test at the cursor.');
     await nvim.evaluates('kf=\\tc');
@@ -127,9 +132,12 @@ describe('on the JVM only', () => {
 
 test("Conjure's other keys edit nothing, and leave a user's own alone", async () => {
   const nvim = await openAlone('(one two)', { before: ['nnoremap \\s <Cmd>let g:mine = 1<CR>'] });
-  await nvim.does('\\xr\\rc\\lrx<Esc>u\\emx');
-  await nvim.says("We lack Conjure's em. See :help clj-notebook-conjure");
+  await expect.poll(() => nvim.call('maparg', '\\xr', 'n')).not.toBe('');
+  await nvim.does('\\xr\\xr\\rc\\emx');
+  await nvim.says("Conjure's em has no counterpart here. See :help clj-notebook-conjure");
   expect(await textOf(nvim)).toBe('(one two)');
+  await nvim.does(':nnoremap \\lt <lt>Cmd>let g:later = 1<lt>CR><CR>\\lt');
+  expect(await nvim.lua('return vim.g.later')).toBe(1);
   expect(await nvim.call('maparg', '\\sc', 'n')).toBe('');
   await nvim.lua("require('clj-notebook').setup({ keymaps = false })");
   expect(await nvim.call('maparg', '\\xr', 'n')).toBe('');
@@ -137,6 +145,7 @@ test("Conjure's other keys edit nothing, and leave a user's own alone", async ()
 
 test('which-key gets names for the groups of keys, also if it loads later', async () => {
   const nvim = await openAlone('1');
+  await expect.poll(() => nvim.call('maparg', '\\xr', 'n')).not.toBe('');
   const groups = await nvim.lua(`
     local names = {}
     package.loaded['which-key'] = { add = function(specs)

@@ -175,7 +175,25 @@ describe.each(repls)('on %s', (_, open) => {
 });
 
 describe('on the JVM only', () => {
-  const [[, open]] = repls;
+  const [[, open, jvm]] = repls;
+
+  test('a paused server is neither waited for nor dropped', async () => {
+    const nvim = await shop(open, { setup: '{ timeout_ms = 1500 }' });
+    await nvim.load(`${SHOP}(fn [grade] (gr‸))`);
+    process.kill(jvm.pid, 'SIGSTOP');
+    try {
+      expect(await labels(nvim)).toEqual(['grade']);
+      // Three times the limit, after two of which an interrupt would have been given up.
+      for (const times of [1, 2, 3]) {
+        await nvim.type(':CljDoc inc<CR>');
+        await nvim.says(new RegExp(`(did not answer[^]*){${times}}`));
+      }
+    } finally {
+      process.kill(jvm.pid, 'SIGCONT');
+    }
+    await expect.poll(() => labels(nvim)).toContain('ground');
+    expect(await nvim.call('execute', 'messages')).not.toContain('Dropped');
+  });
 
   test("it answers while a cell runs, knows Java's members, and leads into a jar", async () => {
     const nvim = await shop(open);
@@ -200,6 +218,10 @@ describe('on the JVM only', () => {
     await completes(nvim, '(fn [grade] (gr', ['grade', 'gross', 'ground']);
     await nvim.type('<C-e>oss 1 <Cmd>lua vim.lsp.buf.signature_help()<CR>');
     await nvim.sees('(gross net rate)');
+    await nvim.type('<Esc>\\vt');
+    await nvim.says('cannot report taps');
+    await nvim.value('(+ 40 2)');
+    expect((await nvim.evaluates('\\v1')).value).toBe('42');
   });
 });
 

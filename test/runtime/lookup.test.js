@@ -74,7 +74,9 @@ describe.each(runtimes)('%s', (_, repl) => {
         code: `(ns many) (doseq [n (range 300)] (intern 'many (symbol (str "a-zz" n)) n) (intern 'many (symbol (str "zz" n)) n))`,
       },
     ]);
-    expect(await words('zz', { ns: 'many' })).toEqual(Array.from({ length: 100 }, (_, n) => `zz${n}`).sort());
+    const found = await words('zz', { ns: 'many' });
+    const countOf = (pattern) => found.filter((word) => pattern.test(word)).length;
+    expect([found.length, countOf(/^zz\d$/), countOf(/^zz\d\d$/)]).toEqual([50, 10, 40]);
   });
 
   test('describes a var, a method of a protocol and a namespace', async () => {

@@ -89,6 +89,16 @@ local function command_for(capabilities)
   end
 end
 
+vim.api.nvim_create_autocmd('InsertEnter', {
+  group = vim.api.nvim_create_augroup('clj-notebook.lsp', {}),
+  callback = function(event)
+    local is_served = #vim.lsp.get_clients({ name = lsp.name, bufnr = event.buf }) > 0
+    if is_served and require('clj-notebook.buffer').is_sent(event.buf) then
+      host.request('warmUp', { buf = event.buf, cursor = { vim.fn.line('.') - 1, 0 } }, function() end)
+    end
+  end,
+})
+
 --- Attaches the server to these buffers, and to no others.
 ---@param offers { buf: integer, capabilities: table }[]
 M.serve = host.when_free(function(offers)

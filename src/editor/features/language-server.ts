@@ -5,10 +5,11 @@ import { callAt } from '../../analysis/call.ts';
 import { symbolAt } from '../../cells/cursor.ts';
 import { isInCode } from '../../cells/enclosing.ts';
 import { Problem } from '../../problem.ts';
+import { deadline } from '../../repl/deadline.ts';
 import type { Lookups, NameContext, NameKind } from '../../repl/lookups.ts';
 import { toBytes } from '../../syntax/position.ts';
 import type { Context, Feature } from '../command.ts';
-import { completionsAt, typedAt } from '../lsp/completion.ts';
+import { completionsAt, typedAt, warmUpCompletion } from '../lsp/completion.ts';
 import { arglistLines, docLines, markdownOf, signatureHelp } from '../lsp/docs.ts';
 import { describe, evaluatorOf, isSymbol, scopeAt, sourceOf } from '../lsp/names.ts';
 import { isOfferedElsewhere } from '../lsp/offers.ts';
@@ -28,6 +29,8 @@ const ITEM_KINDS: Record<NameKind, number> = {
   keyword: 20,
 };
 const PLAIN_TEXT = 1;
+/** Well under the time after which `host.lua` takes this process for hung. */
+const PATIENCE_MS = 5000;
 
 /** What an item carries, so that its documentation can be asked for later. */
 interface ItemData extends NameContext {
@@ -123,18 +126,20 @@ const METHODS: Record<
   },
 };
 
-/** A request of the protocol. Nobody asked for it by name, so a silent REPL is no news. */
+/** Menus and hints ask unbidden, so a REPL that fails or is silent is no news. */
+const quietly = <T>(answer: Promise<T>): Promise<T | undefined> =>
+  deadline(answer, PATIENCE_MS, 'No answer.').catch((error) =>
+    error instanceof Problem ? undefined : Promise.reject(error),
+  );
+
+/** A request of the protocol. */
 async function lsp(context: Context & { method: string; params: ProtocolParams }) {
   const { method, params } = context;
   const lookups = evaluatorOf(context.buffer)?.lookups;
   const cursor = { row: params.position?.line ?? 0, col: params.position?.character ?? 0 };
   if (!lookups || cursor.row >= context.buffer.height) return undefined;
-  try {
-    return await METHODS[method]?.({ ...context, cursor }, lookups, params);
-  } catch (error) {
-    if (error instanceof Problem) return undefined;
-    throw error;
-  }
+  const answer = METHODS[method]?.({ ...context, cursor }, lookups, params);
+  return answer && quietly(answer);
 }
 
 /**
@@ -162,8 +167,14 @@ async function complete(context: Context & { automatic: boolean }) {
 /** The text for the window beside the menu of 'omnifunc'. */
 async function itemInfo({ buffer, data }: Context & { data: ItemData }) {
   const lookups = evaluatorOf(buffer)?.lookups;
-  const info = lookups && (await describeItem(lookups, data).catch(() => undefined));
+  const info = lookups && (await quietly(describeItem(lookups, data)));
   return info && [...arglistLines(info), ...docLines(info)].join('\n');
 }
 
-export const languageServer: Feature = { queries: { lsp, complete, itemInfo } };
+/** The first look-up loads our code for them into the REPL, which takes longer than a keystroke. */
+function warmUp(context: Context): undefined {
+  const lookups = evaluatorOf(context.buffer)?.lookups;
+  if (lookups) warmUpCompletion(context, lookups);
+}
+
+export const languageServer: Feature = { queries: { lsp, complete, itemInfo, warmUp } };

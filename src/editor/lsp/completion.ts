@@ -13,8 +13,10 @@ import { scopeAt } from './names.ts';
 const MAX_ITEMS = 200;
 /** How long the REPL gets, in ms. It is less than the second for which a key waits. */
 const PATIENCE_MS = 900;
-/** The same, when the wait holds up typing, or when a running cell may be keeping the REPL from answering. */
-const HURRIED_MS = 20;
+/** The same, when the wait holds up typing. */
+const HURRIED_MS = 50;
+/** The same, when a running cell may be keeping the REPL from answering. */
+const STUCK_MS = 15;
 
 /** The part of a symbol or keyword before the cursor. Undefined in prose, comments and strings. */
 export function typedAt({ buffer, cursor }: Context): { start: number; prefix: string } | undefined {
@@ -87,6 +89,11 @@ function completerFor({ editor }: Context, lookups: Lookups): Completer {
   return completer;
 }
 
+export function warmUpCompletion(context: Context, lookups: Lookups): void {
+  const ns = context.buffer.book.namespaceAt(context.cursor.row);
+  if (!completers.has(lookups)) void completerFor(context, lookups).complete('re', { ns }, PATIENCE_MS);
+}
+
 export async function completionsAt(
   context: Context,
   lookups: Lookups,
@@ -104,7 +111,7 @@ export async function completionsAt(
     : [...locals].map((word): Completion => ({ word, kind: 'local' }));
 
   const mayBeStuck = lookups.waitsForCells && context.buffer.repl.queue.busy;
-  const patience = isHurried || mayBeStuck ? HURRIED_MS : PATIENCE_MS;
+  const patience = mayBeStuck ? STUCK_MS : isHurried ? HURRIED_MS : PATIENCE_MS;
   const known = await completerFor(context, lookups).complete(prefix, where, patience);
   return { items: ranked(prefix, [...written, ...known]), where };
 }

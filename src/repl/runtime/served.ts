@@ -46,7 +46,7 @@ export function servedBy(client: RuntimeClient): Served {
     runtime: client,
     tests: testRunner(client),
     // Babashka has too little of Java's reflection for ours, and keeps those of its nREPL server.
-    ...(client.platform !== 'bb' && { lookups: runtimeLookups(client) }),
+    ...(client.platform !== 'bb' && { lookups: runtimeLookups(client, client.context.limits) }),
     user: { evaluate: evaluateOn(client.user), interrupt: interruptCall && interrupt },
     tooling: { evaluate: evaluateOn(client.tooling), interrupt: () => client.interruptTooling() },
     runBatch: (requests, listener, options) =>

@@ -12,8 +12,15 @@
   [ns]
   (get-in @(:env (nbb/get-sci-ctx)) [:namespaces (ns-name ns)]))
 
+(def ^:private names-by-table
+  "A table is replaced when its namespace changes, and its entry here then goes."
+  (js/WeakMap.))
+
 (defn- names-in [table]
-  (to-array (map name (filter symbol? (keys table)))))
+  (let [table (or table {})
+        names (or (.get names-by-table table) (to-array (map name (filter symbol? (keys table)))))]
+    (.set names-by-table table names)
+    names))
 
 (defn mapping [ns name]
   (let [sym (symbol nil name)]
@@ -22,10 +29,7 @@
 
 (defn mapped-names [ns]
   (let [{:keys [refers imports] :as own} (table ns)]
-    (-> (names-in own)
-        (.concat (names-in refers) (names-in imports) (names-in (table (find-ns 'clojure.core))))
-        js/Set.
-        js/Array.from)))
+    (.concat (names-in own) (names-in refers) (names-in imports) (names-in (table (find-ns 'clojure.core))))))
 
 (defn interned-names [ns] (names-in (table ns)))
 

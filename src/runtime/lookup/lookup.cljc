@@ -42,7 +42,7 @@
   (let [named (fn [kind origin names] (for [word (matching/best typed names)] [word kind (origin word)]))
         aliases (ns-aliases ns)]
     (concat
-     (for [word (matching/best typed (interop/mapped-names ns))
+     (for [word (distinct (matching/best typed (interop/mapped-names ns)))
            :let [meaning (interop/mapping ns word)]
            :when (and (some? meaning) (usable? ns meaning))]
        (if (var? meaning) (var-candidate word meaning) (interop/import-candidate word meaning)))

@@ -5,7 +5,7 @@
 
 (def most
   "How many names of one sort are sent. The editor asks again with the next character."
-  100)
+  50)
 
 (defn- quoted [text]
   (str/replace text #"[\\^$.*+?()\[\]{}|]" #(str "\\" %)))
