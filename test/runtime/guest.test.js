@@ -27,7 +27,7 @@ const SETUP = `(do
      :sessions (set (keys @@#'nrepl.middleware.session/sessions))
      :clients (mapcat #(some-> (ns-resolve % 'clients) deref deref keys) (filter #(re-find #"^clj-notebook.*core$" (str %)) (all-ns)))
      :wrappers (seq (some-> (resolve 'clj-notebook.shared/wrappers) deref deref))
-     :threads (set (remove #(re-find #"^clojure-agent-|^nREPL-(handler|worker|ephemeral|thread-reaper)|^process reaper" %)
+     :threads (set (remove #(re-find #"^clojure-agent-|^nREPL-(handler|transport|worker|ephemeral|thread-reaper)|^process reaper" %)
                            (map #(.getName %) (keys (Thread/getAllStackTraces)))))})
   (def before (installed))
   (defn changes [] (into {} (remove (fn [[k v]] (= v (before k)))) (installed))))`;

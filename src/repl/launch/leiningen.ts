@@ -1,6 +1,6 @@
 /**
  * The arguments with which Leiningen starts an nREPL. It gives a project nREPL 1.0, which cannot stop a busy
- * loop from Java 20 on, so there we add a newer one. A profile that names its own is merged over ours.
+ * loop from Java 20 on, so there we add a newer one. Ours would win over a profile's, so any pin keeps it out.
  */
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -10,7 +10,7 @@ import { realPath } from '../../project/links.ts';
 import type { Project } from '../../project/root.ts';
 import { formsOf } from '../../project/source-folders.ts';
 import { textOf } from '../../syntax/data.ts';
-import type { Form } from '../../syntax/form.ts';
+import { descendants, type Form } from '../../syntax/form.ts';
 import { NREPL_VERSION } from './clojure-cli.ts';
 import { which } from './program.ts';
 
@@ -23,15 +23,30 @@ function hasOldJava(program: string, env: Environment): boolean {
   return Number(version) < 20;
 }
 
-function needsNewerNrepl({ root }: Project, env: Environment): boolean {
+/** Whether the project, or any profile of its own or of the user's, names a version of nREPL. */
+function namesNrepl({ root }: Project, env: Environment): boolean {
+  const home = env.LEIN_HOME || join(env.HOME || homedir(), '.lein');
+  const files = [join(root, 'project.clj'), join(root, 'profiles.clj'), join(home, 'profiles.clj')];
+  const isNrepl = ({ children: [name] }: Form) => /^"?nrepl(\/nrepl)?"?$/.test(name?.text ?? '');
+  return files
+    .flatMap(formsOf)
+    .flatMap((form) => descendants(form))
+    .some(({ children }) =>
+      children.some(
+        ({ text }, index) =>
+          /^:(managed-)?dependencies$/.test(text) && children[index + 1]?.children.some(isNrepl),
+      ),
+    );
+}
+
+function needsNewerNrepl(project: Project, env: Environment): boolean {
+  if (namesNrepl(project, env)) return false;
+
+  const { root } = project;
   const parts =
     formsOf(join(root, 'project.clj')).find(({ children }) => children[0]?.text === 'defproject')?.children ??
     [];
   const setting = (key: string): Form | undefined => parts.find((_, index) => parts[index - 1]?.text === key);
-  const isNrepl = ({ children: [name] }: Form) => /^"?nrepl(\/nrepl)?"?$/.test(name?.text ?? '');
-  if ([':dependencies', ':managed-dependencies'].some((key) => setting(key)?.children.some(isNrepl)))
-    return false;
-
   const repository = textOf(setting(':local-repo')) ?? join(env.HOME || homedir(), '.m2', 'repository');
   const jar = resolve(root, repository, 'nrepl', 'nrepl', NREPL_VERSION, `nrepl-${NREPL_VERSION}.jar`);
   const isOffline = setting(':offline?')?.text === 'true' || Boolean(env.LEIN_OFFLINE);

@@ -140,7 +140,9 @@
       (when (or url vars) (on-class-path (stem ns) url)))))
 
 (defn install! [client]
-  (let [started (- (host/now) (.getUptime (java.lang.management.ManagementFactory/getRuntimeMXBean)))]
+  ;; By the clock that stamps files. The JVM's uptime leaves out the time that its machine slept.
+  (let [age (- (System/currentTimeMillis) (.getStartTime (java.lang.management.ManagementFactory/getRuntimeMXBean)))
+        started (- (host/now) age)]
     (hooks/replace-root! client #'load #(watching-load client %))
     (hooks/replace-root! client #'load-file #(watching-load-file client %))
     (add-watch libs (:id client) (fn [_ _ _ _] (declared! client)))

@@ -13,6 +13,13 @@
 (defn- digest-of [^bytes bytes]
   (.encodeToString (java.util.Base64/getEncoder) (.digest (java.security.MessageDigest/getInstance "SHA-256") bytes)))
 
+(defn- written-at
+  "When a resource's file was written, or the jar that it is in, which may have been built again. 0 if it has neither."
+  [url]
+  (if-let [[_ file] (re-find #"^(?:jar:)?(file:.*?)(?:!/|$)" (str url))]
+    (.lastModified (io/file (io/as-url file)))
+    0))
+
 (defn texts
   "For each file: true if it has the editor's `digest`, else its text. Nil if there is no source, or if
   that was written in the last `age` ms, and so perhaps since it was loaded."
@@ -20,9 +27,7 @@
   (mapv (fn [{:keys [path digest age]}]
           (try (let [file (io/file path)
                      source (if (.isAbsolute file) file (io/resource path))
-                     written (if (or (.isAbsolute file) (= "file" (.getProtocol ^java.net.URL source)))
-                               (.lastModified (io/file source))
-                               0)]
+                     written (if (.isAbsolute file) (.lastModified file) (written-at source))]
                  (when-let [bytes (when (<= written (- (System/currentTimeMillis) age)) (bytes-of source))]
                    (or (= digest (digest-of bytes)) (String. bytes "UTF-8"))))
                (catch Exception _ nil)))

@@ -31,7 +31,10 @@ function setUp(files = {}) {
     'bin/clojure': '#!/usr/bin/env bash\n# -Sdeps',
     ...files,
   });
-  return [projectAt(root), { CLJ_CONFIG: join(root, 'home'), PATH: join(root, 'bin') }];
+  return [
+    projectAt(root),
+    { CLJ_CONFIG: join(root, 'home'), LEIN_HOME: join(root, 'home'), PATH: join(root, 'bin') },
+  ];
 }
 
 describe('aliases', () => {
@@ -116,6 +119,7 @@ describe('command lines', () => {
     ['on Java 20 and later', '', 25, true],
     ['not on an older Java', '', 17, false],
     ["not over the project's own", ':dependencies [[nrepl "1.3.0"]]', 25, false],
+    ["nor over a profile's", ':profiles {:dev {:dependencies [[nrepl "1.3.0"]]}}', 25, false],
     ['nor over a managed one', ':managed-dependencies [[nrepl/nrepl "1.3.0"]]', 25, false],
     ['an exclusion is no choice', ':dependencies [[a "1" :exclusions [nrepl]]]', 25, true],
     ['not where it cannot be had', ':offline? true :local-repo "m2"', 25, false],
