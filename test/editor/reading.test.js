@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { png } from '../support/figures.js';
 import { neovimHas, open } from '../support/neovim.js';
 import { clojureish } from '../support/notation.js';
 
@@ -13,7 +15,10 @@ const LOOKS = [
   [';; # One\n;; ## Two\n;; ### Three *x* ##', '█ One\n▌ Two\n▎ Three x'],
   [';; Title\n;; =====', `█ Title\n${RULE}`],
   [';; **a\n;; b** _c_ ~~d~~ `e` `` `f` ``', 'a\nb c d e `f`'],
-  [';; [text](http://x.y) <http://a.b> ![alt](i.png)', 'text http://a.b ▣ alt'],
+  [
+    ';; [text](http://x.y) <http://a.b> ![alt](i.png)',
+    'text http://a.b ▣ alt\ni.png is not drawn: there is no such file.',
+  ],
   [';; [text][r]\n;;\n;; [r]: http://x.y', 'text\n\n[r]: http://x.y'],
   [';; - a\n;;   - 日本\n;; - [ ] c\n;; - [x] d\n;; 1. e', '• a\n  ◦ 日本\n☐ c\n☑ d\n1. e'],
   [';; > a\n;; > > b\n;;\n;; ---', `▎ a\n▎ ▎ b\n\n${RULE}`],
@@ -34,6 +39,23 @@ const LOOKS = [
     ';; (defn f [*a* _b_]\n;;   - 1)\n;;\n;; (see *this* for more)',
     '(defn f [*a* _b_]\n  - 1)\n\n(see this for more)',
   ],
+  [';; $a*b*c$ $\\{x\\}$ $a\\,b$, $5 or $10', 'a ∗ b ∗ c {x} a b, $5 or $10'],
+  [';; $$\n;; a\n;; =\n;; b\n;; - c\n;; $$', `    a = b − c${BARE_FENCE.repeat(5)}`],
+  [';; > $$\\frac{a}{b}$$', '▎     a\n▎     ─\n▎     b'],
+  [';; So $$\\frac12$$\n;; $\\frac{1$', 'So\n    1\n    ─\n    2\n$\\frac{1$'],
+  [
+    ';; $$\\alpha + \\beta + \\gamma + \\delta + \\epsilon = \\frac{1}{x}$$',
+    '                        1\n    α + β + γ + δ + ϵ = ─\n                        x',
+  ],
+  [
+    ';; A.[^b] B[^a] [c]\n1\n;; [^a]: One.\n;; [^b]: Two.\n\n;; [c]: u',
+    'A.¹ B² c\n1\n² One.\n¹ Two.\n\n[c]: u',
+  ],
+  [';; ::: {.callout-tip}\n;; a\n1\n;; b\n;; :::\n;; c', `▎ Tip\n▎ a\n1\n▎ b${BARE_FENCE}\nc`],
+  [';; > [!WARNING]\n;; > a', '▎ Warning\n▎ a'],
+  [';; ## Two {#id}\n;; [a]{.mark} H<sub>2</sub>O x<sup>q</sup>', '▌ Two\na H₂O x^(q)'],
+  [';; <details><summary>More</summary>\n;; *a*\n;; </details>', `▾ More\na${BARE_FENCE}`],
+  [';; 1. a\n;; 1. b\n;; 1. c', '1. a\n2. b\n3. c'],
   ['(comment\n  ;; **rich**\n  1)', '(comment\n  rich\n  1)'],
   [
     '; **a**\n(f ;; **b**\n ;; **c**\n "\n;; **d**")\n;; => **e**',
@@ -142,6 +164,32 @@ test('gx follows links', async () => {
   expect(await nvim.call('line', '.')).toBe(3);
   await nvim.type('/file<CR>gx');
   await nvim.shows('other');
+});
+
+test('a formula shows all its source under the cursor, and a footnote follows its definition', async () => {
+  const nvim = await read(':top\n;; $$x^2\n;; + y$$\n;; a[^n]\n:end');
+  await nvim.sees(/x² \+ y\n+a\[\^n\]/);
+  await nvim.type('j');
+  await nvim.shows(':top', ';; $$x^2', ';; + y$$');
+  await nvim.type('Go;; [^n]: Note.<Esc>gg');
+  await nvim.sees(/x² \+ y\n+a¹\n:end\n¹ Note\./);
+  await nvim.does('4Ggx');
+  expect(await nvim.call('line', '.')).toBe(6);
+});
+
+test('a picture is a line with its size, which gx opens', async () => {
+  const picture = png(30, 20, () => 0xff0000);
+  const nvim = await read({
+    'a.clj': ';; ![plan](pics/plan.png){width=50%}\n:end\n',
+    'pics/plan.png': picture,
+  });
+  await nvim.lua('vim.ui.open = function(path) opened = path end');
+  await nvim.sees(/50%\}\nPNG image, 30 × 20\n:end/);
+  await nvim.type('gx');
+  await expect.poll(() => nvim.lua('return opened')).toMatch(/\.png$/);
+  expect(readFileSync(await nvim.lua('return opened'))).toEqual(picture);
+  await nvim.type('j');
+  await nvim.shows('▣ plan', 'PNG image, 30 × 20', ':end');
 });
 
 describe('headings', () => {

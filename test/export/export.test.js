@@ -91,6 +91,14 @@ test('a definition shows what it printed, and no var', async () => {
   expect(text.match(/^(=> .*|loud)$/gm)).toEqual(['loud', "=> #'a/b"]);
 });
 
+test('a run goes on past an error if the notebook asks Clay to', async () => {
+  const { status, text } = await exported(
+    'a.md',
+    '^{:clay {:exception-continue true}} (ns a)\n(nosuch)\n(+ 1 2)\n',
+  );
+  expect([status, text]).toEqual([1, expect.stringMatching(/✗ .*nosuch.*=> 3/s)]);
+});
+
 describe(':CljExport', () => {
   test('writes the buffer and its results, marks the stale, and asks before it overwrites', async () => {
     const nvim = await open({ 'a.clj': '(+ 1 2)\n(+ 3 4)\n', 'b %|.md': 'old' });
