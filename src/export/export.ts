@@ -3,7 +3,7 @@ import { dirname, extname, join } from 'node:path';
 import { Problem } from '../problem.ts';
 import { isFile, reasonOf } from '../project/files.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
-import { type Document, documentOf } from './document.ts';
+import type { Document } from './document.ts';
 
 /** Gives the text for a path. It may add other files to write, by their paths from the same folder. */
 type Format = (document: Document, path: string, files: Map<string, Uint8Array>) => string;
@@ -38,7 +38,8 @@ export function prepareExport(book: LiveNotebook, path: string): () => Promise<v
   const loadFormat = FORMATS[extname(path).toLowerCase()];
   if (!loadFormat) throw new Problem(`Cannot export to ${path}: the name must end in .md, .html or .ipynb.`);
   return async () => {
-    const [document, format] = await Promise.all([documentOf(book), loadFormat()]);
+    const [{ documentOf }, format] = await Promise.all([import('./document.ts'), loadFormat()]);
+    const document = await documentOf(book);
     const files = new Map<string, Uint8Array>();
     write(path, format(document, path, files));
     for (const [name, bytes] of files) write(join(dirname(path), name), bytes);

@@ -13,15 +13,16 @@ export function drawFences(sketch: Sketch, before: readonly Fence[]): void {
   const fences = nodes.filter((node) => node.type === 'fence');
   const drawn: Fence[] = [];
   let open = before;
+  let around = open.map(calloutOf).findLast(Boolean);
   for (const row of lines.keys()) {
     while (fences[0] && index.position(startOf(fences[0])).row === row) {
       const fence = fences.shift() as Fence;
       const after = afterFence(open, fence);
       if (after) drawn.push(fence);
       open = after ?? open;
+      around = open.map(calloutOf).findLast(Boolean);
     }
-    const callout = open.map(calloutOf).findLast(Boolean);
-    if (callout) sketch.bar(row, callout.style);
+    if (around) sketch.bar(row, around.style);
   }
 
   for (const fence of drawn) {

@@ -28,10 +28,13 @@ export interface Definitions {
 const NO_DEFINITIONS: Definitions = { link: () => undefined, hasNote: () => false };
 const MAX_LENGTH = 50_000;
 const MAX_MARKERS = 1500;
+/** Of dollars, tags and fences. */
+const MAX_EXTENSIONS = 2000;
 
 /** Whether a text is safe to parse. Many emphasis marks make the parser very slow, and deep nesting overflows its stack. */
 function isTame(source: string): boolean {
   if (source.length > MAX_LENGTH || (source.match(/\*+|_+|~+|\[/g)?.length ?? 0) > MAX_MARKERS) return false;
+  if ((source.match(/\$+|<[a-z/]|:{3,}/gi)?.length ?? 0) > MAX_EXTENSIONS) return false;
   return !/(?:[>*_[\-+(]\s*){200}/.test(source.replace(/^[\s*_|:+-]*$/gm, ''));
 }
 

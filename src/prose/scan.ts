@@ -15,24 +15,27 @@ const ATTRIBUTES = String.raw`\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\}`;
 const TAG_REST = String.raw`(?:\s+[\w:-]+(?:=(?:"[^"]*"|'[^']*'|[^\s"'<>]+))?)*\s*\/?>`;
 const BLOCK_TAG = String.raw`<\/?(?:details|div|center|p|figure)${TAG_REST}`;
 
-const sticky = (source: string) => new RegExp(source, 'imuy');
+const compiled = new Map<string, RegExp>();
+
+/** A pattern is compiled when it is first tried, since most prose needs none of them and start-up should not pay. */
+function sticky(source: string): RegExp {
+  const pattern = compiled.get(source) ?? new RegExp(source, 'imuy');
+  compiled.set(source, pattern);
+  return pattern;
+}
 
 const AT = {
-  attributes: sticky(ATTRIBUTES),
-  spacedAttributes: sticky(` *${ATTRIBUTES}`),
-  lastAttributes: sticky(`${ATTRIBUTES}(?=[ #]*$)`),
-  division: sticky(String.raw` {0,3}:{3,} *(?:(?:\{[^{}\n]*\}|[\w-]+) *:*)? *$`),
-  blockTag: sticky(BLOCK_TAG),
-  tag: sticky(String.raw`<\/?([a-z][\w-]*)${TAG_REST}`),
-  verbatim: sticky(
-    String.raw`<!--[^]*?-->|<(script|style|pre|table|svg)\b[^]*?<\/\1>|<[a-z][\w+.-]+:[^\s<>]*>`,
-  ),
-  destination: sticky(
-    String.raw`\(\s*(?:<[^<>\n]*>|(?:[^\s()\\]|\\.|\([^\s()]*\))*)(?:\s+(?:"[^"]*"|'[^']*'))?\s*\)`,
-  ),
-  definition: sticky(String.raw` {0,3}\[[^^\]\n][^\]\n]*\]: *\S+(?: +["'(].*)? *$`),
-  codeFence: sticky(String.raw`((?:[ \t>]|[-*+] |\d+[.)] )*)(\x60{3,}(?=[^\x60\n]*$)|~{3,})`),
-  environment: sticky(String.raw`\\begin\{((?:equation|align|alignat|gather|multline)\*?)\}`),
+  attributes: ATTRIBUTES,
+  spacedAttributes: ` *${ATTRIBUTES}`,
+  lastAttributes: `${ATTRIBUTES}(?=[ #]*$)`,
+  division: String.raw` {0,3}:{3,} *(?:(?:\{[^{}\n]*\}|[\w-]+) *:*)? *$`,
+  blockTag: BLOCK_TAG,
+  tag: String.raw`<\/?([a-z][\w-]*)${TAG_REST}`,
+  verbatim: String.raw`<!--[^]*?-->|<(script|style|pre|table|svg)\b[^]*?<\/\1>|<[a-z][\w+.-]+:[^\s<>]*>`,
+  destination: String.raw`\(\s*(?:<[^<>\n]*>|(?:[^\s()\\]|\\.|\([^\s()]*\))*)(?:\s+(?:"[^"]*"|'[^']*'))?\s*\)`,
+  definition: String.raw` {0,3}\[[^^\]\n][^\]\n]*\]: *\S+(?: +["'(].*)? *$`,
+  codeFence: String.raw`((?:[ \t>]|[-*+] |\d+[.)] )*)(\x60{3,}(?=[^\x60\n]*$)|~{3,})`,
+  environment: String.raw`\\begin\{((?:equation|align|alignat|gather|multline)\*?)\}`,
 };
 
 const NEXT = /\n|\\.|`+|\$|\^\[|[[\]{<]|\b(?:https?:\/\/|www\.)[^\s<\]]+/g;
@@ -58,7 +61,8 @@ class Scanner {
     }
   }
 
-  private match(pattern: RegExp, at: number): RegExpExecArray | null {
+  private match(wanted: RegExp | string, at: number): RegExpExecArray | null {
+    const pattern = typeof wanted === 'string' ? sticky(wanted) : wanted;
     pattern.lastIndex = at;
     return pattern.exec(this.text);
   }
@@ -146,7 +150,7 @@ class Scanner {
       const written = /^\$\$(?!\s*\$)(?:[^\\]|\\.)+?\$\$/s.exec(this.rest(at, GAP))?.[0];
       return written ? this.attributes(this.add('formula', at, written.length), AT.spacedAttributes) : at + 2;
     }
-    const written = /^\$(?!\s)(?:\\text\{[^{}]*\}(?=[^$]*\$)|[^\\$]|\\.)+?\$/s.exec(
+    const written = /^\$(?!\s)(?:\\text\{[^{}]*\}|[^\\$]|\\(?!text\{[^{}]*\}).)+?\$/s.exec(
       this.rest(at, BLOCK),
     )?.[0];
     if (!written || /(?<!\\)\s\$$/.test(written)) return undefined;

@@ -116,6 +116,7 @@ export interface Callout {
 /** Quarto marks a callout by a class. GitHub's `> [!NOTE]` is given the same one when it is read. */
 export function calloutOf({ data }: Pick<Node, 'data'>): Callout | undefined {
   const { classes = [], values } = data?.attributes ?? {};
+  if (!classes.some((name) => name.startsWith('callout-'))) return undefined;
   const found = Object.entries(CALLOUTS).find(([name]) => classes.includes(`callout-${name}`));
   if (!found) return undefined;
   const [name, { label, style }] = found;

@@ -23,6 +23,7 @@ test.each([
   ['- $$a\n  b$$', ['a\nb']],
   ['- $a\n- b$\n\n$$c\n\nd$$', []],
   ['| $|x|$ |\n|-|', ['|x|']],
+  [`$${raw`\text{a}`.repeat(60)} \\$`, []],
   ['$*out*$', ['*out*']],
   [raw`\begin{align}a&=b\end{align}`, [raw`\begin{align}a&=b\end{align}`]],
 ])('the formulas of %j are %j', (text, formulas) => {

@@ -40,7 +40,7 @@ export class ProseLayer implements Layer {
 
   constructor(
     private readonly notebook: Notebook,
-    private readonly pictures?: ProsePictures,
+    private readonly pictures: ProsePictures,
   ) {}
 
   get earmuffs(): Earmuffs {
@@ -73,31 +73,28 @@ export class ProseLayer implements Layer {
       return drawn.flatMap((decorations, offset) => {
         const row = own.from + offset;
         if (row < rows.from || row >= rows.to) return [];
-        // A picture stays under the cursor's line, or the screen would jump.
-        const pictures = this.picturesIn(decorations, width);
         const isRaw = shown.from <= row && row < shown.to;
-        return isRaw ? linesUnder(row, pictures) : this.line(row, decorations, pictures, view);
+        const under = this.addedLines(decorations, width, isRaw);
+        return isRaw ? linesUnder(row, under) : this.line(row, decorations, under, view);
       });
     });
   }
 
-  private picturesIn(decorations: readonly Decoration[], width: number): Line[] {
-    return decorations.flatMap(
-      (each) => (each.kind === 'picture' && this.pictures?.lines(each, width)) || [],
-    );
+  /** The lines under a row. A picture stays under the cursor's line, or the screen would jump. */
+  private addedLines(decorations: readonly Decoration[], width: number, isRaw: boolean): Line[] {
+    const lines: Line[] = [];
+    for (const each of decorations) {
+      if (each.kind === 'under' && !isRaw) lines.push(...each.lines);
+      if (each.kind === 'picture') lines.push(...this.pictures.lines(each, width));
+    }
+    return lines;
   }
 
-  private line(
-    row: number,
-    decorations: readonly Decoration[],
-    pictures: readonly Line[],
-    view: View,
-  ): Mark[] {
+  private line(row: number, decorations: readonly Decoration[], under: readonly Line[], view: View): Mark[] {
     const text = this.notebook.lines[row] ?? '';
     const { width } = narrowest(view);
     // Marks belong to the buffer, so all its windows must wrap alike.
     const wrapsAlike = view.windows.every((window) => window.plain && window.width === width);
-    const under = [...decorations.flatMap((each) => (each.kind === 'under' ? each.lines : [])), ...pictures];
     const cover = decorations.find(({ kind }) => kind === 'cover');
     if (cover?.kind === 'cover') return this.covered(row, cover.lines, wrapsAlike, view);
 
@@ -106,7 +103,7 @@ export class ProseLayer implements Layer {
     const marks = decorations.flatMap((decoration, index) =>
       this.mark(row, decoration, PRIORITY + Math.min(index, 3000), view),
     );
-    return [...marks, ...linesUnder(row, under)];
+    return under.length > 0 ? [...marks, ...linesUnder(row, under)] : marks;
   }
 
   /** Hides a row, and shows these lines instead. */
@@ -143,13 +140,8 @@ export class ProseLayer implements Layer {
     const { earmuffs, references } = this;
     const lines = this.notebook.lines.slice(from, to);
     const open = references.openAt(from);
-    const key = [
-      earmuffs.version,
-      references.version,
-      width,
-      open.map(({ written }) => written),
-      ...lines,
-    ].join('\n');
+    const fences = open.map(({ written }) => written);
+    const key = `${earmuffs.version} ${references.version} ${width} ${fences}\n${lines.join('\n')}`;
     const surroundings = { open, noteNumber: (label: string) => references.noteNumber(label) };
     const found = this.drawn.get(key) ?? draw(readProse(lines, earmuffs, references), width, surroundings);
     this.drawn.delete(key);

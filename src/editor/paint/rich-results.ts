@@ -73,7 +73,7 @@ export class RichResults {
     /** Called when something that was not ready can be painted. */
     private readonly changed: () => void,
     private readonly report: (error: unknown) => void,
-    private readonly folders: () => PictureFolders = () => [],
+    private readonly folders: () => PictureFolders,
   ) {}
 
   /** Lays out a result, with its table or chart. A value with no kind goes to the plain `display`. */

@@ -29,10 +29,15 @@ interface TemmlNode {
   readonly children?: TemmlNode[];
 }
 
-const MAX_LENGTH = 20_000;
-const MAX_ELEMENTS = 20_000;
+const MAX_LENGTH = 10_000;
+const MAX_ELEMENTS = 4000;
+const MAX_DEPTH = 100;
+const ENDLESS_COLUMNS = /\{align(ed)?at\*?\}\s*\{\s*[\d.e]{3}/;
 /** A macro can double its argument at each step, so a limit on the steps is not enough. */
-const MAX_MS = 300;
+const MAX_MACRO_MS = 300;
+const DEFINES_MACRO = /\\([egx]?def|(future)?let|(re)?newcommand|providecommand)/;
+/** Long enough that a busy machine does not turn a formula into its source. */
+const MAX_MS = 3000;
 const REMEMBERED = 2000;
 
 let loaded: { temml: typeof Temml; context: Context } | undefined;
@@ -48,16 +53,19 @@ const strings = (record: Record<string, unknown> = {}): Record<string, string> =
 const contentOf = ({ children = [] }: TemmlNode): TemmlNode[] =>
   children.flatMap((child) => (child.attributes || child.href || 'text' in child ? child : contentOf(child)));
 
-function elementOf(node: TemmlNode, budget: { left: number }): MathElement {
+function elementOf(node: TemmlNode, budget: { left: number }, depth = 0): MathElement {
   // `\ref` needs a script to find its number.
-  if (node.href !== undefined || --budget.left < 0) throw new RangeError('It cannot be shown.');
+  if (node.href !== undefined || --budget.left < 0 || depth > MAX_DEPTH)
+    throw new RangeError('It cannot be shown.');
   const content = contentOf(node);
   return {
     tag: node.type ?? 'span',
     attributes: strings(node.attributes),
     classes: node.classes?.filter(Boolean) ?? [],
     style: strings(node.style),
-    children: content.filter((child) => !('text' in child)).map((child) => elementOf(child, budget)),
+    children: content
+      .filter((child) => !('text' in child))
+      .map((child) => elementOf(child, budget, depth + 1)),
     text: content.map(({ text = '' }) => text).join(''),
   };
 }
@@ -89,7 +97,7 @@ function convert(tex: string, displayMode: boolean): MathElement | undefined {
       left: MAX_ELEMENTS,
     });
   try {
-    return runInContext('convert()', context, { timeout: MAX_MS });
+    return runInContext('convert()', context, { timeout: DEFINES_MACRO.test(tex) ? MAX_MACRO_MS : MAX_MS });
   } catch {
     return undefined;
   }
@@ -97,7 +105,7 @@ function convert(tex: string, displayMode: boolean): MathElement | undefined {
 
 /** Nothing for a formula that is malformed, huge or endless. */
 export function mathmlOf(tex: string, display: boolean): MathElement | undefined {
-  if (tex.length > MAX_LENGTH) return undefined;
+  if (tex.length > MAX_LENGTH || ENDLESS_COLUMNS.test(tex)) return undefined;
   const key = `${display} ${tex}`;
   if (!known.has(key)) {
     if (known.size >= REMEMBERED) known.clear();

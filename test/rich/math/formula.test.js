@@ -49,6 +49,7 @@ test.each([
   ['unknown', raw`\nosuch x`],
   ['huge', 'x+'.repeat(20_000)],
   ['nested too deeply', `${'{'.repeat(9000)}x${'}'.repeat(9000)}`],
+  ['endlessly wide', raw`\begin{alignat}{99999999}a\end{alignat}`],
   ['endless', raw`\def\a{\a}\a`],
   ['doubling', raw`\def\a#1{\a{#1#1}}\a x`],
   ['with no drawing on one line', raw`\underbrace{a+b}_n`],
