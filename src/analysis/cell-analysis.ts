@@ -1,5 +1,6 @@
 /** What the code of one cell says of itself: what it defines, what it names, and what running it does. */
 import { createHash } from 'node:crypto';
+import { field } from '../syntax/data.ts';
 import { canonical, descendants, type Form, head, isAtom, isValue, read } from '../syntax/form.ts';
 import { withoutConditionals } from './conditionals.ts';
 import { type Addition, type Definition, definitions, wordOf } from './definitions.ts';
@@ -108,14 +109,15 @@ function kindOf(form: Form, found: readonly Definition[], heads: Heads): CellKin
   return parts.every((kind) => kind === 'function' || kind === 'type') ? 'type' : 'value';
 }
 
-/** The docstrings of a definition: after its name, or at the end of a protocol's method. */
+/** The docstrings of a definition: after its name, in that name's metadata, or at the end of a protocol's method. */
 function docstrings({ by, form, origin }: Definition): Form[] {
   if (origin === 'unknown') return [];
   const [, , second, third] = form.children;
   const ofMethods =
     by === 'defprotocol' ? form.children.flatMap(({ children }) => children.at(-1) ?? []) : [];
   const hasOwn = /^(def|defn-?|defmacro|defmulti|defprotocol)$/.test(by) && second && third;
-  return [...(hasOwn ? [second] : []), ...ofMethods].filter(({ kind }) => kind === 'string');
+  const inMetadata = metadataOf(form.children[1]).flatMap(({ children: [map] }) => field(map, ':doc') ?? []);
+  return [...(hasOwn ? [second] : []), ...inMetadata, ...ofMethods].filter(({ kind }) => kind === 'string');
 }
 
 function without(form: Form, dropped: ReadonlySet<Form>): Form {
@@ -124,7 +126,8 @@ function without(form: Form, dropped: ReadonlySet<Form>): Form {
   const children = form.children
     .filter((child) => !dropped.has(child))
     .map((child) => without(child, dropped));
-  return { ...form, children };
+  const items = form.items.map((item) => (item.kind === 'meta' ? without(item, dropped) : item));
+  return { ...form, children, items };
 }
 
 const metadataOf = (form: Form | undefined): Form[] =>

@@ -12,7 +12,7 @@ import type { ReplState } from '../staleness/repl-state.ts';
 import { isAbove, type LoadPosition } from '../staleness/rules.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
-import { switchesFor } from './switches.ts';
+import { amendmentsTo, switchesFor } from './companions.ts';
 
 /** A cell that is to get what it needs. */
 export interface Goal {
@@ -84,9 +84,9 @@ export class Plan {
     for (let size = -1; size !== this.runs.size; ) {
       size = this.runs.size;
       this.addRedefinitions();
+      this.addCompanions();
       this.drain();
     }
-    this.addSwitches();
   }
 
   /** The cells to run, in the order of a fresh load. Rich cells come last. */
@@ -249,16 +249,16 @@ export class Plan {
     if (declarer && !state.hasRun(declarer)) this.add(declarer, 'has not run');
   }
 
-  private addSwitches(): void {
-    const compiled = [...this.runs.keys()].filter(({ code }) => code.provides.length > 0);
+  private addCompanions(): void {
+    const { state, runs } = this;
+    const compiled = [...runs.keys()].filter(({ code }) => code.provides.length > 0);
     for (const file of new Set(compiled.map((cell) => cell.file))) {
-      const switches = switchesFor(
-        this.state,
-        file,
-        compiled.filter((cell) => cell.file === file),
-      );
-      for (const cell of switches)
-        if (!this.runs.has(cell)) this.runs.set(cell, 'it sets how the forms below it are compiled');
+      const own = compiled.filter((cell) => cell.file === file);
+      for (const cell of switchesFor(state, file, own))
+        this.add(cell, 'it sets how the forms below it are compiled');
+      // One that never ran is not ours to run.
+      for (const cell of amendmentsTo(state, file, own))
+        if (state.hasRun(cell)) this.add(cell, 'it alters a var that is defined anew');
     }
   }
 

@@ -5,6 +5,7 @@
  */
 import { sep } from 'node:path';
 import { inDependencyOrder } from '../analysis/graph.ts';
+import { shortName } from '../analysis/scope.ts';
 import { deletedFrom, heldFiles } from '../planning/outdated.ts';
 import { realPath } from '../project/links.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
@@ -68,14 +69,11 @@ export async function reloadAll(runner: Runner, updater: Updater): Promise<boole
   if (!evaluator.runtime) return load();
 
   const left = await findLeftOver(evaluator.runtime, namespaces, load);
-  const names = new Set(files.map(({ name }) => name));
-  // What a rich comment or `:CljEval` has defined stays, and so does a `defonce`, which on nbb leaves no trace.
+  // A var stays if its file still names it: it may be a `defonce`, or be defined inside a function or a rich comment.
   const isLeftOver = ({ name, file }: VarFacts) => {
-    const held = history.current(name);
-    const isInText = index.definers(name).some(({ cell, code }) => !cell.loaded || code.analysis.once);
-    return (
-      names.has(file ?? '') && !isInText && index.declarers(name).length === 0 && held?.origin !== 'loose'
-    );
+    const sources = files.filter((source) => source.name === file);
+    const isNamed = sources.some(({ text }) => text.split(/[\s,()[\]{}]+/).includes(shortName(name)));
+    return sources.length > 0 && !isNamed && history.current(name)?.origin !== 'loose';
   };
   for (const { name } of await state.ask(() => left?.filter(isLeftOver) ?? [])) {
     await runner.housekeep(unmapping(state, name));

@@ -69,7 +69,7 @@ export class Staleness {
     if (this.checked.has(version) || this.checking.has(version)) return this.checked.get(version);
     this.checking.add(version);
     try {
-      const found = this.of(this.runOf(version));
+      const found = this.of(this.runOf(version), true);
       this.checked.set(version, found?.kind === 'stale' ? found.name : undefined);
     } finally {
       this.checking.delete(version);
@@ -77,7 +77,8 @@ export class Staleness {
     return this.checked.get(version);
   }
 
-  of(root: PastRun): Finding | undefined {
+  /** An edited `defonce` makes results stale. But running its users again would not mend them, so it is no flaw `toMend`. */
+  of(root: PastRun, toMend = false): Finding | undefined {
     const { rules } = this;
     const forState = !root.tested && rules.holdsState(root.code);
     const walk = new Walk<PastRun>();
@@ -101,7 +102,8 @@ export class Staleness {
       const takesValue = rules.takesValue(user.code, name, use, version);
       const found = takesValue ? this.examine(step, version) : this.examineVar(step, version);
       const reached = takesValue && found !== 'ignored' ? version : undefined;
-      if (reached && this.isKept(name, reached)) {
+      const isStuck = toMend && reached?.code.analysis.once?.by === 'defonce' && this.isInText(name, reached);
+      if (reached && (isStuck || this.isKept(name, reached))) {
         if (found || this.flawOf(reached)) lesser ??= { kind: 'kept', name };
         if (use === 'call' && !isStarting) walk.follow(user, leftInState(reached.code));
       } else if (found && found !== 'ignored') {
@@ -129,6 +131,10 @@ export class Staleness {
     const present = this.rules.cellOf(version);
     const cell = present?.file === file ? present.cell : undefined;
     return { clock, order, code, file, cell, afterAll: !cell?.loaded };
+  }
+
+  private isInText(name: string, version: Version): boolean {
+    return this.rules.history.current(name) === version && this.rules.topLevel(name).length > 0;
   }
 
   /** Whether a version is state that the REPL still has, and that no plan would replace. */

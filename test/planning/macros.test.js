@@ -210,6 +210,19 @@ test('a form that is compiled again gets the switches that stand above it', asyn
   expect(await it.value('[(m.a/f 4000000000) @m.a/checking]')).toBe('[[false -2446744073709551616 2] true]');
 });
 
+test('an expression that alters a var runs again with its definition, and one that only holds the var does not', async () => {
+  const it = await ranAll([
+    '(def served (atom 0))',
+    '(defn serve! [_] (swap! served inc))',
+    '(defn f [] 1)',
+    "(alter-var-root #'f #(comp - %))",
+    "(serve! #'f)",
+  ]);
+  it.edit(A, '[] 1', '[] 2');
+  await it.reload();
+  expect(await it.value('[(m.a/f) @m.a/served]')).toBe('[-2 1]');
+});
+
 test('the disk beats an unmodified buffer, and not a modified one', async () => {
   const it = await ranAll(['(defn f [] 1)'], { [B]: [USES_A, '(a/f)'] });
   it.write(A, '(ns m.a)\n(defn f [] 2)');

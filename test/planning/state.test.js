@@ -181,6 +181,24 @@ test('state is kept in a file that changed before we connected, and when another
   ]);
 });
 
+test('an edited defonce is named, and does not make its users run at every reload', async () => {
+  const it = await ranAll(['(defonce ^{:doc "Old."} n 1)', '(def m (inc n))']);
+  it.edit(A, 'Old', 'New');
+  expect(await it.reload()).toBe('');
+  it.edit(A, 'n 1', 'n 2');
+  expect(await it.reload()).toBe('Kept the old a/n: :CljCellEval! redefines a defonce.');
+});
+
+test(':CljReload! removes a var that was deleted before we connected, and none that a function defines', async () => {
+  const it = project(['(def old 1)', '(defn start [] (def conn 2))']);
+  await it.value("(require 'm.a)");
+  await it.value('(m.a/start)');
+  await it.repl.disconnect();
+  it.write(A, '(ns m.a)\n(defn start [] (def conn 2))');
+  await it.reloadAll();
+  expect(await it.value("[(resolve 'm.a/old) m.a/conn]")).toBe('[nil 2]');
+});
+
 test('a reload says when it has dropped an instrumentation', async () => {
   const it = await ranAll([
     '(ns m.a (:require [clojure.spec.alpha :as s] [clojure.spec.test.alpha :as st]))',
