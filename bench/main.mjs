@@ -147,6 +147,11 @@ const PARTS = {
       row(name, medians.map(ms).join(', '), sizes.join(', '));
   },
 
+  async guest() {
+    const { guest } = await import('./guest.mjs');
+    await guest(ours, { table, row, ms });
+  },
+
   async faults(port) {
     table('Fault', "Neovim's longest stall", 'Its longest work', "Node's peak");
     for await (const { name, stall, work, peak } of faults(ours, port))

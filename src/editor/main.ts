@@ -1,4 +1,5 @@
 import { renameSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { attach } from 'neovim';
 import { NotebookBuffer } from './buffer.ts';
@@ -30,6 +31,8 @@ const offers = new Offers(editor);
 editor.onRefresh(() => offers.settle());
 
 const RECEIPT_MS = 15;
+/** How long quitting waits for servers to answer our goodbye. nREPL logs an error if we hang up first. */
+const GOODBYE_MS = 500;
 
 /** Neovim looks for the file, so it must appear whole. */
 function answerInFile(path: string, result: unknown): void {
@@ -104,10 +107,17 @@ nvim.on('notification', (method: string, args: unknown[]) => {
   }
 });
 
+let isLeaving = false;
+
 function leave(): void {
-  for (const repl of editor.repls.values()) void repl.disconnect();
-  // One turn, for the sockets to say goodbye. The keepers see to any server that lingers.
-  setImmediate(() => process.exit());
+  // Neovim both closes the channel and sends a signal.
+  if (isLeaving) return;
+  isLeaving = true;
+  // The keepers see to any server of ours that lingers.
+  const goodbyes = [...editor.repls.values()].map((repl) => repl.leave());
+  void Promise.race([Promise.all(goodbyes), sleep(GOODBYE_MS)]).then(() =>
+    setImmediate(() => process.exit()),
+  );
 }
 
 warnIfOutdated(editor);

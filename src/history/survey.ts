@@ -21,6 +21,8 @@ export class Survey {
   private readonly traits = new Map<string, ReadonlyMap<string, readonly VarTrait[]>>();
   /** What has run or was loaded since the REPL was last asked, oldest first. */
   private readonly unasked = new Set<Version | Load>();
+  /** The vars that we never saw defined, and that a result is waiting to hear of. */
+  private readonly sought = new Set<string>();
   private readonly discoveries: Discoveries;
   private asking: Promise<unknown> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
@@ -49,6 +51,14 @@ export class Survey {
     clearTimeout(this.timer);
     // If the REPL is too busy to answer, the next plan asks again.
     this.timer = setTimeout(() => this.ask().catch(() => undefined), PAUSE).unref();
+  }
+
+  /** Asks whether the REPL has a var after all, from another client or an earlier connection. */
+  lookFor(name: string): void {
+    this.sought.add(name);
+    this.ask([namespaceOf(name)])
+      .catch(() => undefined)
+      .finally(() => this.sought.delete(name));
   }
 
   /** Asks about all that is new, and about some more namespaces. */
@@ -100,10 +110,12 @@ export class Survey {
     return stateful().length !== before.length || before.some((name) => !this.has(name, 'state'));
   }
 
-  /** State that another client has defined is taken for that of the text's definition, in a version that we never saw. */
+  /** State or a sought var that another client has defined is taken for the text's definition, in a version that we never saw. */
   private adoptState(facts: readonly VarFacts[]): boolean {
     const { index, history } = this.known;
-    const unknown = facts.filter(({ name, traits }) => traits.includes('state') && !history.current(name));
+    const counts = ({ name, traits }: VarFacts) =>
+      traits.includes('state') || (this.sought.has(name) && !traits.includes('unbound'));
+    const unknown = facts.filter((found) => counts(found) && !history.current(found.name));
     const cells = unknown.flatMap(
       ({ name }) => index.definers(name).findLast(({ cell }) => cell.loaded) ?? [],
     );

@@ -169,6 +169,13 @@ export class ProjectRepl {
     return this.openings.serversGone();
   }
 
+  /** As `disconnect`, but waits only for the goodbyes to servers that live on. */
+  leave(): Promise<unknown> {
+    const found = this.connections.filter(({ origin }) => origin === 'found');
+    void this.disconnect();
+    return Promise.all(found.map(({ evaluator }) => evaluator.lifetime.over()));
+  }
+
   async interrupt(): Promise<void> {
     if (!this.queue.busy) return this.owner.say('Nothing is running.');
     this.queue.stop();

@@ -6,8 +6,9 @@ import type { Runtime } from './evaluation.ts';
  * - `open`: a protocol or a multimethod.
  * - `state`: its value holds state, or its metadata says that it is not to be reloaded.
  * - `instrumented`: spec or Malli has wrapped it.
+ * - `unbound`: it has no value, as after a `declare` or a `def` that failed.
  */
-export type VarTrait = 'compiled' | 'open' | 'state' | 'instrumented';
+export type VarTrait = 'compiled' | 'open' | 'state' | 'instrumented' | 'unbound';
 
 export interface VarFacts {
   /** As `ns/name`. A class is named as a var is. */

@@ -2,10 +2,12 @@
  * Runs tasks in order on a project's REPL, and stops at the first that fails. The tests that they
  * define run after them all.
  */
+
 import { messageOf } from '../problem.ts';
 import type { FormReport } from '../repl/batch.ts';
 import { type EvalRequest, type Outcome, SILENT } from '../repl/evaluation.ts';
 import type { ProjectRepl } from '../repl/project-repl.ts';
+import { needsRuntime } from '../repl/runtime/absent.ts';
 import { noteLoads } from '../staleness/loaded-files.ts';
 import { type ReplState, stateOf } from '../staleness/repl-state.ts';
 import { Workspace } from '../workspace/workspace.ts';
@@ -164,7 +166,13 @@ export class Runner {
         !state.evaluator.tests &&
         /^\(\S*deftest/.test(next.task.source.code)
       )
-        job.observer.say(`The test is defined. This REPL (${state.evaluator.name}) cannot run it inline.`);
+        job.observer.say(`The test is defined. ${needsRuntime(state.evaluator, 'Running it')}`);
+      if (
+        outcome.state === 'done' &&
+        !state.evaluator.runtime &&
+        /^(\^:?|\()kind\//.test(next.task.source.code)
+      )
+        job.observer.say(needsRuntime(state.evaluator, 'Drawing a kind'));
     };
     const started = (next: PendingTask) => listenerFor(pending.start(next), job.observer);
     try {

@@ -8,6 +8,7 @@ import type { Outcome } from '../repl/evaluation.ts';
 import type { Freshness, ResultOrigin } from '../results/result.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
+import { serverNote } from './loaded-files.ts';
 import type { ReplState } from './repl-state.ts';
 import type { Finding } from './staleness.ts';
 
@@ -20,6 +21,8 @@ const UNRESOLVED = /(Unable to|Could not) resolve|No such (var|namespace)|Unknow
 
 /** One time that a cell ran on a REPL. */
 export class CellRun implements ResultOrigin {
+  /** Whether the REPL has been asked for a var that seems not to have run. */
+  private hasAsked = false;
   private known: { epoch: number; present: ProjectCell; freshness: Freshness } | undefined;
 
   constructor(
@@ -125,6 +128,8 @@ export class CellRun implements ResultOrigin {
     const label = labelOf(name, code.scope.ns);
     if (found.kind === 'kept') return { stale: false, kept: label };
     if (found.kind === 'unrun') {
+      if (!this.hasAsked) state.survey.lookFor(name);
+      this.hasAsked = true;
       const where =
         found.cell.file === file ? `on line ${found.cell.cell.rows.from + 1}` : `in ${found.cell.file.name}`;
       return {
@@ -134,6 +139,6 @@ export class CellRun implements ResultOrigin {
     }
     const problem = state.index.problemOf(name) ?? state.history.current(name)?.file.problem;
     if (problem) state.workspace.nameOnce(problem);
-    return { stale: true, cause: label };
+    return { stale: true, cause: label + serverNote(state, name) };
   }
 }

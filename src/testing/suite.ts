@@ -2,10 +2,12 @@
  * `:CljTest`. It picks some tests, brings the REPL up to date with them and with all that they reach,
  * and then runs those that the REPL has and that are still in the text.
  */
+
 import { namespaceOf } from '../analysis/scope.ts';
 import { deletedFrom, whyRun } from '../planning/outdated.ts';
 import type { Goal } from '../planning/plan.ts';
 import { Problem } from '../problem.ts';
+import { needsRuntime } from '../repl/runtime/absent.ts';
 import type { TestVar } from '../repl/tests.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
 import type { Result } from '../results/result.ts';
@@ -176,8 +178,8 @@ export async function prepareSuite(
   selection?: Selection,
 ): Promise<TestCell[] | undefined> {
   const { state } = runner;
-  const { tests, name } = state.evaluator;
-  if (!tests) throw new Problem(`This REPL (${name}) cannot run tests inline.`);
+  const { tests } = state.evaluator;
+  if (!tests) throw new Problem(needsRuntime(state.evaluator, 'Running tests'));
   if (!picked.only) askedFiles.set(state, new Set([...(askedFiles.get(state) ?? []), ...picked.files]));
 
   const suite = await withOwedTests(state, update, picked);

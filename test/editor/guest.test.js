@@ -64,14 +64,16 @@ describe.each(['folder', 'jar'])('a project that the server has from another %s'
   test('is fresh where the texts agree, and only what differs is run', async () => {
     const nvim = await inProject({ 'notes.clj': notes, ...ours(`;; Two more\n;; lines.\n${db(name, 2)}`) });
     await nvim.evaluates('\\eb', 4);
-    await nvim.sees(/\(db\/piece\)\] {2}=> \[\[:ada\] :piece\]\n *\(db\/rate\) {2}=> 1 {2}stale: db\/rate/);
+    await nvim.sees(
+      /\(db\/piece\)\] {2}=> \[\[:ada\] :piece\]\n *\(db\/rate\) {2}=> 1 {2}stale: db\/rate differs on the server/,
+    );
 
     await nvim.type('G:CljTrace<CR>');
     const frames =
       "return vim.tbl_map(function(it) return vim.fn.fnamemodify(vim.fn.bufname(it.bufnr), ':.') .. ':' .. it.lnum end, vim.fn.getqflist())";
     await expect.poll(() => nvim.lua(frames)).toContain(`src/${name}/db.clj:7`);
     await nvim.type(':cclose<CR>:b notes.clj<CR>G$h:CljDefinition<CR>');
-    await place(nvim).toMatch(`src/${name}/db.clj:`);
+    await place(nvim).toBe(`src/${name}/db.clj:6`);
 
     const before = nvim.done.length;
     await nvim.type(':b notes.clj<CR>:CljReload<CR>');
@@ -106,6 +108,17 @@ test('a definition in a jar that only the server has is read from there', async 
   await expect.poll(() => nvim.call('getline', '.')).toBe('(defn away [])');
 });
 
+test('a var that another client has defined is not said to be unrun', async () => {
+  await app.value('(binding [*ns* (create-ns (quote shared))] (refer-clojure) (intern *ns* (quote zero) 0))');
+  const nvim = await inProject({
+    'a.clj': '(ns shared)\n(def zero 0)\n(def one 1)\n(/ 1 zero)\n(/ 1 one)\n',
+  });
+  await nvim.evaluates('G\\er');
+  await nvim.evaluates('k\\er');
+  await nvim.sees(/Divide by zero.*stale: zero[\s\S]*one is defined on line 3, but has not run/);
+  expect(nvim.text).not.toContain('zero is defined');
+});
+
 describe('the option runtime', () => {
   const WRAPPED = '(boolean (re-find #"clj_notebook" (str load)))';
 
@@ -114,7 +127,15 @@ describe('the option runtime', () => {
     const nvim = await inProject({ 'a.clj': `(ns plain)\n${WRAPPED}\n` }, { setup: '{ runtime = false }' });
     expect((await nvim.evaluates('\\eb', 2)).value).toBe('false');
     await nvim.says(`on port ${jvm.port}, without the runtime.`);
-    await nvim.type(':CljDisconnect<CR>');
+    for (const [command, feature] of [
+      ['CljTest', 'Running tests'],
+      ['CljTaps', 'Listing taps'],
+      ['CljInspect', 'Seeing more than was printed'],
+    ]) {
+      await nvim.type(`<Esc>:${command}<CR>`);
+      await nvim.says(`${feature} needs the runtime`);
+    }
+    await nvim.close();
     await isAlone();
   });
 

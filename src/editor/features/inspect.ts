@@ -1,9 +1,11 @@
 /** `:CljInspect`, `:CljTaps`, `:CljCell yank`, the keys for `*1` and its kin, and the keys of the inspector's window. */
+
 import { cellAround, symbolAt } from '../../cells/cursor.ts';
 import { Output } from '../../present/output.ts';
 import type { ResultView } from '../../present/result.ts';
 import { Problem } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
+import { needsRuntime, runtimeOf } from '../../repl/runtime/absent.ts';
 import { bindVar } from '../../repl/runtime/live-value.ts';
 import { recentOutcome } from '../../repl/runtime/lookups.ts';
 import { Result } from '../../results/result.ts';
@@ -129,6 +131,10 @@ export async function inspectorAction(action: string, event: PageEvent): Promise
 async function inspect(context: Context): Promise<void> {
   const shown = shownAt(context);
   const inspector = await open(context, valueIn(shown));
+  const { repl, target } = context.buffer;
+  const evaluator = repl.connectionOf(repl.languageOf(target))?.evaluator;
+  if (evaluator && !evaluator.runtime)
+    context.editor.lua.say(needsRuntime(evaluator, 'Seeing more than was printed'));
   // Laying out a large text would take longer than the answer does.
   const isLarge = (valueIn(shown)?.text.length ?? 0) > MAX_STAND_IN;
   const meanwhile = () => printedResult(shown, 'The REPL has not answered yet.');
@@ -143,9 +149,9 @@ async function listTaps(context: Context): Promise<void> {
   const { repl, target } = context.buffer;
   const evaluator = repl.current(target);
   if (!evaluator) throw new Problem('No REPL is connected. Evaluate a cell first.');
-  if (!evaluator.runtime) throw new Problem(`This REPL (${evaluator.name}) cannot report taps.`);
+  const runtime = runtimeOf(evaluator, 'Listing taps');
   const inspector = await open(context);
-  await inspector.start('Taps', Promise.resolve(tapContents(evaluator.runtime)));
+  await inspector.start('Taps', Promise.resolve(tapContents(runtime)));
 }
 
 /** The REPL keeps its value for the inspector until another takes its place. */

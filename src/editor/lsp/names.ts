@@ -13,7 +13,7 @@ import { descendants, type Form } from '../../syntax/form.ts';
 import { headsAt } from '../../workspace/heads-at.ts';
 import type { NotebookBuffer } from '../buffer.ts';
 import type { Context } from '../command.ts';
-import { bufferName, namespaceSources, sourceNotebook } from '../sources.ts';
+import { bufferName, namespaceSources, presentRow, sourceNotebook } from '../sources.ts';
 
 /** The evaluator that a buffer has now, if any. */
 export function evaluatorOf(buffer: NotebookBuffer): Evaluator | undefined {
@@ -107,5 +107,9 @@ export async function sourceOf(
 
   const target = path || (ns && (await namespaceSources(editor, buffer, evaluatorOf(buffer), [ns])).get(ns));
   if (!target) return undefined;
-  return { target, row: line ? line - 1 : definitionRow(sourceNotebook(editor, target), info), col };
+  return {
+    target,
+    row: line ? presentRow(editor, target, line) : definitionRow(sourceNotebook(editor, target), info),
+    col,
+  };
 }

@@ -47,6 +47,7 @@
         value (root v)
         protocol (or protocol (protocol? value))]
     (cond-> []
+      (not (bound? v)) (conj "unbound")
       (or macro const inline protocol (constructor? v)) (conj "compiled")
       (or protocol (multimethod? value)) (conj "open")
       (or pinned (:clj-reload/keep marks) (state/stateful? value)) (conj "state")

@@ -30,18 +30,17 @@
              ;; On the JVM, ns-interns would first copy the map.
              #?(:bb (ns-interns ns) :clj (ns-map ns) :cljs (ns-interns ns))))
 
-(def ^:private last-search (atom nil))
-
 (defn- tests-in
   "As `search`, which takes longer than a small form. The JVM counts how often any var has been given
   a value, and while that count stands the last search holds. Only `set-test` and the like add a test
   without giving a value, and they have the word in their code."
   [ns code]
   (let [stamp #?(:bb nil :cljs nil :clj [ns clojure.lang.Var/rev])
-        [searched tests] @last-search]
+        state (:state (:client (host/context)))
+        [searched tests] (::last-search @state)]
     (if (and stamp (= stamp searched) (not (str/includes? code "test")))
       tests
-      (second (reset! last-search [stamp (search ns)])))))
+      (second (::last-search (swap! state assoc ::last-search [stamp (search ns)]))))))
 
 (defn- keeping-fixtures
   "An ns form with a docstring or metadata resets its namespace's metadata, where clojure.test has the
