@@ -152,6 +152,20 @@ const PARTS = {
     await guest(ours, { table, row, ms });
   },
 
+  async recording() {
+    const { recordingRows } = await import('./recording.mjs');
+    const [heading, ...rows] = await recordingRows(ours);
+    table(...heading);
+    for (const cells of rows) row(...cells);
+  },
+
+  async completion(port) {
+    const { completion } = await import('./completion.mjs');
+    table('Completion, with 10,000 vars', 'The first', 'Later ones', '95th percentile');
+    for await (const { name, first, median, worst } of completion(ours, port))
+      row(name, ms(first), ms(median), ms(worst));
+  },
+
   async faults(port) {
     table('Fault', "Neovim's longest stall", 'Its longest work', "Node's peak");
     for await (const { name, stall, work, peak } of faults(ours, port))

@@ -11,7 +11,11 @@ const NOTEBOOK = `(ns bench)
       (+ net tax)
       0)))
 (def items [{:price 20} {:price 30}])
-(defn clock [] #?(:clj (System/nanoTime) :cljs (* 1e6 (js/performance.now))))
+(defn clock
+  "Processor time in ns, which other programs disturb less than they do the time of day."
+  []
+  #?(:clj (.getCurrentThreadCpuTime (java.lang.management.ManagementFactory/getThreadMXBean))
+     :cljs (let [used (js/process.cpuUsage)] (* 1e3 (+ (.-user used) (.-system used))))))
 (defn per-call [f calls]
   (let [start (clock)]
     (dotimes [n calls] (f items n))

@@ -53,6 +53,18 @@
 (deftest moons
   (is (= 3 (reduce + (map :moons planets)))))
 
+;; ## See inside a function
+;;
+;; Press `\dr` on `years`, and run the call. `\dp` goes back a call.
+
+(defn years [days planet]
+  (let [orbits (/ days (:days planet))]
+    (if (< orbits 1)
+      :not-one
+      (Math/floor orbits))))
+
+(mapv #(years 400 %) (reverse planets))
+
 ;; ## Rich comments
 ;;
 ;; Each form in a `comment` is a cell, and runs only when you ask for it.

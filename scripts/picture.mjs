@@ -10,9 +10,9 @@ const { runTour, TOUR } = await import('./tour.mjs');
 // Times are left out, as they differ from run to run.
 const UNTIMED = "lua require('clj-notebook').setup({ read_on_open = true, results = { slow_ms = 1e6 } })";
 const args = [...TOUR, '--cmd', UNTIMED, '--cmd', 'colorscheme habamax'];
-const screen = await runTour({ args, width: 84, height: 120 });
+const screen = await runTour({ args, width: 84, height: 140 });
 await screen.type('/def size<CR>f3r4:nohlsearch<CR>G');
 await screen.until((text) => text.includes('(0 1 4)  stale') && text.includes('● Mars'));
 const rowOf = (text) => screen.lines.findIndex((line) => line.includes(text));
-writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Maps make a table'), rowOf('✓ 1 passed') + 1));
+writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Maps make a table'), rowOf('(mapv #(years') + 1));
 await screen.close();

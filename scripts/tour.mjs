@@ -12,6 +12,14 @@ export const reading = (file) => ['--cmd', `lua ${SETUP.join('; ')}`, join(ROOT,
 
 export const TOUR = reading('tour.clj');
 
+/** Takes the tour's step on recording. */
+async function recordStep(screen) {
+  await screen.lua("vim.fn.search('^(defn years', 'w'); vim.cmd.CljRecord()");
+  await screen.until((text) => text.includes('no calls yet'));
+  await screen.lua("vim.fn.search('^(mapv #(years', 'w'); vim.cmd.CljCellEval()");
+  await screen.until((text) => text.includes('call 3 of 3'));
+}
+
 /** Runs all the cells of a notebook, and returns its screen. Rejects if one fails. */
 export async function runTour({ args = TOUR, ...size }) {
   const screen = new Screen({ args, ...size });
@@ -31,8 +39,12 @@ export async function runTour({ args = TOUR, ...size }) {
     await screen.close();
     throw new Error(failure);
   }
+  if (args.some((arg) => arg.endsWith('tour.clj'))) await recordStep(screen);
   await screen.type('G:<Esc>');
-  await screen.until((text) => !text.includes('For a JVM, use') && /built-in nbb +\d\d+:/.test(text));
+  await screen.until(
+    (text) =>
+      !/For a JVM, use|Recording years/.test(text) && /built-in nbb(, recording years)? +\d\d+:/.test(text),
+  );
   await screen.until((text) => !text.includes('drawing...'));
   // The line that the cursor left is drawn a moment later.
   await screen.until((text) => !text.startsWith(';;'));

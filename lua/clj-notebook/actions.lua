@@ -138,6 +138,24 @@ return {
     },
   },
 
+  -- Recording.
+  {
+    desc = 'Record the function, or what the cell reaches; stop all with !',
+    command = 'CljRecord',
+    takes = { bang = true },
+    maps = { { 'record', key = '<localleader>dr', desc = 'Record the function, or what the cell reaches' } },
+  },
+  {
+    desc = 'Show another recorded call',
+    command = 'CljCall',
+    takes = { nargs = '?', complete = true },
+    maps = {
+      { 'calls', key = '<localleader>dl', desc = 'List the recorded calls' },
+      { 'next-call', key = '<localleader>dn', args = ' next', desc = 'Next call or iteration' },
+      { 'previous-call', key = '<localleader>dp', args = ' previous', desc = 'Previous call or iteration' },
+    },
+  },
+
   -- Results.
   { desc = 'List the tapped values', command = 'CljTaps', maps = { { 'taps', key = '<localleader>vt' } } },
   { desc = 'Remove this result, or all with !', command = 'CljClear', takes = { bang = true }, waits = true },

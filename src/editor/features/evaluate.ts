@@ -12,6 +12,7 @@ import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.t
 import { headsAt } from '../../workspace/heads-at.ts';
 import { type Call, choose, type Effect, type Feature } from '../command.ts';
 import { type Dispatch, dispatch } from '../dispatch.ts';
+import { calledAt, withCallLocals } from '../recording/in-call.ts';
 import { evaluateInContext } from './context.ts';
 import { isDataFile, readCells } from './edn.ts';
 import { evaluatePrevious, remember } from './previous.ts';
@@ -71,8 +72,9 @@ function rememberCode(call: Call, tasks: readonly Task[], label: string): void {
 }
 
 /** Runs code that is no whole cell, and shows its value on a row. */
-function runCode(call: Call, tasks: readonly Task[], row: number, label?: string) {
-  rememberCode(call, tasks, label ?? tasks.map(({ source }) => source.code).join(' '));
+async function runCode(call: Call, asked: readonly Task[], row: number, label?: string) {
+  const tasks = calledAt(call, row) ? await withCallLocals(call, asked) : asked;
+  rememberCode(call, tasks, label ?? asked.map(({ source }) => source.code).join(' '));
   return resultOf(call, tasks, { lineResult: { row, label } });
 }
 

@@ -9,6 +9,7 @@ import { jackIn } from './jack-in.ts';
 import { languageServer } from './language-server.ts';
 import { motions } from './motions.ts';
 import { reading } from './reading.ts';
+import { recording } from './record.ts';
 import { reloading } from './reload.ts';
 import { testing } from './test.ts';
 import { tools } from './tools.ts';
@@ -24,6 +25,7 @@ export const FEATURES: readonly Feature[] = [
   evaluation,
   reloading,
   testing,
+  recording,
   jackIn,
   reading,
   editing,

@@ -19,6 +19,7 @@ import { tapContents } from '../inspector/taps.ts';
 import { openInViewer } from '../inspector/viewer.ts';
 import { yank } from '../inspector/yank.ts';
 import { Page, type PageEvent } from '../page.ts';
+import { recordedValueAt } from '../recording/in-call.ts';
 
 /** While the REPL is slow to answer, a value's printed text is shown, if it is no longer than this. */
 const MAX_STAND_IN = 100_000;
@@ -129,7 +130,7 @@ export async function inspectorAction(action: string, event: PageEvent): Promise
 }
 
 async function inspect(context: Context): Promise<void> {
-  const shown = shownAt(context);
+  const shown = (await recordedValueAt(context)) ?? shownAt(context);
   const inspector = await open(context, valueIn(shown));
   const { repl, target } = context.buffer;
   const evaluator = repl.connectionOf(repl.languageOf(target))?.evaluator;
