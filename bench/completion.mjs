@@ -1,9 +1,5 @@
 // Completion by the language server, with 10,000 vars in the buffer's own namespace, which is the worst place for them.
-// It also runs alone, once the plugin is built: node bench/completion.mjs
-import { fileURLToPath } from 'node:url';
-import { startNrepl } from '../scripts/jvm.mjs';
-import { findNeovim } from '../scripts/setup.mjs';
-import { contenders, edit, evaluate, median, notebook, quantile, sample, scratch, sleep } from './rig.mjs';
+import { edit, evaluate, median, notebook, quantile, sample, scratch, sleep } from './rig.mjs';
 
 const VARS = `(doseq [verb ["get" "make" "parse" "read" "save" "send" "find" "map" "reduce" "update"]
         noun ["user" "order" "item" "price" "stock" "mail" "page" "row" "key" "file"]
@@ -59,18 +55,5 @@ export async function* completion(contender, jvmPort) {
     } finally {
       await screen.close();
     }
-  }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  findNeovim();
-  const server = await startNrepl();
-  try {
-    const rows = {};
-    for await (const { name, ...times } of completion(contenders([]).ours, server.port))
-      rows[name] = Object.fromEntries(Object.entries(times).map(([key, ms]) => [key, Number(ms.toFixed(1))]));
-    console.table(rows);
-  } finally {
-    await server.stop();
   }
 }

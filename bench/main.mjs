@@ -162,8 +162,8 @@ const PARTS = {
   async completion(port) {
     const { completion } = await import('./completion.mjs');
     table('Completion, with 10,000 vars', 'The first', 'Later ones', '95th percentile');
-    for await (const { name, first, median, worst } of completion(ours, port))
-      row(name, ms(first), ms(median), ms(worst));
+    for await (const { name, first, usual, worst } of completion(ours, port))
+      row(name, ms(first), ms(usual), ms(worst));
   },
 
   async faults(port) {

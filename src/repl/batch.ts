@@ -14,6 +14,8 @@ export interface LoadedFile {
   readonly copy?: { readonly text: string | undefined };
   /** The file was read at most this many ms ago. For one loaded before we connected, it is the server's age. */
   readonly age: number;
+  /** Set for a hot reload. The user asked for that by saving, so what it loaded over is not put back. */
+  readonly hot?: boolean;
 }
 
 /** What became of one form of a batch. */

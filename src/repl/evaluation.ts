@@ -59,8 +59,18 @@ export interface ReplError extends ThrownError {
   readonly frames?: readonly Frame[];
 }
 
+/** What a compiler has against code that it compiled all the same. */
+export interface Warning {
+  readonly message: string;
+  readonly place?: Place | undefined;
+}
+
 export type Outcome =
-  | { readonly state: 'done'; readonly value: PrintedValue | undefined }
+  | {
+      readonly state: 'done';
+      readonly value: PrintedValue | undefined;
+      readonly warnings?: readonly Warning[];
+    }
   | { readonly state: 'failed'; readonly error: ReplError }
   | { readonly state: 'interrupted' };
 
@@ -105,7 +115,7 @@ export type CallOutcome<T> =
  * `src/runtime/` that is loaded at its first call. It takes one argument, and JSON goes both ways.
  */
 export interface Runtime {
-  readonly platform: 'jvm' | 'bb' | 'nbb';
+  readonly platform: 'jvm' | 'bb' | 'nbb' | 'compiled';
   readonly lifetime: Lifetime;
   /** Calls a function on the tooling session. Rejects with a `Problem` if it throws or takes too long. */
   call<T>(name: string, argument?: unknown, options?: { readonly timeout?: number }): Promise<T>;

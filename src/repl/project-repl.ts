@@ -6,6 +6,7 @@
 import { Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
 import { choose, launch } from './connect/choice.ts';
+import { useWatchedBuild } from './connect/clojurescript.ts';
 import type { Connection } from './connect/connection.ts';
 import { Connections, type HeldConnection, isAlive, otherThan } from './connect/connections.ts';
 import { Connector } from './connect/connector.ts';
@@ -42,7 +43,7 @@ export class ProjectRepl {
 
   constructor(
     public project: Project,
-    private readonly owner: ReplOwner,
+    readonly owner: ReplOwner,
   ) {
     const newConnector = () => new Connector(owner, () => this.project);
     this.openings = new Openings(newConnector, () => owner.changed());
@@ -113,6 +114,12 @@ export class ProjectRepl {
     this.active = undefined;
     const connection = await this.connected(file);
     await this.waiting?.done;
+    if (
+      this.languageOf(file) === 'cljs' &&
+      connection.evaluator.language === 'clj' &&
+      !this.cljs?.lifetime.alive
+    )
+      await this.whileWaiting('starting ClojureScript', useWatchedBuild(this, connection));
     const evaluator = this.current(file) ?? connection.evaluator;
     const held = this.held.live(this.languageOf(file));
     this.active = held && { held, evaluator };

@@ -2,7 +2,7 @@ import type { Anchor } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Output } from '../present/output.ts';
 import type { Status } from '../present/result.ts';
-import type { EvalRequest, PrintedValue, ReplError } from '../repl/evaluation.ts';
+import type { EvalRequest, PrintedValue, ReplError, Warning } from '../repl/evaluation.ts';
 import { type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
 
 /** Whether a result still holds. */
@@ -60,6 +60,10 @@ export class Result {
     return this.outcome.state !== 'running' && this.outcome.state !== 'queued';
   }
 
+  get warnings(): readonly Warning[] {
+    return (this.outcome.state === 'done' && this.outcome.warnings) || [];
+  }
+
   /** Whether it failed, was interrupted, or has a test that failed. */
   get troubled(): boolean {
     return this.outcome.state !== 'done' || (this.tests !== undefined && verdictOf(this.tests) === 'failed');
@@ -108,9 +112,14 @@ export class Results<Key> extends Map<Key, Result> {
 
   /** The troubled results. Each frame asks, so this does not look at the many that are fine. */
   *troubled(): Generator<[Key, Result]> {
+    for (const entry of this.notable()) if (entry[1].troubled) yield entry;
+  }
+
+  /** The results that are troubled, or have a warning. */
+  *notable(): Generator<[Key, Result]> {
     for (const key of this.suspects) {
       const result = this.get(key);
-      if (result?.troubled) yield [key, result];
+      if (result && (result.troubled || result.warnings.length > 0)) yield [key, result];
       else this.suspects.delete(key);
     }
   }

@@ -12,9 +12,13 @@ const quiet = (ns: string, forms: readonly string[]): EvalRequest[] =>
 /** ClojureScript's `ns-unmap` is a macro, which takes only quoted symbols. These come from the reader, so they are ones. */
 const unmap = (ns: string, name: string): string => `(clojure.core/ns-unmap '${ns} '${name})`;
 
+/** Whether the REPL has namespaces as values. Compiled ClojureScript has them only in its compiler. */
+const hasNamespaces = ({ evaluator: { runtime } }: ReplState): boolean =>
+  runtime !== undefined && runtime.platform !== 'compiled';
+
 /** Also takes a var out of the namespaces that refer it, where the REPL can list those. */
-function unmapEverywhere({ evaluator }: ReplState, ns: string, name: string): string {
-  if (!evaluator.runBatch) return unmap(ns, name);
+function unmapEverywhere(state: ReplState, ns: string, name: string): string {
+  if (!hasNamespaces(state)) return unmap(ns, name);
   return `(clojure.core/when-let [v (clojure.core/get (clojure.core/ns-interns ${quoteSymbol(ns)}) ${quoteSymbol(name)})]
     (clojure.core/doseq [n (clojure.core/all-ns) [s x] (clojure.core/ns-refers n) :when (clojure.core/identical? x v)]
       (clojure.core/ns-unmap n s))
@@ -24,7 +28,7 @@ function unmapEverywhere({ evaluator }: ReplState, ns: string, name: string): st
 /** An `ns` form only adds, and refuses an alias that is taken. This drops what an older one had and the new has not. */
 export function dropOldImports(state: ReplState, ns: string, before: string, now: string): EvalRequest[] {
   const [old, kept] = [before, now].map((text) => state.analyses.ofText(text).imports);
-  if (!old || !kept || !state.evaluator.runBatch) return [];
+  if (!old || !kept || !hasNamespaces(state)) return [];
   const dropped = (key: 'aliases' | 'refers') =>
     old[key].filter((entry) => !kept[key].some((other) => `${other}` === `${entry}`)).map(([name]) => name);
   return quiet(ns, [

@@ -3,7 +3,7 @@
   the reader or the compiler stopped, and the frames. throwable.ts reads it."
   (:require [clj-notebook.runtime.values :as values]
             [clojure.string :as str]
-            #?@(:bb [[sci.core :as sci]] :cljs [[sci.core :as sci]])))
+            #?@(:bb [[sci.core :as sci]] :org.babashka/nbb [[sci.core :as sci]])))
 
 (def ^:private most-text 100000)
 
@@ -68,8 +68,8 @@
 
 (defn- interpreted-frames [chain]
   #?(:bb (some #(seq (sci/stacktrace %)) (filter placing? chain))
-     :clj nil
-     :cljs (some #(seq (sci/stacktrace %)) (filter placing? chain))))
+     :org.babashka/nbb (some #(seq (sci/stacktrace %)) (filter placing? chain))
+     :default nil))
 
 (defn describe [thrown]
   (let [chain (or (seq (take 50 (take-while some? (iterate cause-of thrown)))) [nil])
@@ -77,4 +77,5 @@
     {:chain (mapv link told)
      :place (some place (reverse (filter placing? chain)))
      :trace #?(:bb nil :clj (some (comp seq jvm-frames) (reverse chain)) :cljs nil)
+     #?@(:cljs [:stack (some #(when (instance? js/Error %) (.-stack %)) (reverse chain))])
      :calls (map (juxt (comp str :ns) :name :file :line) (take 1000 (interpreted-frames chain)))}))

@@ -72,7 +72,7 @@ export function noteLoads(state: ReplState, loaded: readonly LoadedFile[]): void
   const files = loaded.filter(({ path }) => !LIBRARY.test(path));
   if (files.length === 0) return;
   state.whileLoading(
-    files.map(({ ns }) => ns),
+    files.filter(({ hot }) => !hot).map(({ ns }) => ns),
     () => {
       const [clock, now] = [state.tick(), Date.now()];
       const loads = files.flatMap(({ ns, path, age, copy }) => {

@@ -1,85 +1,37 @@
 /**
- * A ClojureScript session is a session of a JVM nREPL that shadow-cljs or piggieback has switched
- * over to a JavaScript runtime. Our runtime namespace cannot load there, so it only evaluates forms.
+ * A ClojureScript session is a session of a JVM nREPL that shadow-cljs or piggieback has switched over to a
+ * JavaScript runtime. Where our runtime is on that JVM, it is compiled into JavaScript too: see `cljs/`.
  */
 import { Problem } from '../../problem.ts';
+import type { Project } from '../../project/root.ts';
 import { quoteSymbol } from '../../syntax/data.ts';
+import { USER_NS } from '../cljs/link.ts';
+import { PlainSession } from '../cljs/plain-session.ts';
+import { type SwitchedSession, upgrade } from '../cljs/upgrade.ts';
 import { deadline } from '../deadline.ts';
 import type { CljsDialect } from '../dialects/cljs-dialect.ts';
-import { refusal } from '../dialects/dialect.ts';
 import { evaluateOnJvm } from '../dialects/jvm.ts';
 import { piggieback } from '../dialects/piggieback.ts';
 import { shadow } from '../dialects/shadow.ts';
-import {
-  type EvalRequest,
-  type EvalResponse,
-  type Listener,
-  printed,
-  type Session,
-  SILENT,
-} from '../evaluation.ts';
+import { SILENT } from '../evaluation.ts';
 import { type Evaluator, toolingEval } from '../evaluator.ts';
 import { Lifetime } from '../lifetime.ts';
-import type { ProjectRepl } from '../project-repl.ts';
 import { describeAddress, dial } from '../transport/address.ts';
 import { NreplClient, type OutputSink } from '../transport/nrepl.ts';
 import { NreplSession } from '../transport/nrepl-session.ts';
-import { hasStatus, textIn } from '../transport/wire.ts';
 import type { Connection } from './connection.ts';
+import type { ReplOwner } from './owner.ts';
 
-const USER_NS = 'cljs.user';
-
-/** Both servers shift `*1` after any form, so it is saved before a quiet one, and put back after. */
-const SAVE_HISTORY = '(do (cljs.core/unchecked-set js/globalThis "cljNotebookHistory" [*1 *2 *3 *e]) nil)';
-/** The server's own shift then moves each into its place. */
-const RESTORE_HISTORY =
-  '(cljs.core/let [[a b c e] (cljs.core/unchecked-get js/globalThis "cljNotebookHistory")] (set! *1 b) (set! *2 c) (set! *e e) a)';
-
-class CljsSession implements Session {
-  /** Neither server refuses a namespace that it lacks, so each one's `ns` form is sent once. */
-  private readonly namespaces = new Set([USER_NS]);
-
-  constructor(
-    private readonly session: NreplSession,
-    private readonly dialect: CljsDialect,
-    private readonly lifetime: Lifetime,
-    /** Is told who hears the output that comes from now on. */
-    private readonly onListener: (output: OutputSink) => void,
-  ) {}
-
-  async evaluate(request: EvalRequest, listener: Listener): Promise<EvalResponse> {
-    if (request.ns !== undefined && !this.namespaces.has(request.ns)) return { state: 'no-namespace' };
-    this.onListener(listener.output);
-    const saved = request.quiet && (await this.send({ code: SAVE_HISTORY }, SILENT)).state === 'done';
-    const answer = await this.send(request, listener);
-    if (saved && this.lifetime.alive) await this.send({ code: RESTORE_HISTORY }, SILENT);
-    return answer;
-  }
-
-  private async send(
-    { code, ns, file, line, column }: EvalRequest,
-    listener: Listener,
-  ): Promise<EvalResponse> {
-    const { session, dialect, lifetime } = this;
-    const quota = { 'nrepl.middleware.print/quota': session.limits.quota };
-    const request = { code, ns, file, line, column, ...quota, ...dialect.options };
-    const replies = await lifetime.guard(session.eval(request, listener, () => true));
-    const { merged, report } = replies;
-    if (dialect.hasLeft(replies, code)) lifetime.end('The ClojureScript session has ended.');
-
-    const failure = dialect.failure(replies, code);
-    const output = failure ? failure.output : report;
-    if (output) listener.output('err', output);
-    if (failure)
-      return {
-        state: 'failed',
-        error: { ...failure.error, message: failure.error.message || refusal(merged) },
-      };
-    this.namespaces.add(textIn(merged, 'ns') ?? USER_NS);
-    const cut = hasStatus(merged, 'nrepl.middleware.print/truncated');
-    return { state: 'done', value: printed(textIn(merged, 'value') || 'nil', session.limits, cut) };
-  }
+/** A project's REPLs, as far as its ClojureScript session goes. */
+interface SessionHolder {
+  cljs: Evaluator | undefined;
+  readonly project: Project;
+  readonly owner: ReplOwner;
+  connected(file: string, language: 'cljs'): Promise<Connection>;
 }
+
+/** The lifetime of each project's session. It outlasts the evaluators of the session's JS runtimes. */
+const sessions = new WeakMap<SessionHolder, { readonly name: string; readonly lifetime: Lifetime }>();
 
 async function findDialect({ evaluator, protocol }: Connection): Promise<CljsDialect | undefined> {
   // shadow-cljs comes first, since it has a stand-in for piggieback.
@@ -99,7 +51,12 @@ export const runsClojureScript = async (connection: Connection): Promise<boolean
  * comes on it is this session's: piggieback before 0.6.2 sends every output under the id of the
  * request that started it.
  */
-async function openSession(connection: Connection, dialect: CljsDialect, build: string, log: OutputSink) {
+async function openSession(
+  connection: Connection,
+  dialect: CljsDialect,
+  build: string,
+  log: OutputSink,
+): Promise<SwitchedSession> {
   const { address, evaluator } = connection;
   const { limits } = evaluator;
   const code = dialect.select(build);
@@ -117,12 +74,15 @@ async function openSession(connection: Connection, dialect: CljsDialect, build: 
     socketLifetime.end('No session was opened.');
     throw error;
   });
-  lifetime.onEnd(async (reason) => {
+  const goodbyes: (() => Promise<unknown>)[] = [];
+  const leave = async (reason: string) => {
+    for (const goodbye of goodbyes) await goodbye();
     const quitting = dialect.quit && session.eval({ code: dialect.quit }, SILENT, () => true);
     if (quitting) await deadline(quitting, limits.timeout, '').catch(() => undefined);
-    session.close();
+    void session.close();
     socketLifetime.end(reason);
-  });
+  };
+  lifetime.onEnd((reason) => evaluator.lifetime.linger(leave(reason)));
   lifetime.onEnd(evaluator.lifetime.onEnd((reason) => lifetime.end(reason)));
 
   const answer = await lifetime.guard(evaluateOnJvm(session, { code }, { ...SILENT, output }));
@@ -131,12 +91,13 @@ async function openSession(connection: Connection, dialect: CljsDialect, build: 
     lifetime.end(`Cannot start ${name}: ${why}`);
     throw new Problem(lifetime.reason);
   }
-  const user = new CljsSession(session, dialect, lifetime, (listening) => {
+  const hear = (listening: OutputSink) => {
     sink = listening;
-  });
+  };
+  const user = new PlainSession(session, dialect, lifetime, hear);
   // `*1` lives in the JS runtime, so a second session could not leave it alone.
   const tooling = { evaluate: () => Promise.reject(new Problem(`${name} has no tooling session for this.`)) };
-  return {
+  const plain: Evaluator = {
     name,
     language: 'cljs',
     userNs: USER_NS,
@@ -145,7 +106,52 @@ async function openSession(connection: Connection, dialect: CljsDialect, build: 
     user,
     tooling,
     toolingCode: {},
-  } satisfies Evaluator;
+  };
+  return { dialect, build, session, plain, goodbyes, hear };
+}
+
+async function switchTo(
+  repl: SessionHolder,
+  connection: Connection,
+  dialect: CljsDialect,
+  build: string,
+  log: OutputSink,
+) {
+  const { owner } = repl;
+  const replace = () => sessions.get(repl)?.lifetime.end('The ClojureScript session was replaced.');
+  // A second browser environment would want the port of the first.
+  if (sessions.get(repl)?.name === dialect.name(build)) replace();
+  if (dialect.caution) owner.warn(dialect.caution);
+  const switched = await openSession(connection, dialect, build, log);
+  replace();
+  sessions.set(repl, switched.plain);
+
+  const use = (evaluator: Evaluator) => {
+    repl.cljs = evaluator;
+    evaluator.lifetime.onEnd(() => {
+      // Whoever ends the project's evaluator ends its session.
+      if (repl.cljs === evaluator) switched.plain.lifetime.end(evaluator.lifetime.reason ?? '');
+      owner.changed();
+    });
+  };
+  const { runtime } = connection.evaluator;
+  if (runtime) await upgrade(switched, { jvm: runtime, owner, project: () => repl.project, use });
+  else use(switched.plain);
+  return repl.cljs;
+}
+
+const askerOf =
+  ({ evaluator }: Connection) =>
+  async (code: string) =>
+    (await toolingEval(evaluator, code)).text;
+
+/** Opens a session if the server watches exactly one build. That is no guess, and starts nothing. */
+export async function useWatchedBuild(repl: SessionHolder, connection: Connection): Promise<void> {
+  const dialect = await findDialect(connection);
+  const [build, ...others] = (await dialect?.watched(askerOf(connection))) ?? [];
+  if (!dialect || build === undefined || others.length > 0) return;
+  repl.owner.say(`.cljs files use ${dialect.name(build)}, the one build that is watched.`);
+  await switchTo(repl, connection, dialect, build, repl.owner.stray);
 }
 
 export interface SessionWish {
@@ -160,7 +166,7 @@ export interface SessionWish {
 
 /** Gives a project an evaluator for ClojureScript. Gives nothing if the user picks no build. */
 export async function startClojureScript(
-  repl: ProjectRepl,
+  repl: SessionHolder,
   wish: SessionWish,
 ): Promise<Evaluator | undefined> {
   const connection = await repl.connected(wish.file, 'cljs');
@@ -176,17 +182,7 @@ export async function startClojureScript(
     );
   }
   const builds =
-    wish.build === undefined
-      ? await dialect.builds(async (code) => (await toolingEval(evaluator, code)).text)
-      : [wish.build.replace(/^:/, '')];
+    wish.build === undefined ? await dialect.builds(askerOf(connection)) : [wish.build.replace(/^:/, '')];
   const build = builds.length === 1 ? builds[0] : await wish.pick(builds);
-  if (build === undefined) return undefined;
-
-  const replace = () => repl.cljs?.lifetime.end('The ClojureScript session was replaced.');
-  // A second browser environment would want the port of the first.
-  if (repl.cljs?.name === dialect.name(build)) replace();
-  const opened = await openSession(connection, dialect, build, wish.log);
-  replace();
-  repl.cljs = opened;
-  return opened;
+  return build === undefined ? undefined : switchTo(repl, connection, dialect, build, wish.log);
 }

@@ -15,6 +15,10 @@ export interface CljsDialect {
   name(build: string): string;
   /** The builds to choose from. `evaluate` runs Clojure on the server, and gives the printed value. */
   builds(evaluate: (code: string) => Promise<string>): Promise<string[]>;
+  /** The builds that are running already, so that using one starts nothing. */
+  watched(evaluate: (code: string) => Promise<string>): Promise<string[]>;
+  /** What the user should know before a session starts. */
+  readonly caution?: string;
   /** Code that switches the session that it runs in. */
   select(build: string): string;
   /** What each evaluation is sent with. */

@@ -9,6 +9,10 @@ export const piggieback: CljsDialect = {
   ns: 'cider.piggieback',
   name: (environment) => `piggieback ${environment}`,
   builds: async () => ['node'],
+  watched: async () => [],
+  // Neither environment takes an address to listen on: their `:host` is only where they connect to.
+  caution:
+    "ClojureScript's own node and browser environments listen on every network interface, not only on loopback, until the session ends.",
   select(environment) {
     if (!ENVIRONMENTS.includes(environment)) {
       throw new Problem(`Piggieback starts ${ENVIRONMENTS.join(' or ')}, not "${environment}".`);

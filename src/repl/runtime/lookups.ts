@@ -12,7 +12,7 @@ const FOREVER = 2 ** 30;
 /** What compiling the module may take beyond the usual limit, in ms. */
 const LOADING_TIME = 10_000;
 
-export function runtimeLookups(runtime: Runtime, { timeout }: Limits): Lookups {
+export function runtimeLookups(runtime: Pick<Runtime, 'platform' | 'call'>, { timeout }: Limits): Lookups {
   let patience = timeout + LOADING_TIME;
 
   // A call that runs out of time is interrupted, and a server that ignores that is dropped. Mere typing

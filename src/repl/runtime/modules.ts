@@ -18,6 +18,7 @@ const FILE_TYPES: Readonly<Record<Platform, readonly string[]>> = {
   jvm: ['clj', 'cljc'],
   bb: ['cljc', 'clj'],
   nbb: ['cljs', 'cljc'],
+  compiled: ['compiled.cljs', 'cljs', 'cljc'],
 };
 /** A string constant of the JVM holds 65,535 bytes, and a character can take three. */
 const LONGEST_PIECE = 20_000;
@@ -101,6 +102,8 @@ const withoutMacroSpecs = (code: string): string =>
 
 /** Code that loads `batch` and all that it needs, unless the server has them. The core loads any other module. */
 export function bootstrap(platform: Platform): string {
+  // There the editor has each module compiled, before the first request.
+  if (platform === 'compiled') return 'nil';
   const sources = sourcesOf('batch', platform, new Set());
   const text = (source: string) => `(clojure.core/str ${quoteInPieces(source)})`;
   const settled = (code: string) =>

@@ -29,7 +29,7 @@ const MUNGED_PATTERN = new RegExp(`_(${Object.keys(MUNGED).join('|')})_|_`, 'g')
 /** How much of a printed exception is read. Only one with huge or endless ex-data is longer. */
 const MAX_READ = 200_000;
 
-const demunge = (name: string): string =>
+export const demunge = (name: string): string =>
   name.replace(MUNGED_PATTERN, (_, word?: string) => MUNGED[word ?? ''] ?? '-');
 
 const knownFile = (file: string | null | undefined): string | undefined =>

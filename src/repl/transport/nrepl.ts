@@ -148,6 +148,11 @@ export class NreplClient {
     return lifetime.guard(this.exchange(request, onReply, late));
   }
 
+  /** A request whose replies go on after its `done`, for as long as the connection lasts. */
+  subscribe(request: Message, onReply: (reply: Message) => void): void {
+    this.pending.set(this.post(request), onReply);
+  }
+
   /** A request that may come after the connection has ended. Resolves to whether it was answered in time. */
   lastRequest(request: Message): Promise<boolean> {
     return this.briefly(this.exchange(request, () => {}));

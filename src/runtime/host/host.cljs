@@ -3,6 +3,7 @@
   outlast a promise here, so the context travels in Node's AsyncLocalStorage."
   (:require ["node:async_hooks" :refer [AsyncLocalStorage AsyncResource]]
             [clj-notebook.runtime.json :as json]
+            [clj-notebook.runtime.printing :as printing]
             [nbb.core :as nbb]
             [sci.core :as sci]))
 
@@ -22,31 +23,9 @@
 
 (def held identity)
 
-(defn overflow? [e]
-  (some #(and (instance? js/RangeError %) (re-find #"call stack" (ex-message %))) [e (ex-cause e)]))
+(def overflow? printing/overflow?)
 
-(defn print-within [value quota]
-  (let [parts #js []
-        size (volatile! 0)
-        ;; Only a collection can be told to print on a writer, so the value goes in a list.
-        full? #(> @size (+ quota 2))
-        writer (reify IWriter
-                 (-write [_ text]
-                   (let [text (str text)]
-                     (.push parts text)
-                     (vswap! size + (count text))
-                     (when (full?) (throw (js/Error. "The print quota is used up.")))))
-                 (-flush [_]))]
-    (try
-      ;; pr-str is what puts the print settings in force.
-      (binding [*print-level* (some-> *print-level* inc)
-                *print-length* (some-> *print-length* (max 1))]
-        (pr-str (reify IPrintWithWriter
-                  (-pr-writer [_ _ options] (-pr-writer (list value) writer options)))))
-      (catch :default e (when-not (full?) (throw e))))
-    (if (full?)
-      {:text (.slice (.join parts "") 1 (inc quota)) :cut true}
-      {:text (.slice (.join parts "") 1 -1) :cut false})))
+(def print-within printing/print-within)
 
 (defn send! [session frames]
   (let [frames (into (first (reset-vals! (:held-back session) [])) frames)
@@ -95,6 +74,15 @@
   ;; The server binds *print-length* afresh for each request.
   (set! *print-length* @(:print-length (:session (context))))
   (f))
+
+(defn on-uncaught
+  "Calls f with what a timer or a promise of the present request throws. Returns the way to stop."
+  [f]
+  (let [own (context)
+        events ["uncaughtException" "unhandledRejection"]
+        listener #(when (identical? own (context)) (f %))]
+    (doseq [event events] (.on js/process event listener))
+    #(doseq [event events] (.off js/process event listener))))
 
 (defn load-source [name source]
   (binding [nbb/*file* name] (nbb/load-string source)))

@@ -8,5 +8,7 @@
 
 (defn- keyword-text [k] (subs (str k) 1))
 
+(defn plain [x] (clj->js x :keyword-fn keyword-text))
+
 (defn write [x]
-  (.replace (js/JSON.stringify (clj->js x :keyword-fn keyword-text)) not-ascii escape))
+  (.replace (js/JSON.stringify (plain x)) not-ascii escape))

@@ -33,7 +33,9 @@
 (defn type-name [x]
   #?(:bb (if (record? x) (str (type x)) (.getName (class x)))
      :clj (.getTypeName (class x))
-     :cljs (if (fn? (type x)) (.-name (type x)) (str (or (type x) "Object")))))
+     :cljs (cond (not (fn? (type x))) (str (or (type x) "Object"))
+                 (.-cljs$lang$type (type x)) (str/replace (pr-str (type x)) "/" ".")
+                 :else (.-name (type x)))))
 
 (defn opener [x]
   (cond (record? x) (str "#" (type-name x) "{")

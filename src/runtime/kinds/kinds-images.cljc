@@ -6,12 +6,13 @@
 
 (defn- data-url [mime content]
   (text (str "data:" mime ";base64,"
-             #?(:cljs (.toString (js/Buffer.from content) "base64")
+             #?(:org.babashka/nbb (.toString (js/Buffer.from content) "base64")
+                :cljs (js/btoa (.join (js/Array.from content #(js/String.fromCharCode %)) ""))
                 :default (.encodeToString (java.util.Base64/getEncoder) ^bytes content)))))
 
 (defn- file-url [path]
   (let [mime (if (str/ends-with? (str/lower-case path) ".svg") "image/svg+xml" "application/octet-stream")
-        #?@(:cljs [fs (js/require "node:fs")
+        #?@(:cljs [fs (if (exists? js/require) (js/require "node:fs") (refuse "a browser cannot read files"))
                    length (when-let [stat (.statSync fs path #js {:throwIfNoEntry false})]
                             (when (.isFile stat) (.-size stat)))]
             :default [file (java.io.File. ^String path)

@@ -7,18 +7,20 @@
 (def ^:private most-values 5000)
 (def ^:private most-levels 20)
 
-#?(:cljs (deftype Probe []))
+#?(:org.babashka/nbb (deftype Probe []))
 
 (defn type?
   "Whether a value is a class, or a type that SCI has made."
   [x]
-  #?(:cljs (identical? (type x) (type Probe))
+  #?(:org.babashka/nbb (identical? (type x) (type Probe))
+     :cljs (and (fn? x) (true? (.-cljs$lang$type x)))
      :default (and (some? x) (or (class? x) (= "sci.lang.Type" (.getName (class x)))))))
 
 (defn plain?
   "Whether a value's type is the platform's own, so that going through it runs nobody's code."
   [x]
-  #?(:cljs (not (type? (type x)))
+  #?(:org.babashka/nbb (not (type? (type x)))
+     :cljs (or (not (type? (type x))) (str/starts-with? (pr-str (type x)) "cljs.core/"))
      :default (some? (re-find #"^(clojure\.lang\.(?!Enumeration|Iterator)|java\.util\.)" (.getName (class x))))))
 
 (defn- realised-items
@@ -78,7 +80,11 @@
   "Whether a value is a thread, an executor, a channel, a future or a promise, or can be closed or stopped."
   [x]
   #?(:cljs (and (instance? js/Object x)
-                (or (instance? js/Promise x) (some #(fn? (property x %)) endings)))
+                (or (instance? js/Promise x)
+                    ;; A library's own atom, such as Reagent's, or a channel of core.async.
+                    #?(:org.babashka/nbb false
+                       :cljs (or (satisfies? IAtom x) (property x "cljs$core$async$impl$protocols$Channel$")))
+                    (some #(fn? (property x %)) endings)))
      :default (or (instance? clojure.lang.IBlockingDeref x)
                   (instance? Thread x)
                   (instance? java.io.Closeable x)
@@ -116,7 +122,11 @@
   "The name of a value's type, or of a protocol that it has, if that name now means another."
   [x]
   (when-not (or (scalar? x) (fn? x))
-    #?(:cljs (replaced-in-sci x)
+    #?(:org.babashka/nbb (replaced-in-sci x)
+       :cljs (when-not (plain? x)
+               (let [name (pr-str (type x))
+                     now (some-> (resolve (symbol name)) deref)]
+                 (when (and now (not (identical? now (type x)))) (str/replace name "/" "."))))
        :bb (replaced-in-sci x)
        :clj (some #(when (replaced-class? %) (.getName ^Class %)) (cons (class x) (.getInterfaces (class x)))))))
 

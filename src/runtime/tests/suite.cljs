@@ -1,5 +1,5 @@
 (ns clj-notebook.runtime.suite
-  "Runs the tests of one namespace as cljs.test does on nbb, where a test or a fixture may be async.
+  "Runs the tests of one namespace as cljs.test does, where a test or a fixture may be async.
   suite.clj is its counterpart, and tells what the editor hears."
   (:require [clj-notebook.runtime.core :as core]
             [clj-notebook.runtime.failures :as failures]
@@ -46,6 +46,13 @@
 
           (and (not standard?) (seq printed)) (print printed))))
 
+(defn- placed
+  "The compiler drops the position of a quoted form, and puts it into the event."
+  [{:keys [expected line column] :as event}]
+  (cond-> event
+    (and line column (seq? expected) (not (:line (meta expected))))
+    (update :expected vary-meta assoc :line line :column column)))
+
 (defn- hear! [{:keys [report log current ended] :as run} {:keys [type] :as event}]
   (when (#{:pass :fail :error} type)
     (failures/count-turn! log event))
@@ -57,14 +64,11 @@
   "A promise that (f done) settles. What a timer or a promise of f's throws would leave it waiting
   for ever, so that rejects it."
   [f]
-  (let [context (host/context)
-        events ["uncaughtException" "unhandledRejection"]
-        listener (atom nil)]
+  (let [stop-listening (atom nil)]
     (-> (js/Promise. (fn [resolve reject]
-                       (reset! listener (fn [thrown] (when (identical? context (host/context)) (reject thrown))))
-                       (doseq [event events] (.on js/process event @listener))
+                       (reset! stop-listening (host/on-uncaught reject))
                        (f resolve)))
-        (.finally #(doseq [event events] (.off js/process event @listener))))))
+        (.finally #(@stop-listening)))))
 
 (defn- in-turn [f items]
   (reduce (fn [before item] (.then before #(f item))) (js/Promise.resolve) items))
@@ -78,9 +82,11 @@
         (.then #(call-all (reverse (keep :after fixtures)))))))
 
 (defn- await-taps
-  "tap> delivers on a timer. Without this wait, a test's taps would show under a later test."
+  "tap> delivers on a timer. Without this wait, a test's taps would show under a later test.
+  In a hidden tab a timer takes a second, which is too much for each test."
   [_]
-  (js/Promise. #(js/setTimeout % 0)))
+  (when-not (some-> (unchecked-get js/globalThis "document") (unchecked-get "hidden"))
+    (js/Promise. #(js/setTimeout % 0))))
 
 (defn- run-async-test [{:keys [ended]} test-var]
   (-> (until-done (fn [done] (reset! ended done) (t/test-var test-var)))
@@ -95,13 +101,14 @@
     (when-not @done?
       (throw (js/Error. "An async test needs its fixtures to be maps of :before and :after.")))))
 
-(defn- run-in-fixtures [{:keys [ns] :as run} tests]
+(defn- run-in-fixtures [{:keys [ns stopped?] :as run} tests]
   (let [[once each] (map #(some-> (get (ns-interns ns) %) deref) '[cljs-test-once-fixtures cljs-test-each-fixtures])
         fixtures (concat once each)]
     (cond (every? map? fixtures)
           (around once #(in-turn (fn [test-var]
-                                   (start! run test-var)
-                                   (.then (around each (fn [] (run-async-test run test-var))) await-taps))
+                                   (when-not (stopped?)
+                                     (start! run test-var)
+                                     (.then (around each (fn [] (run-async-test run test-var))) await-taps)))
                                  tests))
 
           (every? fn? fixtures)
@@ -111,16 +118,15 @@
 
           :else (throw (js/Error. "The fixtures of a namespace must all be functions, or all be maps.")))))
 
-(defn run
-  "nbb has no interrupt, so no run is ever stopped."
-  [ns choose _stopped?]
+(defn run [ns choose stopped?]
   (let [tests (choose (tests-of ns))
         real t/report
-        run {:ns ns :report real :log (atom failures/empty-log) :current (atom nil) :ended (atom (fn []))}]
+        run {:ns ns :stopped? stopped? :report real
+             :log (atom failures/empty-log) :current (atom nil) :ended (atom (fn []))}]
     (when (seq tests)
       ;; The library's own printing obeys no print setting, so an endless value would hang it.
       (t/set-env! (assoc (t/empty-env) :formatter #(failures/text-of % 1000)))
-      (alter-var-root #'t/report (constantly #(hear! run %)))
+      (alter-var-root #'t/report (constantly #(hear! run (placed %))))
       (start! run (first tests))
       (-> (js/Promise.resolve)
           (.then #(binding [*ns* ns]

@@ -1,0 +1,17 @@
+;; As much of shadow-cljs's API as the plugin calls. server.js keeps the build's state in worker.edn.
+(ns shadow.cljs.devtools.api
+  (:require [clojure.edn :as edn]))
+
+(defn- state [] (edn/read-string (slurp "worker.edn")))
+
+(defn active-builds [] (:watched (state)))
+
+(defn get-build-ids [] #{:app :npm})
+
+(defn watch [_] :already-watching)
+
+(defn nrepl-select [build] [:selected build])
+
+(defn get-worker [build]
+  (when (contains? (active-builds) build)
+    {:state-ref (atom (state))}))
