@@ -2,7 +2,7 @@ import { Problem } from '../problem.ts';
 import { type BytePosition, fromBytes } from '../syntax/position.ts';
 import type { Call, Command, Context, Query } from './command.ts';
 import type { Editor } from './editor.ts';
-import { health } from './features/health.ts';
+import { health } from './features/connecting/health.ts';
 import { FEATURES } from './features/index.ts';
 import type { View } from './paint/marks.ts';
 import { jarLines } from './sources.ts';

@@ -1,18 +1,18 @@
 /** The answers of the language server that `lsp/server.lua` runs inside Neovim, and those of 'omnifunc'. */
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { callAt } from '../../analysis/call.ts';
-import { symbolAt } from '../../cells/cursor.ts';
-import { isInCode } from '../../cells/enclosing.ts';
-import { Problem } from '../../problem.ts';
-import { deadline } from '../../repl/deadline.ts';
-import type { Lookups, NameContext, NameKind } from '../../repl/lookups.ts';
-import { toBytes } from '../../syntax/position.ts';
-import type { Context, Feature } from '../command.ts';
-import { completionsAt, typedAt, warmUpCompletion } from '../lsp/completion.ts';
-import { arglistLines, docLines, markdownOf, signatureHelp } from '../lsp/docs.ts';
-import { describe, evaluatorOf, isSymbol, scopeAt, sourceOf } from '../lsp/names.ts';
-import { isOfferedElsewhere } from '../lsp/offers.ts';
+import { callAt } from '../../../analysis/call.ts';
+import { symbolAt } from '../../../cells/cursor.ts';
+import { isInCode } from '../../../cells/enclosing.ts';
+import { Problem } from '../../../problem.ts';
+import { deadline } from '../../../repl/deadline.ts';
+import type { Lookups, NameContext, NameKind } from '../../../repl/lookups.ts';
+import { toBytes } from '../../../syntax/position.ts';
+import type { Context, Feature } from '../../command.ts';
+import { completionsAt, typedAt, warmUpCompletion } from '../../lsp/completion.ts';
+import { arglistLines, docLines, markdownOf, signatureHelp } from '../../lsp/docs.ts';
+import { describe, evaluatorOf, isSymbol, scopeAt, sourceOf } from '../../lsp/names.ts';
+import { isOfferedElsewhere } from '../../lsp/offers.ts';
 
 /** The protocol's `CompletionItemKind`. */
 const ITEM_KINDS: Record<NameKind, number> = {

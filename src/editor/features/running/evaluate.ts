@@ -1,22 +1,22 @@
-import { analyse } from '../../analysis/cell-analysis.ts';
-import { localHint } from '../../analysis/context.ts';
-import type { Cell } from '../../cells/cell.ts';
-import { cellAround, cellAt, codeCellAt, formAt, nestedRichForm, symbolAt } from '../../cells/cursor.ts';
-import { step } from '../../cells/motion.ts';
-import { allCells, cellsAbove, cellsBelow, cellsInRange } from '../../cells/selection.ts';
-import { count, Problem } from '../../problem.ts';
-import type { Result } from '../../results/result.ts';
-import type { Runner } from '../../running/runner.ts';
-import { cellTasks, codeTask, codeTasks, type Task } from '../../running/task.ts';
-import { compare, fromBytes, type Range, toBytes } from '../../syntax/position.ts';
-import { headsAt } from '../../workspace/heads-at.ts';
-import { type Call, choose, type Effect, type Feature } from '../command.ts';
-import { type Dispatch, dispatch } from '../dispatch.ts';
-import { calledAt, withCallLocals } from '../recording/in-call.ts';
-import { evaluateInContext } from './context.ts';
+import { analyse } from '../../../analysis/cell-analysis.ts';
+import { localHint } from '../../../analysis/context.ts';
+import type { Cell } from '../../../cells/cell.ts';
+import { cellAround, cellAt, codeCellAt, formAt, nestedRichForm, symbolAt } from '../../../cells/cursor.ts';
+import { step } from '../../../cells/motion.ts';
+import { allCells, cellsAbove, cellsBelow, cellsInRange } from '../../../cells/selection.ts';
+import { count, Problem } from '../../../problem.ts';
+import type { Result } from '../../../results/result.ts';
+import type { Runner } from '../../../running/runner.ts';
+import { cellTasks, codeTask, codeTasks, type Task } from '../../../running/task.ts';
+import { compare, fromBytes, type Range, toBytes } from '../../../syntax/position.ts';
+import { headsAt } from '../../../workspace/heads-at.ts';
+import { type Call, choose, type Effect, type Feature } from '../../command.ts';
+import { type Dispatch, dispatch } from '../../dispatch.ts';
+import { calledAt, withCallLocals } from '../../recording/in-call.ts';
 import { isDataFile, readCells } from './edn.ts';
 import { evaluatePrevious, remember } from './previous.ts';
 import { rerunDependents, runNeeded, runStale } from './reload.ts';
+import { evaluateInContext } from './with-locals.ts';
 
 /** Dispatches tasks, and resolves to the result of the last, if it has run. */
 async function resultOf(call: Call, tasks: readonly Task[], options: Dispatch): Promise<Result | undefined> {

@@ -1,21 +1,21 @@
 /** `:CljRecord` and `:CljCall`. */
-import { codeCellAt } from '../../cells/cursor.ts';
-import { count, Problem } from '../../problem.ts';
-import { type CallChoice, callsOf, callTree } from '../../recording/call-list.ts';
-import { RecordJob } from '../../recording/record.ts';
-import { Recorder, type Recording } from '../../recording/recorder.ts';
-import type { ReplState } from '../../staleness/repl-state.ts';
-import { toBytes } from '../../syntax/position.ts';
-import { type Call, choose, type Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
-import type { Editor } from '../editor.ts';
+import { codeCellAt } from '../../../cells/cursor.ts';
+import { count, Problem } from '../../../problem.ts';
+import { type CallChoice, callsOf, callTree } from '../../../recording/call-list.ts';
+import { RecordJob } from '../../../recording/record.ts';
+import { Recorder, type Recording } from '../../../recording/recorder.ts';
+import type { ReplState } from '../../../staleness/repl-state.ts';
+import { toBytes } from '../../../syntax/position.ts';
+import { type Call, choose, type Feature } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
+import type { Editor } from '../../editor.ts';
 import {
   type RecordedCell,
   recordedCellAt,
   recordedCells,
   recorders,
   recordersOf,
-} from '../recording/recorded-cells.ts';
+} from '../../recording/recorded-cells.ts';
 
 function recorderFor(editor: Editor, state: ReplState): Recorder {
   const known = [...recorders].find((each) => each.state === state);

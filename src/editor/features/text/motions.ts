@@ -1,6 +1,6 @@
-import { select, step } from '../../cells/motion.ts';
-import { toByteRange, toBytes } from '../../syntax/position.ts';
-import type { Context, Feature } from '../command.ts';
+import { select, step } from '../../../cells/motion.ts';
+import { toByteRange, toBytes } from '../../../syntax/position.ts';
+import type { Context, Feature } from '../../command.ts';
 
 export const motions: Feature = {
   queries: {

@@ -1,13 +1,21 @@
 /** An .edn file holds data, so "running" one of its cells only reads it. No REPL is involved. */
-import type { Cell } from '../../cells/cell.ts';
-import { Output } from '../../present/output.ts';
-import type { Outcome } from '../../repl/evaluation.ts';
-import { Result } from '../../results/result.ts';
-import { dataKey, entries } from '../../syntax/data.ts';
-import { canonical, delimiters, descendants, type Form, isAtom, isValue, read } from '../../syntax/form.ts';
-import type { NotebookBuffer } from '../buffer.ts';
-import type { Context } from '../command.ts';
-import { doneEvent } from '../dispatch.ts';
+import type { Cell } from '../../../cells/cell.ts';
+import { Output } from '../../../present/output.ts';
+import type { Outcome } from '../../../repl/evaluation.ts';
+import { Result } from '../../../results/result.ts';
+import { dataKey, entries } from '../../../syntax/data.ts';
+import {
+  canonical,
+  delimiters,
+  descendants,
+  type Form,
+  isAtom,
+  isValue,
+  read,
+} from '../../../syntax/form.ts';
+import type { NotebookBuffer } from '../../buffer.ts';
+import type { Context } from '../../command.ts';
+import { doneEvent } from '../../dispatch.ts';
 
 export const isDataFile = ({ book }: NotebookBuffer): boolean => book.file?.endsWith('.edn') === true;
 

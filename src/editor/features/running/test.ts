@@ -1,26 +1,26 @@
 /** `:CljTest`: picks the tests of a scope, and ends with one line and the failures in the quickfix list. */
-import { shortName } from '../../analysis/scope.ts';
-import { errorTitle } from '../../present/error.ts';
-import { harmless } from '../../present/line.ts';
-import { failureTitle } from '../../present/tests/failures.ts';
-import { Problem } from '../../problem.ts';
-import { filesUnder, sourceFolders } from '../../project/source-folders.ts';
-import type { Result } from '../../results/result.ts';
-import { errorRow } from '../../results/trace-places.ts';
-import type { TestRecord } from '../../running/observer.ts';
-import type { Runner } from '../../running/runner.ts';
-import type { Task } from '../../running/task.ts';
-import { describeProgress, describeTests, hasFailed } from '../../running/test-run.ts';
-import { Updater } from '../../running/updater.ts';
-import type { ReplState } from '../../staleness/repl-state.ts';
-import { type Position, toBytes } from '../../syntax/position.ts';
-import { placeFailures } from '../../testing/failure-places.ts';
-import { ALWAYS_WITHOUT, keysWrittenIn, Selection, selectorsOf } from '../../testing/selectors.ts';
-import { failedTests, prepareSuite, type Suite, staleTests } from '../../testing/suite.ts';
-import { projectTestFiles, testFilesOf } from '../../testing/test-files.ts';
-import type { Call, Context, Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
-import type { Editor } from '../editor.ts';
+import { shortName } from '../../../analysis/scope.ts';
+import { errorTitle } from '../../../present/error.ts';
+import { harmless } from '../../../present/line.ts';
+import { failureTitle } from '../../../present/tests/failures.ts';
+import { Problem } from '../../../problem.ts';
+import { filesUnder, sourceFolders } from '../../../project/source-folders.ts';
+import type { Result } from '../../../results/result.ts';
+import { errorRow } from '../../../results/trace-places.ts';
+import type { TestRecord } from '../../../running/observer.ts';
+import type { Runner } from '../../../running/runner.ts';
+import type { Task } from '../../../running/task.ts';
+import { describeProgress, describeTests, hasFailed } from '../../../running/test-run.ts';
+import { Updater } from '../../../running/updater.ts';
+import type { ReplState } from '../../../staleness/repl-state.ts';
+import { type Position, toBytes } from '../../../syntax/position.ts';
+import { placeFailures } from '../../../testing/failure-places.ts';
+import { ALWAYS_WITHOUT, keysWrittenIn, Selection, selectorsOf } from '../../../testing/selectors.ts';
+import { failedTests, prepareSuite, type Suite, staleTests } from '../../../testing/suite.ts';
+import { projectTestFiles, testFilesOf } from '../../../testing/test-files.ts';
+import type { Call, Context, Feature } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
+import type { Editor } from '../../editor.ts';
 
 interface TestScope {
   /** `ns` is the namespace that the cursor was in. */

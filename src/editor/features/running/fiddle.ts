@@ -1,18 +1,18 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { allCells } from '../../cells/selection.ts';
-import { harmless } from '../../present/line.ts';
-import { Problem } from '../../problem.ts';
-import { type Role, roleOf } from '../../project/fiddle.ts';
-import { readMappings, SETTINGS, sharedMappings, staysInside } from '../../project/fiddle-settings.ts';
-import { isFile, reasonOf, upward } from '../../project/files.ts';
-import { findProject } from '../../project/root.ts';
-import type { LiveNotebook } from '../../results/live-notebook.ts';
-import { cellTasks } from '../../running/task.ts';
-import type { NotebookBuffer } from '../buffer.ts';
-import type { Call, Context, Effect, Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
-import type { Editor } from '../editor.ts';
+import { allCells } from '../../../cells/selection.ts';
+import { harmless } from '../../../present/line.ts';
+import { Problem } from '../../../problem.ts';
+import { type Role, roleOf } from '../../../project/fiddle.ts';
+import { readMappings, SETTINGS, sharedMappings, staysInside } from '../../../project/fiddle-settings.ts';
+import { isFile, reasonOf, upward } from '../../../project/files.ts';
+import { findProject } from '../../../project/root.ts';
+import type { LiveNotebook } from '../../../results/live-notebook.ts';
+import { cellTasks } from '../../../running/task.ts';
+import type { NotebookBuffer } from '../../buffer.ts';
+import type { Call, Context, Effect, Feature } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
+import type { Editor } from '../../editor.ts';
 
 /** The source from which each fiddle was last opened or run. */
 const cameFrom = new Map<string, string>();

@@ -1,22 +1,22 @@
 /** The commands that work out for themselves what to run: `stale`, `needed`, `rerun_dependents` and `:CljReload`. */
-import { labelOf } from '../../analysis/scope.ts';
-import { inSlices } from '../../analysis/slices.ts';
-import { codeCellAt } from '../../cells/cursor.ts';
-import { dependentGoals, isMarked, neededGoals, staleGoals } from '../../planning/goals.ts';
-import type { Goal } from '../../planning/plan.ts';
-import { harmless } from '../../present/line.ts';
-import { count, Problem } from '../../problem.ts';
-import { portFiles } from '../../project/port-files.ts';
-import { filesToReload, reloadAll } from '../../running/full-reload.ts';
-import type { Runner } from '../../running/runner.ts';
-import { codeTask, type Task } from '../../running/task.ts';
-import { describeCell } from '../../running/update-report.ts';
-import { Updater } from '../../running/updater.ts';
-import { quoteSymbol } from '../../syntax/data.ts';
-import type { ProjectCell } from '../../workspace/project-index.ts';
-import type { SourceFile } from '../../workspace/source-file.ts';
-import { type Call, type Context, choose, type Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
+import { labelOf } from '../../../analysis/scope.ts';
+import { inSlices } from '../../../analysis/slices.ts';
+import { codeCellAt } from '../../../cells/cursor.ts';
+import { dependentGoals, isMarked, neededGoals, staleGoals } from '../../../planning/goals.ts';
+import type { Goal } from '../../../planning/plan.ts';
+import { harmless } from '../../../present/line.ts';
+import { count, Problem } from '../../../problem.ts';
+import { portFiles } from '../../../project/port-files.ts';
+import { filesToReload, reloadAll } from '../../../running/full-reload.ts';
+import type { Runner } from '../../../running/runner.ts';
+import { codeTask, type Task } from '../../../running/task.ts';
+import { describeCell } from '../../../running/update-report.ts';
+import { Updater } from '../../../running/updater.ts';
+import { quoteSymbol } from '../../../syntax/data.ts';
+import type { ProjectCell } from '../../../workspace/project-index.ts';
+import type { SourceFile } from '../../../workspace/source-file.ts';
+import { type Call, type Context, choose, type Feature } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
 
 /** Runs some goals after what they need, and says what that took in other files. */
 async function reach({ editor, buffer }: Context, runner: Runner, goals: () => Goal[]) {

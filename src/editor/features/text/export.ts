@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import { prepareExport } from '../../export/export.ts';
-import { Problem } from '../../problem.ts';
-import type { Feature } from '../command.ts';
+import { prepareExport } from '../../../export/export.ts';
+import { Problem } from '../../../problem.ts';
+import type { Feature } from '../../command.ts';
 
 export const exporting: Feature = {
   commands: {

@@ -1,14 +1,14 @@
 /** The editor's side of `:CljEval!`. analysis/context.ts rewrites the form; this file asks for parameters. */
-import { inContext } from '../../analysis/context.ts';
-import { codeCellAt } from '../../cells/cursor.ts';
-import { Problem } from '../../problem.ts';
-import { codeTask } from '../../running/task.ts';
-import { isValue, read } from '../../syntax/form.ts';
-import { findFault } from '../../syntax/recovery.ts';
-import { headsAt } from '../../workspace/heads-at.ts';
-import type { Call } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
-import { calledAt, withCallLocals } from '../recording/in-call.ts';
+import { inContext } from '../../../analysis/context.ts';
+import { codeCellAt } from '../../../cells/cursor.ts';
+import { Problem } from '../../../problem.ts';
+import { codeTask } from '../../../running/task.ts';
+import { isValue, read } from '../../../syntax/form.ts';
+import { findFault } from '../../../syntax/recovery.ts';
+import { headsAt } from '../../../workspace/heads-at.ts';
+import type { Call } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
+import { calledAt, withCallLocals } from '../../recording/in-call.ts';
 
 /** What the user last gave for a parameter, under `ns/function name`, and under `name` for other functions. */
 const lastGiven = new Map<string, string>();

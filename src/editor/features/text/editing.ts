@@ -1,11 +1,11 @@
-import { addCell, addRichComment } from '../../editing/add-cell.ts';
-import { format } from '../../editing/format.ts';
-import { deleteCell, moveCell } from '../../editing/move-cell.ts';
-import { recordResult } from '../../editing/record-result.ts';
-import { linesAfter, type Rewrite } from '../../editing/rewrite.ts';
-import { toByteRange, toBytes } from '../../syntax/position.ts';
-import { type Call, type Command, choose, type Effect, type Feature } from '../command.ts';
-import { yankResult } from './inspect.ts';
+import { addCell, addRichComment } from '../../../editing/add-cell.ts';
+import { format } from '../../../editing/format.ts';
+import { deleteCell, moveCell } from '../../../editing/move-cell.ts';
+import { recordResult } from '../../../editing/record-result.ts';
+import { linesAfter, type Rewrite } from '../../../editing/rewrite.ts';
+import { toByteRange, toBytes } from '../../../syntax/position.ts';
+import { type Call, type Command, choose, type Effect, type Feature } from '../../command.ts';
+import { yankResult } from '../exploring/inspect.ts';
 import { showOutline } from './reading.ts';
 
 export function effectOf({ buffer }: Call, rewrite: Rewrite): Effect {

@@ -1,15 +1,15 @@
 import { dirname, resolve } from 'node:path';
-import { cellAt } from '../../cells/cursor.ts';
-import { Problem } from '../../problem.ts';
-import { isFile } from '../../project/files.ts';
-import { linkAt } from '../../prose/markdown.ts';
-import { slug } from '../../prose/nodes.ts';
-import { headings, outline, proseOf } from '../../prose/outline.ts';
-import { findPicture, foldersOf, isUrl, notDrawn } from '../../rich/picture-files.ts';
-import { toBytes } from '../../syntax/position.ts';
-import type { NotebookBuffer } from '../buffer.ts';
-import type { Context, Effect, Feature } from '../command.ts';
-import { openFigure } from '../figures/viewer.ts';
+import { cellAt } from '../../../cells/cursor.ts';
+import { Problem } from '../../../problem.ts';
+import { isFile } from '../../../project/files.ts';
+import { linkAt } from '../../../prose/markdown.ts';
+import { slug } from '../../../prose/nodes.ts';
+import { headings, outline, proseOf } from '../../../prose/outline.ts';
+import { findPicture, foldersOf, isUrl, notDrawn } from '../../../rich/picture-files.ts';
+import { toBytes } from '../../../syntax/position.ts';
+import type { NotebookBuffer } from '../../buffer.ts';
+import type { Context, Effect, Feature } from '../../command.ts';
+import { openFigure } from '../../figures/viewer.ts';
 
 /** Folds follow the headings after this much quiet. */
 const FOLD_DELAY_MS = 150;

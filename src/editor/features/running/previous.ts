@@ -1,8 +1,8 @@
 /** What the user evaluated last, for the key that runs it again. Each of a project's two languages has its own. */
-import { Problem } from '../../problem.ts';
-import type { Language } from '../../repl/evaluator.ts';
-import type { ProjectRepl } from '../../repl/project-repl.ts';
-import type { Call, Context } from '../command.ts';
+import { Problem } from '../../../problem.ts';
+import type { Language } from '../../../repl/evaluator.ts';
+import type { ProjectRepl } from '../../../repl/project-repl.ts';
+import type { Call, Context } from '../../command.ts';
 
 type Again = (call: Call) => Promise<unknown>;
 

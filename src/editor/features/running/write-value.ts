@@ -1,15 +1,15 @@
 /** The keys that evaluate a form and write its value into the buffer. They write only what still fits the text. */
-import type { Cell } from '../../cells/cell.ts';
-import { codeCellAt, formAt, nestedRichForm } from '../../cells/cursor.ts';
-import { recordResult } from '../../editing/record-result.ts';
-import type { Rewrite } from '../../editing/rewrite.ts';
-import { commentValue, replaceByValue } from '../../editing/write-value.ts';
-import { Problem } from '../../problem.ts';
-import type { PrintedValue } from '../../repl/evaluation.ts';
-import type { Result } from '../../results/result.ts';
-import { compare, type Range } from '../../syntax/position.ts';
-import { type Call, choose, type Feature } from '../command.ts';
-import { effectOf } from './editing.ts';
+import type { Cell } from '../../../cells/cell.ts';
+import { codeCellAt, formAt, nestedRichForm } from '../../../cells/cursor.ts';
+import { recordResult } from '../../../editing/record-result.ts';
+import type { Rewrite } from '../../../editing/rewrite.ts';
+import { commentValue, replaceByValue } from '../../../editing/write-value.ts';
+import { Problem } from '../../../problem.ts';
+import type { PrintedValue } from '../../../repl/evaluation.ts';
+import type { Result } from '../../../results/result.ts';
+import { compare, type Range } from '../../../syntax/position.ts';
+import { type Call, choose, type Feature } from '../../command.ts';
+import { effectOf } from '../text/editing.ts';
 import { evaluatePart, runCells, wordAt } from './evaluate.ts';
 
 /** How often a write is tried while other edits keep overtaking it. */

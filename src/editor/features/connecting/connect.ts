@@ -1,9 +1,9 @@
-import { Problem } from '../../problem.ts';
-import { startClojureScript } from '../../repl/connect/clojurescript.ts';
-import type { Evaluator } from '../../repl/evaluator.ts';
-import { parseAddress } from '../../repl/transport/address.ts';
-import type { Call, Feature } from '../command.ts';
-import { describeSession } from '../status.ts';
+import { Problem } from '../../../problem.ts';
+import { startClojureScript } from '../../../repl/connect/clojurescript.ts';
+import type { Evaluator } from '../../../repl/evaluator.ts';
+import { parseAddress } from '../../../repl/transport/address.ts';
+import type { Call, Feature } from '../../command.ts';
+import { describeSession } from '../../status.ts';
 
 function startSession({ editor, buffer }: Call, build: string | undefined): Promise<Evaluator | undefined> {
   const starting = startClojureScript(buffer.repl, {

@@ -1,16 +1,16 @@
 /** `:CljTrace`: puts the frames of an error in the quickfix list, each at its place in the source. */
 import { basename } from 'node:path';
-import type { Cell } from '../../cells/cell.ts';
-import { errorTitle } from '../../present/error.ts';
-import { Problem } from '../../problem.ts';
-import { isFile } from '../../project/files.ts';
-import type { Frame, ReplError } from '../../repl/evaluation.ts';
-import { isInternal } from '../../repl/runtime/throwable.ts';
-import type { Result } from '../../results/result.ts';
-import { frameRow } from '../../results/trace-places.ts';
-import { testErrorAt } from '../../testing/failure-places.ts';
-import type { Call, Feature } from '../command.ts';
-import { bufferName, namespaceSources, presentRow } from '../sources.ts';
+import type { Cell } from '../../../cells/cell.ts';
+import { errorTitle } from '../../../present/error.ts';
+import { Problem } from '../../../problem.ts';
+import { isFile } from '../../../project/files.ts';
+import type { Frame, ReplError } from '../../../repl/evaluation.ts';
+import { isInternal } from '../../../repl/runtime/throwable.ts';
+import type { Result } from '../../../results/result.ts';
+import { frameRow } from '../../../results/trace-places.ts';
+import { testErrorAt } from '../../../testing/failure-places.ts';
+import type { Call, Feature } from '../../command.ts';
+import { bufferName, namespaceSources, presentRow } from '../../sources.ts';
 import { resultAt } from './inspect.ts';
 
 /** The error of a result, or one that its tests threw: the one at the row if there are several. */

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { Problem } from '../../problem.ts';
-import { type Alias, proposedAliases, readAliases, splitAliases } from '../../project/aliases.ts';
-import { type Project, projectAt, type Tool } from '../../project/root.ts';
-import type { Language } from '../../repl/evaluator.ts';
+import { Problem } from '../../../problem.ts';
+import { type Alias, proposedAliases, readAliases, splitAliases } from '../../../project/aliases.ts';
+import { type Project, projectAt, type Tool } from '../../../project/root.ts';
+import type { Language } from '../../../repl/evaluator.ts';
 import {
   defaultAliases,
   jackInCommand,
@@ -11,10 +11,10 @@ import {
   showCommand,
   takesAliases,
   toolsFor,
-} from '../../repl/launch/command.ts';
-import type { Need } from '../../repl/project-repl.ts';
-import type { Call, Feature } from '../command.ts';
-import type { Editor } from '../editor.ts';
+} from '../../../repl/launch/command.ts';
+import type { Need } from '../../../repl/project-repl.ts';
+import type { Call, Feature } from '../../command.ts';
+import type { Editor } from '../../editor.ts';
 
 /** What each project's servers were last started with, for `:CljJackIn!`. */
 const lastCommands = new Map<string, readonly ServerCommand[]>();

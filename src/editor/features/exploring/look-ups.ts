@@ -1,19 +1,19 @@
 /** `:CljDoc`, `:CljDefinition`, `:CljExpand`, and the key that shows a var's source. */
-import { cellAt, formAt, symbolAt } from '../../cells/cursor.ts';
-import { highlight } from '../../present/code.ts';
-import { harmless, type Line, type Span } from '../../present/line.ts';
-import type { Style } from '../../present/style.ts';
-import { layOut } from '../../present/values/layout.ts';
-import { textLines } from '../../present/values/value.ts';
-import { Problem } from '../../problem.ts';
-import { toolingEval } from '../../repl/evaluator.ts';
-import { fullName, type NameInfo } from '../../repl/lookups.ts';
-import { readPrinted } from '../../syntax/printed.ts';
-import type { Call, Feature } from '../command.ts';
-import { arglistLines, docLines } from '../lsp/docs.ts';
-import { describe, evaluatorOf, isSymbol, type SourcePlace, scopeAt, sourceOf } from '../lsp/names.ts';
-import { Page } from '../page.ts';
-import { jarOrigin, sourceNotebook } from '../sources.ts';
+import { cellAt, formAt, symbolAt } from '../../../cells/cursor.ts';
+import { highlight } from '../../../present/code.ts';
+import { harmless, type Line, type Span } from '../../../present/line.ts';
+import type { Style } from '../../../present/style.ts';
+import { layOut } from '../../../present/values/layout.ts';
+import { textLines } from '../../../present/values/value.ts';
+import { Problem } from '../../../problem.ts';
+import { toolingEval } from '../../../repl/evaluator.ts';
+import { fullName, type NameInfo } from '../../../repl/lookups.ts';
+import { readPrinted } from '../../../syntax/printed.ts';
+import type { Call, Feature } from '../../command.ts';
+import { arglistLines, docLines } from '../../lsp/docs.ts';
+import { describe, evaluatorOf, isSymbol, type SourcePlace, scopeAt, sourceOf } from '../../lsp/names.ts';
+import { Page } from '../../page.ts';
+import { jarOrigin, sourceNotebook } from '../../sources.ts';
 
 /** The name under the cursor. With no REPL that can tell, another language server is asked instead, and this gives nothing. */
 async function nameAt(call: Call, fallback?: 'hover' | 'definition'): Promise<NameInfo | undefined> {
@@ -114,7 +114,7 @@ async function expand(call: Call): Promise<void> {
   await page.write(0, form ? layOut(form, width) : textLines(value.text, 'Value'));
 }
 
-export const tools: Feature = {
+export const lookUps: Feature = {
   commands: {
     CljDoc: { run: showDoc },
     CljDefinition: { run: goToDefinition },

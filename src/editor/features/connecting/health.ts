@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
-import { outdatedBuild } from '../../outdated-build.ts';
-import { describeAddress } from '../../repl/transport/address.ts';
-import type { Editor } from '../editor.ts';
+import { outdatedBuild } from '../../../outdated-build.ts';
+import { describeAddress } from '../../../repl/transport/address.ts';
+import type { Editor } from '../../editor.ts';
 
 function hasNbb(): boolean {
   try {

@@ -1,25 +1,25 @@
 /** `:CljInspect`, `:CljTaps`, `:CljCell yank`, the keys for `*1` and its kin, and the keys of the inspector's window. */
 
-import { cellAround, symbolAt } from '../../cells/cursor.ts';
-import { Output } from '../../present/output.ts';
-import type { ResultView } from '../../present/result.ts';
-import { Problem } from '../../problem.ts';
-import type { PrintedValue } from '../../repl/evaluation.ts';
-import { needsRuntime, runtimeOf } from '../../repl/runtime/absent.ts';
-import { bindVar } from '../../repl/runtime/live-value.ts';
-import { recentOutcome } from '../../repl/runtime/lookups.ts';
-import { Result } from '../../results/result.ts';
-import { codeTasks } from '../../running/task.ts';
-import type { Call, Context, Effect, Feature } from '../command.ts';
-import { dispatch } from '../dispatch.ts';
-import type { Editor } from '../editor.ts';
-import { partFor, printedResult, resultContents } from '../inspector/contents.ts';
-import { Inspector } from '../inspector/inspector.ts';
-import { tapContents } from '../inspector/taps.ts';
-import { openInViewer } from '../inspector/viewer.ts';
-import { yank } from '../inspector/yank.ts';
-import { Page, type PageEvent } from '../page.ts';
-import { recordedValueAt } from '../recording/in-call.ts';
+import { cellAround, symbolAt } from '../../../cells/cursor.ts';
+import { Output } from '../../../present/output.ts';
+import type { ResultView } from '../../../present/result.ts';
+import { Problem } from '../../../problem.ts';
+import type { PrintedValue } from '../../../repl/evaluation.ts';
+import { needsRuntime, runtimeOf } from '../../../repl/runtime/absent.ts';
+import { bindVar } from '../../../repl/runtime/live-value.ts';
+import { recentOutcome } from '../../../repl/runtime/lookups.ts';
+import { Result } from '../../../results/result.ts';
+import { codeTasks } from '../../../running/task.ts';
+import type { Call, Context, Effect, Feature } from '../../command.ts';
+import { dispatch } from '../../dispatch.ts';
+import type { Editor } from '../../editor.ts';
+import { partFor, printedResult, resultContents } from '../../inspector/contents.ts';
+import { Inspector } from '../../inspector/inspector.ts';
+import { tapContents } from '../../inspector/taps.ts';
+import { openInViewer } from '../../inspector/viewer.ts';
+import { yank } from '../../inspector/yank.ts';
+import { Page, type PageEvent } from '../../page.ts';
+import { recordedValueAt } from '../../recording/in-call.ts';
 
 /** While the REPL is slow to answer, a value's printed text is shown, if it is no longer than this. */
 const MAX_STAND_IN = 100_000;
