@@ -199,6 +199,8 @@ test(':CljBuild, on a fresh install and after updates', SLOW, async () => {
   await begin('CljBuild!');
   await outcome().toMatch(/failed in .*"npm run build" ended with status 1.*no-such-file/);
   expect(await nvim.value('kept')).toBe('1');
+  // The last good build still serves an editor that starts now.
+  await doesTheMainJob({ plugin: clone });
 });
 
 test(':CljBuild names a program that is missing', async () => {
