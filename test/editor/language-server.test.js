@@ -236,12 +236,15 @@ test('it is there from the first connection to the last, also after :edit, and n
     expect(await nvim.lua('return vim.bo.omnifunc')).toContain('clj-notebook');
   }
   expect(await nvim.lua("return require('clj-notebook.lsp').fall_back(vim.fn.bufnr(), 'hover')")).toBe(false);
+  expect(await nvim.call('maparg', 'K', 'n')).not.toBe('');
   await nvim.does(':set filetype=text<CR>');
   await expect.poll(() => servers(nvim)).toEqual([]);
+  await expect.poll(() => nvim.call('maparg', 'K', 'n')).toBe('');
 
   await nvim.does(':buffer a.clj<CR>:CljDisconnect<CR>');
   await expect.poll(() => nvim.lua('return #vim.lsp.get_clients()')).toBe(0);
   await expect.poll(() => nvim.lua('return vim.bo.tagfunc')).toBe('');
+  await expect.poll(() => nvim.call('maparg', 'K', 'n')).toBe('');
   await nvim.evaluates('\\er');
   await expect.poll(() => servers(nvim)).toEqual(['clj-notebook']);
   process.kill(await nvim.hostPid(), 'SIGKILL');

@@ -89,8 +89,36 @@ local function command_for(capabilities)
   end
 end
 
+--- Neovim maps `K` for a server that offers hover. It leaves that map behind when the server only detaches,
+--- and in 0.12 also when it stops. `K` would then do nothing but complain, in place of 'keywordprg'.
+---@param buf integer
+local function release_hover_key(buf)
+  if not vim.api.nvim_buf_is_loaded(buf) then
+    return
+  end
+  local is_needed = #vim.lsp.get_clients({ bufnr = buf, method = 'textDocument/hover' }) > 0
+  for _, map in ipairs(is_needed and {} or vim.api.nvim_buf_get_keymap(buf, 'n')) do
+    if map.lhs == 'K' and map.desc == 'vim.lsp.buf.hover()' then
+      vim.api.nvim_buf_del_keymap(buf, 'n', 'K')
+    end
+  end
+end
+
+local group = vim.api.nvim_create_augroup('clj-notebook.lsp', {})
+
+vim.api.nvim_create_autocmd('LspDetach', {
+  group = group,
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == lsp.name then
+      -- The server is still attached during the event.
+      vim.schedule_wrap(release_hover_key)(event.buf)
+    end
+  end,
+})
+
 vim.api.nvim_create_autocmd('InsertEnter', {
-  group = vim.api.nvim_create_augroup('clj-notebook.lsp', {}),
+  group = group,
   callback = function(event)
     local is_served = #vim.lsp.get_clients({ name = lsp.name, bufnr = event.buf }) > 0
     if is_served and require('clj-notebook.buffer').is_sent(event.buf) then
