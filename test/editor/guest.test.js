@@ -130,6 +130,7 @@ describe('the option runtime', () => {
     for (const [command, feature] of [
       ['CljTest', 'Running tests'],
       ['CljTaps', 'Listing taps'],
+      ['CljReload', "Checking the server's files"],
       ['CljInspect', 'Seeing more than was printed'],
     ]) {
       await nvim.type(`<Esc>:${command}<CR>`);

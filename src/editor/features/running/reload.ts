@@ -7,6 +7,7 @@ import type { Goal } from '../../../planning/plan.ts';
 import { harmless } from '../../../present/line.ts';
 import { count, Problem } from '../../../problem.ts';
 import { portFiles } from '../../../project/port-files.ts';
+import { needsRuntime } from '../../../repl/runtime/absent.ts';
 import { filesToReload, reloadAll } from '../../../running/full-reload.ts';
 import type { Runner } from '../../../running/runner.ts';
 import { codeTask, type Task } from '../../../running/task.ts';
@@ -69,6 +70,10 @@ export async function rerunDependents(
   return (await reach(context, runner, () => dependentGoals(runner.state, books, tasks))).succeeded;
 }
 
+/** Only the runtime can tell what text a server has loaded, so without it we do not claim `upToDate`. */
+const nothingToRun = ({ state: { evaluator } }: Runner, upToDate: string): string =>
+  evaluator.runtime ? upToDate : `No edit to run. ${needsRuntime(evaluator, "Checking the server's files")}`;
+
 /** Runs a reload, and resolves to the way of telling what it did. Undefined if it stopped. */
 async function update(
   call: Call,
@@ -80,7 +85,10 @@ async function update(
     const updater = new Updater(runner);
     const { report } = updater;
     if (await work(updater, runner))
-      tell = () => call.editor[report.hasWarning ? 'warn' : 'say'](report.summary() || report.upToDate);
+      tell = () =>
+        call.editor[report.hasWarning ? 'warn' : 'say'](
+          report.summary() || nothingToRun(runner, report.upToDate),
+        );
     return tell !== undefined;
   };
   await dispatch(call, [], { plan, ...(ifStopped && { ifStopped }) });
@@ -156,7 +164,7 @@ function preview(call: Call): Promise<boolean> {
         ...[...plan.kept].map(([cell, reason]) => cellItem('keep', cell, `holds state; ${reason}`)),
         ...[...plan.stuck].map((cell) => cellItem('keep', cell, 'a defonce; edited')),
       ];
-      if (items.length === 0) editor.say('The REPL is up to date.');
+      if (items.length === 0) editor.say(nothingToRun(runner, 'The REPL is up to date.'));
       else editor.lua.post('navigate', 'trace', 'CljReload preview', items);
       return true;
     },
