@@ -78,35 +78,27 @@ export class ChartProcess {
   }
 
   private ask(child: ChildProcess, job: ChartJob): Promise<ChartResponse> {
-    const { seconds, megabytes } = this.limits;
-    const { promise, resolve, reject } = deferred<ChartResponse>();
-    const late = () => reject(new OverLimit(`Drawing this took over ${seconds} s, the limit.`));
-    const ended = (status: number | null, signal: string | null) =>
-      reject(
-        // V8 aborts when its heap is full, and traps when one array outgrows it.
-        signal === 'SIGABRT' || signal === 'SIGTRAP' || status === 134
-          ? new OverLimit(`Drawing this needs over ${megabytes} MB, the limit.`)
-          : new Refusal(`The process that draws charts ended with ${signal ?? `status ${status}`}.`),
-      );
-
-    child.send(job);
-    const deadline = setTimeout(late, seconds * 1000);
-    child.on('message', resolve).on('exit', ended).on('error', reject);
-    return promise.finally(() => {
-      clearTimeout(deadline);
-      child.off('message', resolve).off('exit', ended).off('error', reject);
-    });
+    const { seconds } = this.limits;
+    let stopWaiting = () => {};
+    return new Promise<ChartResponse>((resolve, reject) => {
+      const late = () => reject(new OverLimit(`Drawing this took over ${seconds} s, the limit.`));
+      const ended = (status: number | null, signal: string | null) => reject(this.whyEnded(status, signal));
+      child.send(job);
+      const deadline = setTimeout(late, seconds * 1000);
+      child.on('message', resolve).on('exit', ended).on('error', reject);
+      stopWaiting = () => {
+        clearTimeout(deadline);
+        child.off('message', resolve).off('exit', ended).off('error', reject);
+      };
+    }).finally(() => stopWaiting());
   }
-}
 
-/** `Promise.withResolvers`, which Node 20 lacks. */
-function deferred<T>() {
-  let resolve!: (value: T) => void;
-  let reject!: (error: unknown) => void;
-  const promise = new Promise<T>((...settlers) => {
-    [resolve, reject] = settlers;
-  });
-  return { promise, resolve, reject };
+  /** V8 aborts when its heap is full, and traps when one array outgrows it. */
+  private whyEnded(status: number | null, signal: string | null): Refusal {
+    return signal === 'SIGABRT' || signal === 'SIGTRAP' || status === 134
+      ? new OverLimit(`Drawing this needs over ${this.limits.megabytes} MB, the limit.`)
+      : new Refusal(`The process that draws charts ended with ${signal ?? `status ${status}`}.`);
+  }
 }
 
 /** The one that the editor and the exports share. */

@@ -1,11 +1,14 @@
-// These take arrays of any length, which `Math.min(...values)` cannot.
-export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-export const min = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b), Infinity);
-export const max = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
+// What d3-array lacks, or defines otherwise than Plotly does.
+import * as d3 from 'd3-array';
 
+/** Like `Math.min(...values)`, which a long array would overflow: infinite if there are none. */
+export const min = (values: Iterable<number>): number => d3.min(values) ?? Infinity;
+export const max = (values: Iterable<number>): number => d3.max(values) ?? -Infinity;
+
+/** Of the whole population. d3's is that of a sample. */
 export function deviation(values: readonly number[]): number {
-  const mean = sum(values) / values.length;
-  return Math.sqrt(sum(values.map((value) => (value - mean) ** 2)) / values.length);
+  const mean = d3.mean(values) ?? 0;
+  return Math.sqrt(d3.mean(values, (value) => (value - mean) ** 2) ?? 0);
 }
 
 /** Plotly's quantile of sorted values, in which each value stands in the middle of its share. */
@@ -15,11 +18,8 @@ export function quantile(sorted: readonly number[], share: number): number {
   return below + (above - below) * (at % 1);
 }
 
+/** The distance from each place to the next. */
+export const gaps = (places: readonly number[]): number[] => d3.pairs(places, (a, b) => Math.abs(b - a));
+
 /** The least distance between two different places, which is the room that a bar or a box has. */
-export function leastGap(places: readonly number[]): number {
-  const sorted = [...new Set(places)].sort((a, b) => a - b);
-  const gap = sorted
-    .slice(1)
-    .reduce((least, place, at) => Math.min(least, place - (sorted[at] ?? 0)), Infinity);
-  return Number.isFinite(gap) ? gap : 1;
-}
+export const leastGap = (places: readonly number[]): number => d3.min(gaps(d3.sort(new Set(places)))) ?? 1;

@@ -1,27 +1,13 @@
-// CSV and TSV for data that stands in a spec as text. Vega's own reader needs `eval`.
+// CSV and TSV for data that stands in a spec as text. Vega's own reader makes its rows with `eval`.
+import { dsvFormat } from 'd3-dsv';
 import { formats } from './scene.ts';
 
-/** Fields may be quoted, with `""` for a quote. */
-function rowsOf(text: string, delimiter: string): string[][] {
-  const mark = `\\u{${(delimiter.codePointAt(0) ?? 0).toString(16)}}`;
-  const field = new RegExp(`(?:"((?:[^"]|"")*)"|([^${mark}\\r\\n]*))(${mark}|\\r\\n?|\\n|$)`, 'guy');
-  const rows: string[][] = [[]];
-  for (const [, quoted, plain = '', end] of text.replace(/[\r\n]+$/, '').matchAll(field)) {
-    rows.at(-1)?.push(quoted?.replaceAll('""', '"') ?? plain);
-    if (end === '') break;
-    if (end !== delimiter) rows.push([]);
-  }
-  return rows;
-}
+const DELIMITERS = { csv: ',', tsv: '\t', dsv: undefined };
 
 export function registerDelimitedFormats(): void {
-  for (const [name, usual] of [
-    ['csv', ','],
-    ['tsv', '\t'],
-    ['dsv', undefined],
-  ] as const) {
+  for (const [name, fixed] of Object.entries(DELIMITERS)) {
     formats(name, (data, { delimiter = ',', header }) => {
-      const rows = rowsOf(String(data), usual ?? delimiter);
+      const rows = dsvFormat(fixed ?? delimiter).parseRows(String(data));
       const columns = header ?? rows.shift() ?? [];
       return Object.assign(
         rows.map((row) => Object.fromEntries(columns.map((column, at) => [column, row[at] ?? '']))),

@@ -91,10 +91,12 @@ export function* marksIn(mark: SceneMark): Generator<SceneMark> {
   for (const group of mark.items) for (const inner of group.items ?? []) yield* marksIn(inner);
 }
 
+/** The items that have a role, in a mark and all the marks within it. */
+export const itemsIn = (mark: SceneMark, role: string): Item[] =>
+  [...marksIn(mark)].flatMap((each) => (each.role === role ? each.items : []));
+
 export const itemsWithRole = (group: Item, role: string): Item[] =>
-  (group.items ?? [])
-    .flatMap((mark) => [...marksIn(mark)])
-    .flatMap((mark) => (mark.role === role ? mark.items : []));
+  (group.items ?? []).flatMap((mark) => itemsIn(mark, role));
 
 export interface Colour {
   readonly rgb: Rgb;

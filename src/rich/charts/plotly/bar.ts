@@ -1,6 +1,7 @@
 // Plotly's bars, side by side or stacked. They are placed together, and become one layer of rectangles.
+import { sum } from 'd3-array';
 import { asArray, type Json } from '../json.ts';
-import { leastGap } from '../statistics.ts';
+import { leastGap, min } from '../statistics.ts';
 import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { paintChannels, pointPaint } from './paint.ts';
 import { type DataPoint, errorLayers, textLayer } from './scatter.ts';
@@ -22,7 +23,7 @@ export interface BarTrace extends Trace {
 const INSIDE = { x: 'bottom', y: 'left' };
 
 /** Whether a trace's values run along the x axis. */
-export function isHorizontal(given: Json): boolean {
+function isHorizontal(given: Json): boolean {
   if (given.orientation) return given.orientation === 'h';
   return given.type === 'histogram' ? Boolean(given.y && !given.x) : Boolean(given.x && !given.y);
 }
@@ -68,10 +69,10 @@ export function barLayers(traces: readonly BarTrace[], layout: Json): Json[] {
   const gap = first[along].type === 'category' ? 1 : leastGap(bars.map(({ place }) => place));
   // Traces that never meet in one place each take the whole width.
   const placeCount = (some: readonly Bar[]) => new Set(some.map(({ place }) => place)).size;
-  const doMeet = placeCount(bars) < traces.reduce((sum, trace) => sum + placeCount(trace.bars), 0);
+  const doMeet = placeCount(bars) < sum(traces, (trace) => placeCount(trace.bars));
   const slots = mode === 'group' && doMeet ? traces.length : 1;
   // A log axis has no zero, so its bars rise from the power of ten below the least.
-  const least = bars.reduce((low, { size }) => Math.min(low, size), Infinity);
+  const least = min(bars.map(({ size }) => size));
   const floor = first[up].type === 'log' ? 10 ** (Math.ceil(Math.log10(least)) - 1) : undefined;
   first[up].hasZero = true;
 

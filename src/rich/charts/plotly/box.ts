@@ -1,4 +1,5 @@
 // Plotly's box plots. The quartiles are computed here, as Vega-Lite's own box plot defines them otherwise.
+import { rollup, sort } from 'd3-array';
 import { asArray, type Json } from '../json.ts';
 import { leastGap, quantile } from '../statistics.ts';
 import { cannotDraw, plainLabel, type Trace } from './axis.ts';
@@ -13,16 +14,18 @@ export function boxPositions(given: Json, series: number): unknown[] {
   return Array.isArray(own) ? own : asArray(given[up]).map(() => only);
 }
 
+/** The values of each box in order, by its place. */
 function samplesOf(trace: Trace): Map<number, number[]> {
   const [along, up] = sidesOf(trace.given);
-  const samples = new Map<number, number[]>();
-  for (const [at, position] of boxPositions(trace.given, trace.series).entries()) {
+  const placed = boxPositions(trace.given, trace.series).flatMap((position, at) => {
     const [place, value] = [trace[along].place(position), trace[up].place(asArray(trace.given[up])[at])];
-    if (place === undefined || value === undefined) continue;
-    if (!samples.has(place)) samples.set(place, []);
-    samples.get(place)?.push(value);
-  }
-  return samples;
+    return place === undefined || value === undefined ? [] : { place, value };
+  });
+  return rollup(
+    placed,
+    (inBox) => sort(inBox.map(({ value }) => value)),
+    ({ place }) => place,
+  );
 }
 
 export function boxLayers(traces: readonly Trace[], layout: Json): Json[] {
@@ -39,7 +42,6 @@ export function boxLayers(traces: readonly Trace[], layout: Json): Json[] {
 
   for (const [slot, { given, series }] of traces.entries()) {
     for (const [place, values] of samples[slot] ?? []) {
-      values.sort((a, b) => a - b);
       const [q1, median, q3] = [quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75)];
       const reach = given.boxpoints === false ? Infinity : 1.5 * (q3 - q1);
       const isInside = (value: number) => value >= q1 - reach && value <= q3 + reach;

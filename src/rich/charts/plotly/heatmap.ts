@@ -1,4 +1,5 @@
 // Plotly's heatmaps: a rectangle for each cell.
+import { max, sort } from 'd3-array';
 import { asArray, type Json } from '../json.ts';
 import { type Axis, cannotDraw, coordinates, type Trace, toNumber } from './axis.ts';
 import { levelChannel } from './paint.ts';
@@ -7,7 +8,7 @@ type Interval = readonly [from: number, to: number];
 
 /** Cells meet halfway between their centres. */
 function spansAround(centres: readonly (number | undefined)[], axis: Axis): (Interval | undefined)[] {
-  const sorted = [...new Set(centres)].filter((centre) => centre !== undefined).sort((a, b) => a - b);
+  const sorted = sort(new Set(centres.filter((centre) => centre !== undefined)));
   const spans = new Map<number | undefined, Interval>(
     sorted.map((centre, at) => {
       const [before, after] = axis.type === 'category' ? [] : [sorted[at - 1], sorted[at + 1]];
@@ -43,16 +44,8 @@ export function heatmapLayer(trace: Trace): Json {
       trace.given.transpose ? { column: at, row: other, value } : { column: other, row: at, value },
     );
   });
-  const xs = spansOf(
-    trace,
-    'x',
-    cells.reduce((most, { column }) => Math.max(most, column + 1), 0),
-  );
-  const ys = spansOf(
-    trace,
-    'y',
-    cells.reduce((most, { row }) => Math.max(most, row + 1), 0),
-  );
+  const xs = spansOf(trace, 'x', max(cells, ({ column }) => column + 1) ?? 0);
+  const ys = spansOf(trace, 'y', max(cells, ({ row }) => row + 1) ?? 0);
 
   const values = cells.flatMap(({ column, row, value }) => {
     const [x, y, level] = [xs[column], ys[row], toNumber(value)];

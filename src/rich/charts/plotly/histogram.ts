@@ -1,7 +1,7 @@
 // Plotly's histograms: values are counted into bins, which are then bars.
-
+import { rollup, sum } from 'd3-array';
 import { asArray, asObject, type Json } from '../json.ts';
-import { deviation, leastGap, max, min, sum } from '../statistics.ts';
+import { deviation, leastGap, max, min } from '../statistics.ts';
 import { cannotDraw, type Trace, toNumber } from './axis.ts';
 import { type BarTrace, sidesOf } from './bar.ts';
 
@@ -59,25 +59,27 @@ export function withBins(trace: Trace, all: readonly Trace[]): BarTrace {
       ? { start: -0.5, size: 1, end: Infinity }
       : chooseBins(shared, settings.given, along);
 
-  const bins = new Map<number, number[]>();
-  for (const [at, place] of places(trace).entries()) {
+  const counted = places(trace).flatMap((place, at) => {
     const value = summarise === SUMMARIES.count ? 1 : toNumber(asArray(given[up])[at]);
-    if (place === undefined || value === undefined) continue;
+    if (place === undefined || value === undefined) return [];
     // The margin keeps 0.3 out of the bin that ends at 0.1 * 3.
     const bin = Math.floor((place - start) / size + 1e-9);
-    if (bin < 0 || start + bin * size >= end) continue;
-    if (!bins.has(bin)) bins.set(bin, []);
-    bins.get(bin)?.push(value);
-  }
+    return bin < 0 || start + bin * size >= end ? [] : { bin, value };
+  });
+  const summaries = rollup(
+    counted,
+    (inBin) => summarise(inBin.map(({ value }) => value)),
+    ({ bin }) => bin,
+  );
 
   const norm = String(given.histnorm ?? '');
-  const total = sum([...bins.values()].map(summarise));
+  const total = sum(summaries.values());
   const whole = norm === 'percent' ? total / 100 : norm.startsWith('probability') ? total : 1;
   const divisor = whole * (norm.endsWith('density') ? size : 1);
-  const bars = [...bins].map(([bin, values]) => ({
+  const bars = [...summaries].map(([bin, summary]) => ({
     at: bin,
     place: start + (bin + 0.5) * size,
-    size: summarise(values) / divisor,
+    size: summary / divisor,
     ...(axis.type !== 'category' && { room: size }),
   }));
   return { ...trace, bars };

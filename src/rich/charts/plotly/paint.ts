@@ -1,5 +1,6 @@
 // The colours of traces: one for each series, one for each point, or a scale of numbers.
 import { asArray, isObject, type Json } from '../json.ts';
+import { max, min } from '../statistics.ts';
 import { markerOf, plainLabel, toNumber } from './axis.ts';
 
 /** Plotly's scales that Vega has too. Others become Viridis, and the legend tells the truth about that. */
@@ -31,8 +32,8 @@ export function pointPaint(given: Json, at: number): Json {
 
 /** The channel for the field `level`. The legend always shows, as nobody can hover to read a value. */
 export function levelChannel(settings: Json, levels: readonly number[], prefix: 'z' | 'c'): Json {
-  const least = toNumber(settings[`${prefix}min`]) ?? levels.reduce((a, b) => Math.min(a, b), Infinity);
-  const most = toNumber(settings[`${prefix}max`]) ?? levels.reduce((a, b) => Math.max(a, b), -Infinity);
+  const least = toNumber(settings[`${prefix}min`]) ?? min(levels);
+  const most = toNumber(settings[`${prefix}max`]) ?? max(levels);
   const isReversed = settings.reversescale === true;
   // Plotly ignores a name in lower case. Its default is "RdBu" for a heatmap, and for levels around zero.
   const name = String(settings.colorscale);

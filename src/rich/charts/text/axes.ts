@@ -1,7 +1,8 @@
 // Draws an axis: its line and ticks in box-drawing characters, and as many of its labels as can be read.
+import { pairs, sort } from 'd3-array';
 import { textWidth } from '../../../present/line.ts';
 import { type Item, itemsWithRole } from '../child/scene.ts';
-import { max, min } from '../statistics.ts';
+import { gaps, max, min } from '../statistics.ts';
 import type { Brush } from './brush.ts';
 import { columnAt, DOT, rowAt } from './canvas.ts';
 import { linesOf, shorten } from './labels.ts';
@@ -27,18 +28,14 @@ const hasLine = (axis: Item): boolean => itemsWithRole(axis, 'axis-domain')[0]?.
 
 const titleOf = (axis: Item): string => itemsWithRole(axis, 'axis-title').flatMap(linesOf).join(' ');
 
-const leastDistance = (ticks: readonly Tick[]): number =>
-  min(ticks.slice(1).map(({ at }, index) => Math.abs(at - (ticks[index]?.at ?? 0))));
+const leastDistance = (ticks: readonly Tick[]): number => min(gaps(ticks.map(({ at }) => at)));
 
 const startOf = ({ at, text }: Tick): number => at - ((textWidth(text) - 1) >> 1);
 
-function fitSideBySide(ticks: readonly Tick[]): boolean {
-  const sorted = ticks.toSorted((a, b) => a.at - b.at);
-  return sorted.every((tick, index) => {
-    const next = sorted[index + 1];
-    return !next || startOf(tick) + textWidth(tick.text) < startOf(next);
-  });
-}
+const fitSideBySide = (ticks: readonly Tick[]): boolean =>
+  pairs(sort(ticks, ({ at }) => at)).every(
+    ([left, right]) => startOf(left) + textWidth(left.text) < startOf(right),
+  );
 
 const everyNth = (ticks: readonly Tick[], step: number, from = 0): Tick[] =>
   ticks.filter((_, at) => at % step === from);

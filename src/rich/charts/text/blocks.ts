@@ -1,7 +1,7 @@
 // Chooses the block character that looks most like a patch of fill.
+import { mean } from 'd3-array';
 import { channels, distance, fromChannels } from '../colour.ts';
 import type { TextRun } from '../job.ts';
-import { sum } from '../statistics.ts';
 
 /** A patch has this many samples each way. */
 export const PATCH = 8;
@@ -52,7 +52,7 @@ function difference(one: number, other: number): number {
 
 function meanColour(samples: Int32Array): number {
   const parts = [...samples].map(channels);
-  return fromChannels([0, 1, 2].map((at) => sum(parts.map((each) => each[at] ?? 0)) / parts.length));
+  return fromChannels([0, 1, 2].map((at) => mean(parts, (each) => each[at]) ?? 0));
 }
 
 export function bestBlock(patch: Int32Array): TextRun | undefined {

@@ -1,7 +1,7 @@
 // Draws a chart in characters. Vega lays it out as if each cell were 8 by 16 pixels and each character one
 // cell wide. The chart is resized until it fits the window and its ticks fall on whole cells, and then its
 // scene graph is drawn: marks as braille and blocks, all else as real text.
-import { type Item, itemsWithRole, marksIn, type SceneMark } from '../child/scene.ts';
+import { type Item, itemsIn, itemsWithRole, type SceneMark } from '../child/scene.ts';
 import { vegaSpec } from '../child/spec.ts';
 import { Chart } from '../child/view.ts';
 import type { Theme } from '../colour.ts';
@@ -24,12 +24,9 @@ const REACH = { x1: -4000, y1: -4000, x2: 4000, y2: 4000 };
 const LEAST_CHART_COLUMNS = 48;
 const LEGEND_GAP = 2;
 
-const withRole = (scene: SceneMark, role: string): Item[] =>
-  [...marksIn(scene)].flatMap((mark) => (mark.role === role ? mark.items : []));
-
 /** How far below the top of a row each view starts, so that its first label is in the middle of one. */
 function phaseOf(scene: SceneMark): number {
-  const axis = withRole(scene, 'axis').find(isUpright);
+  const axis = itemsIn(scene, 'axis').find(isUpright);
   const [first = 0] = axis ? tickPositions(axis) : [];
   return (((CELL_HEIGHT / 2 - Math.round(first)) % CELL_HEIGHT) + CELL_HEIGHT) % CELL_HEIGHT;
 }
@@ -97,10 +94,10 @@ function beside(chart: readonly TextRun[][], legends: readonly TextRun[][], from
 
 export function drawText({ figure, theme, columns }: TextJob): Promise<TextRun[][]> {
   return Chart.open(restyleForText(vegaSpec(figure, theme), columns), measureInCells, async (chart) => {
-    const legends = withRole(chart.scene, 'legend').map((legend) => legendLines(legend, theme));
+    const legends = itemsIn(chart.scene, 'legend').map((legend) => legendLines(legend, theme));
     const column = legends.flatMap((lines, at) => (at > 0 ? [[], ...lines] : lines));
     const rest = columns - (column.length > 0 ? max(column.map(widthOf)) + LEGEND_GAP : 0);
-    const axes = withRole(chart.scene, 'axis');
+    const axes = itemsIn(chart.scene, 'axis');
     const hasRoom =
       rest >= (axes.length > 0 ? LEAST_CHART_COLUMNS : LEAST_CHART_COLUMNS / 2) && column.length <= 24;
 

@@ -1,7 +1,8 @@
 // Resizes a chart for the grid of cells.
-import { type Item, marksIn } from '../child/scene.ts';
+import { mean } from 'd3-array';
+import { type Item, itemsIn } from '../child/scene.ts';
 import type { Chart } from '../child/view.ts';
-import { leastGap, max, min } from '../statistics.ts';
+import { gaps, leastGap, max, min } from '../statistics.ts';
 import { isUpright, tickPositions } from './axes.ts';
 import { type Canvas, CELL_HEIGHT, CELL_WIDTH } from './canvas.ts';
 import { arrangement } from './marks.ts';
@@ -15,15 +16,13 @@ const LEAST_WIDTH = 6 * CELL_WIDTH;
 const MAX_FIRST_MARGINS = 12 * CELL_WIDTH;
 const TRIES = 6;
 
-const axesOf = (chart: Chart): Item[] =>
-  [...marksIn(chart.scene)].flatMap(({ role, items }) => (role === 'axis' ? items : []));
+const axesOf = (chart: Chart): Item[] => itemsIn(chart.scene, 'axis');
 
 /** The distance between an axis's ticks, if it is even. */
 function tickSpacing(axis: Item | undefined): number | undefined {
-  const positions = axis ? tickPositions(axis) : [];
-  const gaps = positions.slice(1).map((position, at) => Math.abs(position - (positions[at] ?? 0)));
-  const isEven = gaps.length > 0 && min(gaps) > 0 && max(gaps) - min(gaps) <= 1.1;
-  return isEven ? (max(positions) - min(positions)) / gaps.length : undefined;
+  const distances = gaps(axis ? tickPositions(axis) : []);
+  const isEven = min(distances) > 0 && max(distances) - min(distances) <= 1.1;
+  return isEven ? mean(distances) : undefined;
 }
 
 /** By how much the height must grow for each horizontal bar to have a row. */

@@ -1,9 +1,9 @@
 // Legends, as a column beside the chart or as lines under it.
+import { sum } from 'd3-array';
 import { textWidth } from '../../../present/line.ts';
 import { colourOf, type Item, itemsWithRole } from '../child/scene.ts';
 import { blend, type Rgb, type Theme } from '../colour.ts';
 import type { TextRun } from '../job.ts';
-import { sum } from '../statistics.ts';
 import { dashPattern } from './brush.ts';
 import { linesOf, shorten } from './labels.ts';
 import { coatOf, inkOf, shapeCharacter } from './marks.ts';
@@ -13,7 +13,7 @@ const RAMP = 12;
 /** Discs of growing size. */
 const SIZES = ['⠂ ', '⠶ ', '⠿⠇', '⢾⡷'];
 
-export const widthOf = (line: readonly TextRun[]): number => sum(line.map(({ text }) => textWidth(text)));
+export const widthOf = (line: readonly TextRun[]): number => sum(line, ({ text }) => textWidth(text));
 
 const labelOf = (item: Item | undefined): string => (item ? shorten(linesOf(item).join(' '), MAX_LABEL) : '');
 

@@ -1,8 +1,9 @@
 // Draws the marks that show data.
+import { sort, sum } from 'd3-array';
 import { colourOf, type Item, type SceneMark } from '../child/scene.ts';
 import { blend, isGrey, legible, type Rgb, standsOut, type Theme } from '../colour.ts';
 import { SALTIRE } from '../plotly/scatter.ts';
-import { max, min, sum } from '../statistics.ts';
+import { max, min } from '../statistics.ts';
 import { type Brush, type Outline, outlineOf } from './brush.ts';
 import { CELL_HEIGHT, CELL_WIDTH, columnAt, DOT, rowAt, SLICE } from './canvas.ts';
 import { placeText } from './labels.ts';
@@ -52,6 +53,13 @@ export function inkOf({ rgb, alpha }: Coat, { foreground, background }: Theme): 
   return blend(colour, background, Math.min(1, alpha / POINT_ALPHA));
 }
 
+const segment = (x1: number, y1: number, x2: number, y2: number): Outline => [
+  [
+    [x1, y1],
+    [x2, y2],
+  ],
+];
+
 const rectangle = (x1: number, y1: number, x2: number, y2: number): Outline => [
   [
     [x1, y1],
@@ -63,7 +71,7 @@ const rectangle = (x1: number, y1: number, x2: number, y2: number): Outline => [
 ];
 
 /** The sides of a rectangle in order. Its width and height may be negative. */
-export function sidesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number, number, number, number] {
+function sidesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number, number, number, number] {
   return [Math.min(x, x + width), Math.min(y, y + height), Math.max(x, x + width), Math.max(y, y + height)];
 }
 
@@ -80,14 +88,14 @@ export function arrangement({ items }: SceneMark): 'upright' | 'lying' | 'cells'
 
 /** Whether rectangles cover most of their ground, as a heatmap's do and ticks do not. */
 function isMosaic({ items, bounds }: SceneMark): boolean {
-  const covered = sum(items.map(({ width = 0, height = 0 }) => Math.abs(width * height)));
+  const covered = sum(items, ({ width = 0, height = 0 }) => Math.abs(width * height));
   return items.length > FEW_POINTS && 2 * covered > (bounds.x2 - bounds.x1) * (bounds.y2 - bounds.y1);
 }
 
 /** Splits the starts of bars into runs of bars that touch. */
 function runsOf(starts: readonly number[], thickness: number): number[][] {
   const runs: number[][] = [];
-  for (const start of [...new Set(starts.map(Math.round))].sort((a, b) => a - b)) {
+  for (const start of sort(new Set(starts.map(Math.round)))) {
     const run = runs.at(-1);
     if (run && start - (run.at(-1) ?? 0) < thickness + 1.6) run.push(start);
     else runs.push([start]);
@@ -173,20 +181,7 @@ function dotRectangle(
   const lines = Math.max(1, Math.round((to - from) / DOT));
   for (let line = 0; line < lines; line++) {
     const at = from + ((to - from) * (line + 0.5)) / lines;
-    brush.stroke(
-      [
-        isUpright
-          ? [
-              [at, y1],
-              [at, y2 - 0.01],
-            ]
-          : [
-              [x1, at],
-              [x2, at],
-            ],
-      ],
-      ink,
-    );
+    brush.stroke(isUpright ? segment(at, y1, at, y2 - 0.01) : segment(x1, at, x2, at), ink);
   }
 }
 
@@ -219,15 +214,7 @@ function drawSymbols({ items }: SceneMark, brush: Brush, theme: Theme, census: C
 function drawOutline(item: Item, brush: Brush, theme: Theme): void {
   const { x = 0, y = 0, mark } = item;
   const [fill, stroke] = [coatOf(item, 'fill'), coatOf(item, 'stroke')];
-  const outline: Outline =
-    mark.marktype === 'rule'
-      ? [
-          [
-            [x, y],
-            [item.x2 ?? x, item.y2 ?? y],
-          ],
-        ]
-      : outlineOf(item);
+  const outline = mark.marktype === 'rule' ? segment(x, y, item.x2 ?? x, item.y2 ?? y) : outlineOf(item);
   if (mark.marktype === 'trail') {
     if (fill) brush.stroke(outline, inkOf(fill, theme));
     return;

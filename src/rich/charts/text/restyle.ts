@@ -101,7 +101,6 @@ function restyleGroup(group: Json, columns: number): Json {
 
 const restyleLegend = (legend: Json): Json => ({
   ...legend,
-
   orient: 'none',
   legendX: 0,
   legendY: 0,
