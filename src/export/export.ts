@@ -1,3 +1,4 @@
+/** Writes a notebook to a file, in the format that the file's name asks for. */
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { Problem } from '../problem.ts';

@@ -1,30 +1,12 @@
-import type { Element, ElementContent, Properties } from 'hast';
-import type { Line } from '../present/line.ts';
+/** The table or the plot that an unmarked value gets on a page. */
+import type { Element } from 'hast';
 import { abridge } from '../present/values/layout.ts';
 import { describeNumbers, extent, heights, shortNumber } from '../present/values/plot.ts';
 import type { Shape, Table } from '../present/values/shape.ts';
 import { isNumeric } from '../present/values/table.ts';
 import { hiddenCount } from '../present/values/value.ts';
+import { element, spans } from './nodes.ts';
 import { MAX_LINES, WIDTH } from './outcome.ts';
-
-/** An element. Strings become text nodes, so nothing that goes through here can be markup. */
-export function element(
-  tagName: string,
-  properties: Properties,
-  ...children: (ElementContent | string | readonly ElementContent[])[]
-): Element {
-  const nodes = children
-    .flat()
-    .map((child): ElementContent => (typeof child === 'string' ? { type: 'text', value: child } : child));
-  return { type: 'element', tagName, properties, children: nodes };
-}
-
-export const spans = (line: Line): ElementContent[] =>
-  line.map(([value, ...styles]) =>
-    styles.length > 0 && styles[0] !== 'Value'
-      ? element('span', { className: styles }, value)
-      : { type: 'text', value },
-  );
 
 function tableFigure(table: Table, partial: boolean): Element {
   const numeric = table.keys.map((_, column) => isNumeric(table, column));

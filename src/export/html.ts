@@ -8,7 +8,8 @@ import type { ResultView } from '../present/result.ts';
 import type { RichBlock } from '../rich/block.ts';
 import { nest } from '../rich/markdown-nodes.ts';
 import type { CodePart, Document } from './document.ts';
-import { element, figure } from './figures.ts';
+import { figure } from './figures.ts';
+import { element, label } from './nodes.ts';
 import { piecesOf, STALE_NOTE } from './outcome.ts';
 import { dataUrlOf } from './pictures.ts';
 import { labelOf, type Section } from './prose/contents.ts';
@@ -23,7 +24,7 @@ function resultElement(shown: ResultView, block: RichBlock | undefined, richHtml
   const { output, value, report } = piecesOf(shown, block !== undefined);
   const picture = value && figure(value.shape);
   const children = [
-    shown.stale && element('div', { className: ['label'] }, STALE_NOTE),
+    shown.stale && label(STALE_NOTE),
     output.length > 0 && linesBlock(output),
     report && linesBlock(report.lines, report.failed ? ['failed'] : []),
     picture,
@@ -49,7 +50,7 @@ function cellElement({ text, rich, visibility, shown, block }: CodePart, richHtm
   return element(
     'section',
     { className: ['cell', ...(rich ? ['rich'] : []), ...(visibility === 'hide' ? ['bare'] : [])] },
-    rich ? element('div', { className: ['label'] }, 'rich comment') : [],
+    rich ? label('rich comment') : [],
     code,
     shown ? resultElement(shown, block, richHtml) : [],
   );
@@ -83,15 +84,19 @@ function withNotesLast(nodes: readonly RootContent[]): RootContent[] {
 const hasFormula = (node: ElementContent): boolean =>
   node.type === 'element' && (node.tagName === 'math' || node.children.some(hasFormula));
 
+/** A node of Markdown's tree that comes out as this element. */
+const standIn = ({ tagName, properties, children }: Element): RootContent => ({
+  type: 'paragraph',
+  children: [],
+  data: { hName: tagName, hProperties: properties, hChildren: children },
+});
+
 export function html({ title, parts, sections, pictures }: Document): string {
   const richHtml = new RichHtml(pictures);
   // One tree for the whole page, since a division may hold several cells.
   const children = parts.flatMap((part): readonly RootContent[] => {
     if (part.kind === 'prose') return pictures.placed(part.nodes, ({ picture }) => dataUrlOf(picture));
-    if (part.visibility === 'hide' && !part.shown) return [];
-    return [
-      { type: 'paragraph', children: [], data: { hName: 'section', ...asData(cellElement(part, richHtml)) } },
-    ];
+    return part.visibility === 'hide' && !part.shown ? [] : [standIn(cellElement(part, richHtml))];
   });
   const main = markdownElements(withNotesLast(nest(children).nodes)).map(defuse);
   const [top] = main;
@@ -112,5 +117,3 @@ export function html({ title, parts, sections, pictures }: Document): string {
   );
   return `<!doctype html>\n${toHtml(element('html', {}, head, element('body', {}, element('main', {}, main))))}\n`;
 }
-
-const asData = ({ properties, children }: Element) => ({ hProperties: properties, hChildren: children });

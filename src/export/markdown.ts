@@ -14,21 +14,18 @@ import { nest } from '../rich/markdown-nodes.ts';
 import { isAt } from '../rich/picture-files.ts';
 import type { Form } from '../syntax/form.ts';
 import { type Document, withContents } from './document.ts';
+import { codeFence, remark, tableRow, text } from './nodes.ts';
 import { joinLines, MAX_LINES, piecesOf, STALE_NOTE, WIDTH } from './outcome.ts';
 import type { ProsePicture } from './pictures.ts';
 import { serialize } from './prose/serialize.ts';
-import { fence, RichMarkdown, remark } from './rich-markdown.ts';
+import { RichMarkdown } from './rich-markdown.ts';
 
 function tableNode(table: Table): TableNode {
-  const cell = (form: Form | undefined) =>
-    form ? [{ type: 'text' as const, value: plainText(abridge(form, WIDTH)) }] : [];
+  const cell = (form: Form | undefined) => (form ? [text(plainText(abridge(form, WIDTH)))] : []);
   return {
     type: 'table',
     align: table.keys.map((_, column) => (isNumeric(table, column) ? 'right' : 'left')),
-    children: [table.keys, ...table.rows.slice(0, MAX_LINES)].map((row) => ({
-      type: 'tableRow',
-      children: row.map((form) => ({ type: 'tableCell', children: cell(form) })),
-    })),
+    children: [table.keys, ...table.rows.slice(0, MAX_LINES)].map((row) => tableRow(row.map(cell))),
   };
 }
 
@@ -36,9 +33,9 @@ function resultNodes(shown: ResultView, isMarked: boolean): RootContent[] {
   const { output, value, report } = piecesOf(shown, isMarked);
   const nodes = [
     ...(shown.stale ? [remark(STALE_NOTE)] : []),
-    ...(output.length > 0 ? [fence('text', joinLines(output))] : []),
+    ...(output.length > 0 ? [codeFence('text', joinLines(output))] : []),
   ];
-  if (report) nodes.push(fence('text', `${report.mark} ${joinLines(report.lines)}`));
+  if (report) nodes.push(codeFence('text', `${report.mark} ${joinLines(report.lines)}`));
   if (value?.shape.kind === 'table') {
     const { table, partial } = value.shape;
     const hidden = hiddenCount(table.rows.length - MAX_LINES, 'row', partial);
@@ -49,7 +46,7 @@ function resultNodes(shown: ResultView, isMarked: boolean): RootContent[] {
       shape.kind === 'numbers' ? `\n;; ${plainText(sparkline(shape.numbers, shape.partial, WIDTH))}` : '';
     const isData = shape.kind !== 'text' && shape.kind !== 'raw';
     nodes.push(
-      fence(isData ? 'clojure' : 'text', `=> ${joinLines(lines).replaceAll('\n', '\n   ')}${spark}`),
+      codeFence(isData ? 'clojure' : 'text', `=> ${joinLines(lines).replaceAll('\n', '\n   ')}${spark}`),
     );
   }
   return nodes;
@@ -73,7 +70,7 @@ export function markdown(document: Document, path: string, files: Map<string, Ui
     if (part.kind === 'prose') return pictures.placed(part.nodes, keepOrStore);
     const previous = parts[index - 1];
     const opensComment = part.rich && !(previous?.kind === 'code' && previous.rich);
-    const code = fence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text);
+    const code = codeFence('clojure', (opensComment ? ';; In a rich comment:\n' : '') + part.text);
     return [
       ...(part.visibility === 'hide' ? [] : [code]),
       ...(part.shown ? resultNodes(part.shown, part.block !== undefined) : []),

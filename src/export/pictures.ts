@@ -1,10 +1,11 @@
 /** The figures of an export, drawn beforehand so that each format can be written in one pass. */
-import type { Image, Nodes, PhrasingContent, RootContent } from 'mdast';
+import type { Image, Nodes, RootContent } from 'mdast';
 import { everyNode } from '../prose/nodes.ts';
 import { type FigureBlock, figuresIn, type RichBlock } from '../rich/block.ts';
 import { type Figure, type Picture, Refusal } from '../rich/charts/figure.ts';
 import { pictureOf } from '../rich/charts/picture.ts';
 import { findPicture, isUrl, notDrawn, type PictureFolders } from '../rich/picture-files.ts';
+import { emphasis, text } from './nodes.ts';
 
 /** A picture of prose, with its file and the address by which the prose names it. */
 export interface ProsePicture {
@@ -52,11 +53,10 @@ export class Pictures {
       const found = node.type === 'image' && this.inProse.get(node);
       if (!found) return [node];
       if (typeof found !== 'string') return [{ ...node, url: addressOf(found) }];
-      const text = (value: string): PhrasingContent => ({ type: 'text', value });
       return [
         { type: 'link', url: node.url, title: node.title, children: [text(node.alt || 'image')] },
         text(' '),
-        { type: 'emphasis', children: [text(`(${notDrawn(node.url, found)})`)] },
+        emphasis(`(${notDrawn(node.url, found)})`),
       ];
     };
     return nodes.flatMap(place) as RootContent[];

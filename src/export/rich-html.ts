@@ -14,15 +14,13 @@ import {
 import { describeFigure } from '../rich/charts/picture.ts';
 import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
 import { codeLines } from '../rich/text.ts';
-import { element, spans } from './figures.ts';
+import { element, label, spans } from './nodes.ts';
 import { MAX_LINES, WIDTH } from './outcome.ts';
 import { dataUrlOf, type Pictures } from './pictures.ts';
 import { defuse, linesBlock, markdownElements } from './prose/markup.ts';
 
 /** Whatever its styles say, a value stays inside its box. Jupyter has no style sheet of ours, so this is inline. */
 const CONTAINED = 'position:relative;contain:paint;overflow-x:auto';
-
-const label = (text: string): Element => element('div', { className: ['label'] }, text);
 
 export class RichHtml {
   constructor(private readonly pictures: Pictures) {}

@@ -1,5 +1,5 @@
 /** Marked values as Markdown. Text in a value stays text: it brings no HTML, and no link that could run. */
-import type { Nodes, PhrasingContent, RootContent, TableCell, TableRow } from 'mdast';
+import type { Nodes, PhrasingContent, RootContent, TableRow } from 'mdast';
 import { harmless, plainText } from '../present/line.ts';
 import {
   embeddedAt,
@@ -17,6 +17,7 @@ import { describeFigure } from '../rich/charts/picture.ts';
 import type { Formula } from '../rich/markdown-nodes.ts';
 import { lineOf, nameOf, printedLines, tableRest, wholeLine } from '../rich/rows.ts';
 import { codeLines } from '../rich/text.ts';
+import { codeFence, paragraph, remark, tableRow, text } from './nodes.ts';
 import { joinLines, MAX_LINES, WIDTH } from './outcome.ts';
 import type { Pictures } from './pictures.ts';
 import { isSafeLink } from './prose/markup.ts';
@@ -31,11 +32,6 @@ const FLOW_CONTAINERS = new Set<Nodes['type']>([
 ]);
 const SPANS = new Set<Nodes['type']>(['strong', 'emphasis', 'delete', 'link', 'tagged', 'inlineNote']);
 
-export const fence = (lang: string, value: string): RootContent => ({ type: 'code', lang, value });
-const text = (value: string): PhrasingContent => ({ type: 'text', value });
-const paragraph = (...children: PhrasingContent[]): RootContent => ({ type: 'paragraph', children });
-export const remark = (value: string): RootContent =>
-  paragraph({ type: 'emphasis', children: [text(value)] });
 const inert = (value: string): string =>
   value
     .split('\n')
@@ -74,12 +70,12 @@ export class RichMarkdown {
       case 'hidden':
         return [];
       case 'pprint':
-        return [fence('clojure', joinLines(printedLines(block, WIDTH, MAX_LINES)))];
+        return [codeFence('clojure', joinLines(printedLines(block, WIDTH, MAX_LINES)))];
       case 'number':
       case 'text':
-        return [fence('text', joinLines(codeLines(block.text, 'text')))];
+        return [codeFence('text', joinLines(codeLines(block.text, 'text')))];
       case 'code':
-        return [fence(harmless(block.language ?? 'clojure'), joinLines(codeLines(block.text, 'text')))];
+        return [codeFence(harmless(block.language ?? 'clojure'), joinLines(codeLines(block.text, 'text')))];
       case 'markup':
         return block.nodes.flatMap((node) => this.flow(block, node));
       case 'table':
@@ -155,12 +151,13 @@ export class RichMarkdown {
   private flow(markup: Markup, node: RootContent): RootContent[] {
     if (node.type === 'paragraph') return this.paragraphs(markup, node.children);
     if (node.type === 'heading') return [{ ...node, children: this.line(markup, node.children) }];
-    if (node.type === 'html') return [fence('html', inert(node.value))];
+    if (node.type === 'html') return [codeFence('html', inert(node.value))];
     if (node.type === 'code') return [{ ...node, value: inert(node.value) }];
     if (node.type === 'definition') return isSafeLink(node.url) ? [node] : [];
     if (node.type === 'thematicBreak') return [node];
     if (node.type === 'table') {
-      const row = ({ children }: TableRow) => rowOf(children.map((cell) => this.line(markup, cell.children)));
+      const row = ({ children }: TableRow) =>
+        tableRow(children.map((cell) => this.line(markup, cell.children)));
       return [{ ...node, children: node.children.map(row) }];
     }
     if (!FLOW_CONTAINERS.has(node.type) || !('children' in node)) return this.paragraphs(markup, [node]);
@@ -194,12 +191,9 @@ export class RichMarkdown {
     const align = Array.from({ length: columns }, (_, column) =>
       isNumericColumn(table, column) ? ('right' as const) : ('left' as const),
     );
-    const rows = [table.head ?? [], ...table.rows].map((row) => rowOf(row.map((cell) => this.inline(cell))));
+    const rows = [table.head ?? [], ...table.rows].map((row) =>
+      tableRow(row.map((cell) => this.inline(cell))),
+    );
     return [{ type: 'table', align, children: rows }, size];
   }
 }
-
-const rowOf = (cells: readonly PhrasingContent[][]): TableRow => ({
-  type: 'tableRow',
-  children: cells.map((children): TableCell => ({ type: 'tableCell', children })),
-});

@@ -4,6 +4,7 @@
  */
 import type { Cell } from '../cells/cell.ts';
 import type { RichValue } from '../repl/runtime/rich-value.ts';
+import { metadataOf } from '../rich/clay.ts';
 import { entries, field } from '../syntax/data.ts';
 import { descendants, type Form, head, read } from '../syntax/form.ts';
 
@@ -23,10 +24,8 @@ type Metadata = readonly (readonly [key: string, value: Form | undefined])[];
 
 const keyed = (map: Form): Metadata => entries(map).map(([key, value]) => [key.text, value]);
 
-const metadataOf = (form: Form | undefined): Metadata =>
-  (form?.items ?? [])
-    .flatMap((item) => (item.kind === 'meta' ? item.children : []))
-    .flatMap((meta): Metadata => (meta.kind === 'map' ? keyed(meta) : [[meta.text, meta]]));
+const keysOn = (form: Form | undefined): Metadata =>
+  metadataOf(form).flatMap((meta): Metadata => (meta.kind === 'map' ? keyed(meta) : [[meta.text, meta]]));
 
 const find = (metadata: Metadata, key: RegExp): Form | undefined =>
   metadata.find(([name]) => key.test(name))?.[1];
@@ -52,7 +51,7 @@ export class Visibilities {
   next(cell: Cell, rich: RichValue | undefined): Visibility {
     const isMarked = /kind|visibility/.test(cell.text) && !cell.discarded;
     const [form] = isMarked ? read(cell.text, LEVELS) : [];
-    const metadata = metadataOf(form);
+    const metadata = keysOn(form);
 
     const settings = form?.kind === 'map' ? find(keyed(form), VISIBILITY) : undefined;
     if (settings) {
@@ -77,7 +76,7 @@ export class Visibilities {
 
   private readNamespace(form: Form, metadata: Metadata): void {
     const attributes = form.children.filter(({ kind }) => kind === 'map').flatMap(keyed);
-    const ofNamespace = [...attributes, ...metadataOf(form.children[1])];
+    const ofNamespace = [...attributes, ...keysOn(form.children[1])];
     // Before an `ns` form, a map is for that form alone, and the older settings are for the notebook.
     const older = find(metadata, VISIBILITY);
     const setting = older && older.kind !== 'map' ? older : find(ofNamespace, VISIBILITY);

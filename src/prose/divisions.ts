@@ -2,6 +2,7 @@
 import type { Blockquote } from 'mdast';
 import { harmless, type Line } from '../present/line.ts';
 import { afterFence, type Callout, calloutOf, type Fence } from '../rich/markdown-nodes.ts';
+import { SUMMARY_MARK } from '../rich/prose-marks.ts';
 import type { Sketch } from './decoration.ts';
 import { endOf, startOf } from './nodes.ts';
 
@@ -32,10 +33,7 @@ export function drawFences(sketch: Sketch, before: readonly Fence[]): void {
     sketch.hide(start, end);
     if (callout) sketch.insert(start, labelOf(callout));
     else if (fence.opens && fence.tag === 'details' && !hasSummary)
-      sketch.insert(start, [
-        ['▾ ', 'Bullet'],
-        ['Details', 'Strong'],
-      ]);
+      sketch.insert(start, [SUMMARY_MARK, ['Details', 'Strong']]);
     else if (`${sketch.before(start)}${sketch.after(end)}`.trim() === '') sketch.omit(start);
   }
 }

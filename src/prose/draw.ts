@@ -1,15 +1,18 @@
+/** Draws a prose cell for reading mode: each node of its Markdown becomes decorations on the lines that hold it. */
 import type { Code, FootnoteDefinition, Heading, Image, List, ListItem, Nodes, Parent } from 'mdast';
 import { highlight } from '../present/code.ts';
 import { harmless } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
 import { type Fence, TAG_STYLES, type Tagged } from '../rich/markdown-nodes.ts';
 import { scripted } from '../rich/math/characters.ts';
+import { bulletAt, headingMark, INLINE_STYLES, PICTURE_MARK, SUMMARY_MARK } from '../rich/prose-marks.ts';
+import { isClojure } from '../rich/text.ts';
 import { LineIndex } from '../syntax/position.ts';
 import { entity } from './attributes.ts';
 import { type Decoration, Sketch } from './decoration.ts';
 import { drawFences, drawQuote } from './divisions.ts';
 import { drawFormula } from './formulas.ts';
-import { isClojure, type Prose } from './markdown.ts';
+import type { Prose } from './markdown.ts';
 import { endOf, startOf } from './nodes.ts';
 import { drawTable } from './table.ts';
 
@@ -21,16 +24,6 @@ export interface Surroundings {
 }
 
 const ALONE: Surroundings = { open: [], noteNumber: () => undefined };
-
-/** One mark for each heading level, so that levels differ also without colour. */
-const HEADING_MARKS = ['█ ', '▌ ', '▎ ', '· ', '·· ', '··· '];
-const BULLETS = ['•', '◦', '▪'];
-const INLINE_STYLES = {
-  strong: 'Strong',
-  emphasis: 'Emphasis',
-  delete: 'Strike',
-  link: 'Link',
-} as const;
 
 /** Draws the nodes of one prose cell. */
 class CellDrawing {
@@ -147,7 +140,7 @@ class CellDrawing {
     const lines = sketch.lines(startOf(node), endOf(node));
     const underline =
       lines.length > 1 && /^[\s>]*[=-]+\s*$/.test(lines.at(-1)?.text ?? '') ? lines.pop() : undefined;
-    sketch.insert(startOf(node), [[HEADING_MARKS[node.depth - 1] ?? '', `H${node.depth}`]]);
+    sketch.insert(startOf(node), [[headingMark(node.depth), `H${node.depth}`]]);
     this.wrapped(node, `H${node.depth}`, lines.at(-1)?.end);
     if (underline) sketch.rule(underline.start, underline.end);
     if (node.depth === 1 || node.depth === 2)
@@ -158,7 +151,7 @@ class CellDrawing {
     if (node.children.length === 0) this.sketch.hide(startOf(node), endOf(node));
     else if (node.tag === 'sub' || node.tag === 'sup') this.script(node, node.tag);
     else this.wrapped(node, TAG_STYLES[node.tag] ?? 'Prose');
-    if (node.tag === 'summary') this.sketch.insert(startOf(node), [['▾ ', 'Bullet']]);
+    if (node.tag === 'summary') this.sketch.insert(startOf(node), [SUMMARY_MARK]);
   }
 
   private script(node: Tagged, place: 'sub' | 'sup'): void {
@@ -196,10 +189,7 @@ class CellDrawing {
     const written = alt !== '' && this.source.startsWith(`![${alt}]`, start);
     if (written) this.unwrap(start, start + 2, start + 2 + alt.length, end, 'Link');
     else this.sketch.hide(start, end);
-    this.sketch.insert(start, [
-      ['▣ ', 'Bullet'],
-      [written ? '' : harmless(alt) || 'image', 'Link'],
-    ]);
+    this.sketch.insert(start, [PICTURE_MARK, [written ? '' : harmless(alt) || 'image', 'Link']]);
   }
 
   private escapes(start: number, end: number): void {
@@ -224,7 +214,7 @@ class CellDrawing {
       /^([-*+]|\d+[.)])(?:\s+(\[.\]))?/.exec(this.source.slice(start, start + 20)) ?? [];
     const isTask = box !== undefined && typeof node.checked === 'boolean';
     if (marker.length > 1) this.sketch.style(start, start + marker.length, 'Bullet');
-    else if (!isTask) this.sketch.hide(start, start + 1, [BULLETS[depth % BULLETS.length] ?? '', 'Bullet']);
+    else if (!isTask) this.sketch.hide(start, start + 1, [bulletAt(depth), 'Bullet']);
     if (marker.length > 1 && Number.parseInt(marker, 10) !== number) {
       this.sketch.hide(start, start + marker.length - 1);
       this.sketch.insert(start, [[String(number), 'Bullet']]);

@@ -164,9 +164,6 @@ export function readProse(
   return { lines, source, index, nodes: finished(nodes, source, definitions) };
 }
 
-export const isClojure = (lang: string | null | undefined): boolean =>
-  /^(clojure(script)?|clj[cs]?|edn|bb)$/i.test(lang ?? '');
-
 /** The link, picture or footnote at an offset, or else the first one on that line. */
 export function linkAt({ nodes, index }: Prose, offset: number): Nodes | undefined {
   const links = everyNode(nodes).filter((node) => 'url' in node || node.type === 'footnoteReference');

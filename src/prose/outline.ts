@@ -1,3 +1,4 @@
+/** A notebook's headings and definitions, for folds, `gx` and the outline. */
 import { definitions as definitionsIn } from '../analysis/definitions.ts';
 import type { Cell } from '../cells/cell.ts';
 import type { Notebook } from '../cells/notebook.ts';

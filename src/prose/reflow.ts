@@ -1,3 +1,4 @@
+/** Lays a prose line out anew, and draws it over the screen rows that its text takes. */
 import { type Line, lineWidth, plainText, type Span, textWidth, wrap } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
 import { firstGlyph, glyphs } from '../present/width.ts';

@@ -1,3 +1,4 @@
+/** Draws a table over its own text, by hiding and adding blanks until its columns line up. */
 import type { Nodes, Table, TableCell } from 'mdast';
 import type { Sketch } from './decoration.ts';
 import { endOf, startOf } from './nodes.ts';

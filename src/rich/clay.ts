@@ -7,7 +7,8 @@ import { type Form, head, read } from '../syntax/form.ts';
 /** Enough for `^{:clay {:quarto {:title "Rain"}}}` on the namespace's name. */
 const LEVELS = 6;
 
-const metadataOf = (form: Form | undefined): readonly Form[] =>
+/** Each `^...` before a form. */
+export const metadataOf = (form: Form | undefined): readonly Form[] =>
   (form?.items ?? []).flatMap((item) => (item.kind === 'meta' ? item.children : []));
 
 /** As in Clay, the map after the name wins over the name's metadata, and that over the form's. */

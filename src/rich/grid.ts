@@ -1,3 +1,4 @@
+/** Lays out the tables of marked values: a dataset's, Markdown's and HTML's. */
 import { type Line, lineWidth, pad, restyle } from '../present/line.ts';
 import { fitColumns, GAP } from '../present/values/table.ts';
 

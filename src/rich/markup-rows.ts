@@ -8,16 +8,12 @@ import { gridLines } from './grid.ts';
 import { calloutOf, type Division, type Formula, TAG_STYLES } from './markdown-nodes.ts';
 import { scripted } from './math/characters.ts';
 import { formulaLine, formulaRows } from './math/formula.ts';
+import { bulletAt, headingMark, INLINE_STYLES, PICTURE_MARK, SUMMARY_MARK } from './prose-marks.ts';
 import { isLine, type Row, spaced, withMargin } from './row.ts';
 import { codeLines, splitLines } from './text.ts';
 
-const HEADING_MARKS = ['█ ', '▌ ', '▎ ', '· ', '·· ', '··· '];
-const BULLETS = ['•', '◦', '▪'];
-const INLINE_STYLES: Partial<Record<Nodes['type'], Style>> = {
-  strong: 'Strong',
-  emphasis: 'Emphasis',
-  delete: 'Strike',
-  link: 'Link',
+const STYLES: Partial<Record<Nodes['type'], Style>> = {
+  ...INLINE_STYLES,
   inlineNote: 'Note',
   inlineCode: 'Code',
   code: 'Code',
@@ -66,7 +62,7 @@ export class MarkupDrawing {
   }
 
   private flow(node: Nodes, outer: readonly Style[], siblings: readonly Nodes[] = [], index = 0): Flow {
-    const own = node.type === 'tagged' ? TAG_STYLES[node.tag] : INLINE_STYLES[node.type];
+    const own = node.type === 'tagged' ? TAG_STYLES[node.tag] : STYLES[node.type];
     const styles = own ? [...outer, own] : outer;
     if (node.type === 'break') return [['\n']];
     if (node.type === 'formula') return [node.display ? node : formulaSpan(node)];
@@ -75,17 +71,14 @@ export class MarkupDrawing {
       const block = embeddedAt(this.markup, node.url);
       if (block)
         return [...((!standsApart(block, siblings, index) && this.embedding.inline(block)) || [block])];
-      return [
-        ['▣ ', 'Bullet'],
-        [node.alt || 'image', 'Link'],
-      ];
+      return [PICTURE_MARK, [node.alt || 'image', 'Link']];
     }
     if ('value' in node) return [[node.value.replace(/[ \t]*\r?\n\s*/g, ' '), ...styles]];
 
     const inner =
       'children' in node ? node.children.flatMap((child, at, all) => this.flow(child, styles, all, at)) : [];
     if (node.type === 'inlineNote') return [['†', 'Bullet'], ['[', 'Note'], ...inner, [']', 'Note']];
-    if (node.type === 'tagged' && node.tag === 'summary') return [['▾ ', 'Bullet'], ...inner, ['\n']];
+    if (node.type === 'tagged' && node.tag === 'summary') return [SUMMARY_MARK, ...inner, ['\n']];
     if (node.type === 'tagged' && (node.tag === 'sub' || node.tag === 'sup')) {
       const small = inner.every(isSpan) ? scripted(plainText(inner), node.tag) : undefined;
       return small
@@ -129,7 +122,7 @@ export class MarkupDrawing {
     const narrower = (by: number) => Math.max(MIN_WIDTH, width - by);
     switch (node.type) {
       case 'heading': {
-        const mark = HEADING_MARKS[node.depth - 1] ?? '';
+        const mark = headingMark(node.depth);
         const rows = this.wrapped(this.flow(node, [`H${node.depth}`]), narrower(mark.length));
         return withMargin(rows, [[mark, `H${node.depth}`]]);
       }
@@ -155,7 +148,7 @@ export class MarkupDrawing {
 
   private list(list: List, width: number, depth: number): Row[] {
     return list.children.flatMap((item, index) => {
-      const bullet = list.ordered ? `${(list.start ?? 1) + index}.` : BULLETS[depth % BULLETS.length];
+      const bullet = list.ordered ? `${(list.start ?? 1) + index}.` : bulletAt(depth);
       const box = item.checked ? '☑' : '☐';
       const mark: Line = [[`${typeof item.checked === 'boolean' ? box : bullet} `, 'Bullet']];
       const room = Math.max(MIN_WIDTH, width - lineWidth(mark));

@@ -1,3 +1,4 @@
+/** A marked value is drawn as rows: styled lines, and places for figures. */
 import type { Line } from '../present/line.ts';
 import type { Figure } from './charts/figure.ts';
 

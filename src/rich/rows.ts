@@ -34,7 +34,7 @@ const MAX_NOTES = 4;
 const note = (text: string): Line => [[harmless(text), 'Note']];
 
 /** `150 rows × 5 columns`. */
-export function tableSize({ rowCount, more, columnCount }: TableBlock): string {
+function tableSize({ rowCount, more, columnCount }: TableBlock): string {
   return `${more ? 'at least ' : ''}${count(rowCount, 'row')} × ${count(columnCount, 'column')}`;
 }
 

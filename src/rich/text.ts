@@ -1,3 +1,4 @@
+/** Text and code as styled lines. */
 import { highlight } from '../present/code.ts';
 import { harmless, type Line, type Span } from '../present/line.ts';
 
@@ -16,18 +17,22 @@ export function splitLines(spans: readonly Span[]): Line[] {
   return lines;
 }
 
-/** Code is Clojure unless it names another language. */
-export const isClojureCode = (language: string | null | undefined): boolean =>
-  /^(clojure(script)?|clj[cs]?|edn|bb)$/i.test(language ?? 'clojure');
+export const isClojure = (language: string | null | undefined): boolean =>
+  /^(clojure(script)?|clj[cs]?|edn|bb)$/i.test(language ?? '');
 
-export function codeLines(code: string, language: string | null | undefined): Line[] {
-  const text = code.trimEnd();
+/** Code in the colours of Clojure, or else in one colour. */
+export function codeSpans(text: string, isColoured: boolean): Span[] {
   const spans: Span[] = [];
   let at = 0;
-  const isColoured = isClojureCode(language) && text.length <= MAX_COLOURED;
   for (const { start, end, style } of isColoured ? highlight(text) : []) {
     spans.push([text.slice(at, start), 'Value'], [text.slice(start, end), style]);
     at = end;
   }
-  return splitLines([...spans, [text.slice(at), 'Value']]);
+  return [...spans, [text.slice(at), 'Value']];
+}
+
+/** Code is Clojure unless it names another language. */
+export function codeLines(code: string, language: string | null | undefined): Line[] {
+  const text = code.trimEnd();
+  return splitLines(codeSpans(text, isClojure(language ?? 'clojure') && text.length <= MAX_COLOURED));
 }

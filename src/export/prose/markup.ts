@@ -11,9 +11,7 @@ import type {
   RootContent,
 } from 'mdast';
 import { defaultHandlers, type Handlers, type State, toHast } from 'mdast-util-to-hast';
-import { highlight } from '../../present/code.ts';
-import type { Line, Span } from '../../present/line.ts';
-import { isClojure } from '../../prose/markdown.ts';
+import type { Line } from '../../present/line.ts';
 import { pixelsOf } from '../../rich/charts/length.ts';
 import {
   calloutOf,
@@ -22,18 +20,12 @@ import {
   type InlineNote,
   type Tagged,
 } from '../../rich/markdown-nodes.ts';
-import { element, spans } from '../figures.ts';
+import { codeSpans, isClojure } from '../../rich/text.ts';
+import { element, spans } from '../nodes.ts';
 import { formulaElement } from './mathml.ts';
 
-export function codeBlock(text: string, isColoured = true): Element {
-  const line: Span[] = [];
-  let at = 0;
-  for (const { start, end, style } of isColoured ? highlight(text) : []) {
-    line.push([text.slice(at, start)], [text.slice(start, end), style]);
-    at = end;
-  }
-  return element('pre', {}, spans([...line, [text.slice(at)]]));
-}
+export const codeBlock = (text: string, isColoured = true): Element =>
+  element('pre', {}, spans(codeSpans(text, isColoured)));
 
 export const linesBlock = (lines: readonly Line[], className: string[] = []): Element =>
   element(

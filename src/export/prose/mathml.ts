@@ -4,7 +4,7 @@ import type { Element } from 'hast';
 import { distFile } from '../../dist.ts';
 import type { Formula } from '../../rich/markdown-nodes.ts';
 import { type MathElement, mathmlOf } from '../../rich/math/mathml.ts';
-import { element } from '../figures.ts';
+import { element } from '../nodes.ts';
 
 function mathElement({ tag, attributes, classes, style, children, text }: MathElement): Element {
   const css = Object.entries(style).map(

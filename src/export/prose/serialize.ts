@@ -6,13 +6,12 @@ import type { Blockquote, Definition, Image, Link, Nodes, PhrasingContent, RootC
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { defaultHandlers, type Handle, type Options, toMarkdown } from 'mdast-util-to-markdown';
 import { calloutOf, type Division, type Formula } from '../../rich/markdown-nodes.ts';
+import { paragraph, text } from '../nodes.ts';
 
 /** Jupyter has no footnotes and no callouts. */
 export type Viewer = 'github' | 'jupyter';
 
 const html = (value: string): PhrasingContent => ({ type: 'html', value });
-const text = (value: string): PhrasingContent => ({ type: 'text', value });
-const paragraph = (...children: PhrasingContent[]): RootContent => ({ type: 'paragraph', children });
 const quoted = (value: string): string =>
   `"${value.replace(/[&<>"|\n]/g, (char) => `&#${char.charCodeAt(0)};`)}"`;
 
