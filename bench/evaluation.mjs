@@ -9,6 +9,7 @@ import {
   evaluate,
   median,
   notebook,
+  onNewServers,
   sample,
   scratch,
   sleep,
@@ -42,14 +43,34 @@ async function changeNumber(screen, index) {
 }
 
 /** Changes a number in the middle of a file, evaluates its form, and waits to see the value. */
-export async function editAndEvaluate(contenders, lines, port) {
+export async function editAndEvaluate(contenders, lines, portOf) {
   const screens = {};
   for (const [name, contender] of Object.entries(contenders))
-    screens[name] = await onNumber(contender, lines, port);
-  const times = await compare(screens, 60, changeNumber, 20);
+    screens[name] = await onNumber(contender, lines, portOf(name));
+  // By then each has finished connecting.
+  await sleep(2000);
+  const times = await compare(screens, 60, changeNumber, 0);
   for (const screen of Object.values(screens)) await screen.close();
   return times;
 }
+
+/** The ms from the first key in a new editor to its value. With no port, that starts the built-in REPL. */
+export async function firstValue(contender, port) {
+  const screen = await edit(contender, scratch(notebook(200).replace('\n', '\n(+ 700000 1)\n'), port));
+  await screen.type('2G');
+  await sleep(2000);
+  const time = await untilShown(screen, '\\er', '=> 700001');
+  await screen.close();
+  return time;
+}
+
+export const firstValues = (contenders) =>
+  compare(
+    contenders,
+    7,
+    (contender) => onNewServers({ contender }, (portOf) => firstValue(contender, portOf('contender'))),
+    0,
+  );
 
 /** The median ms of each leg of `editAndEvaluate`, in 200 lines. */
 export async function legs(contender, port) {
@@ -57,13 +78,14 @@ export async function legs(contender, port) {
   const probe = fileURLToPath(new URL('probe.cjs', import.meta.url));
   const env = { NODE_OPTIONS: `--require ${JSON.stringify(probe)}`, BENCH_EVENTS: log };
   const screen = await onNumber({ ...contender, env }, 200, port);
+  await sleep(2000);
   const span = async (index) => {
     const time = await changeNumber(screen, index);
     // This clock is the same in every process.
     const end = Number(process.hrtime.bigint()) / 1e6;
     return [end - time, end];
   };
-  const spans = await sample(60, span, 20);
+  const spans = await sample(60, span, 0);
   await screen.close();
   await sleep(500);
   const events = JSON.parse(readFileSync(log, 'utf8'));

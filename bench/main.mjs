@@ -13,10 +13,7 @@ const [rig, evaluation, editing, { charts }, { faults }, { conjureProblem }] = a
   ['rig', 'evaluation', 'editing', 'charts', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );
 
-const [{ bareLoad, wholeFile }, project] = await Promise.all([
-  import('./files.mjs'),
-  import('./project.mjs'),
-]);
+const [{ wholeFile }, project] = await Promise.all([import('./files.mjs'), import('./project.mjs')]);
 
 const folders = positionals.map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 const all = rig.contenders(folders);
@@ -30,47 +27,44 @@ function table(...names) {
   row(...names.map(() => '---'));
 }
 
-let warming;
-function warm(port) {
-  warming ??= evaluation.warmUp(ours, port);
-  return warming;
-}
+const rivals = { ours, ...(conjure && { conjure }) };
+const beside = (time, other) => (other ? `${ms(time)} (${(time / other).toFixed(2)} x)` : ms(time));
+const thousands = (count) => count.toLocaleString('en');
 
 const PARTS = {
-  async evaluation(port) {
-    await warm(port);
-    table('Work', 'Ours', 'Conjure', 'Bare socket');
-    const floor = await evaluation.floor(port, true);
-    for (const lines of [200, 8000, 80_000]) {
-      const times = await evaluation.editAndEvaluate({ ours, ...(conjure && { conjure }) }, lines, port);
-      row(
-        `Edit, evaluate, see the value; ${lines.toLocaleString('en')} lines`,
-        ms(times.ours),
-        ms(times.conjure),
-        ms(floor),
-      );
-    }
-    const stepped = (contender) => contender && evaluation.inARow(contender, port, false);
-    row(
-      '100 cells, a key for each; per cell',
-      ms(await stepped(ours)),
-      ms(await stepped(conjure)),
-      ms(await evaluation.floor(port, false)),
-    );
-    row('100 cells, `:CljCellEval all`; per cell', ms(await evaluation.inARow(ours, port, true)), '', '');
+  async first() {
+    table('From the first key to the first value', 'Ours', 'Conjure');
+    const times = await evaluation.firstValues(rivals);
+    row('A new JVM', ms(times.ours), ms(times.conjure));
+    row('The built-in REPL', ms(rig.median(await rig.sample(7, () => evaluation.firstValue(ours), 0))), '');
   },
 
-  async files(port) {
-    await warm(port);
-    table('Run a file, until the last value shows', 'Ours', 'Conjure', 'Bare `load-file`');
-    for (const length of [150, 1500]) {
-      const times = await wholeFile({ ours, ...(conjure && { conjure }) }, length, port);
-      row(
-        `${length.toLocaleString('en')} functions`,
-        ms(times.ours),
-        ms(times.conjure),
-        ms(await bareLoad(length, port)),
+  async evaluation(port) {
+    await evaluation.warmUp(ours, port);
+    table('Work', 'Ours', 'Conjure', 'Ours, warm JVM', 'Conjure, warm JVM');
+    const both = async (name, measure) => {
+      const [cold, warm] = [await rig.onNewServers(rivals, measure), await measure(() => port)];
+      row(name, ...[cold, warm].flatMap((times) => [beside(times.ours, times.conjure), ms(times.conjure)]));
+    };
+    for (const lines of [200, 8000, 80_000])
+      await both(`Edit, evaluate, see the value; ${thousands(lines)} lines`, (portOf) =>
+        evaluation.editAndEvaluate(rivals, lines, portOf),
       );
+    await both('100 cells, a key for each; per cell', async (portOf) => ({
+      ours: await evaluation.inARow(ours, portOf('ours'), false),
+      conjure: conjure && (await evaluation.inARow(conjure, portOf('conjure'), false)),
+    }));
+    await both('100 cells, `:CljCellEval all`; per cell', async (portOf) => ({
+      ours: await evaluation.inARow(ours, portOf('ours'), true),
+    }));
+  },
+
+  async files() {
+    table('Run a file, until the last value shows', 'Ours', "Conjure's `eb`", "Conjure's `ef`");
+    const three = { ...rivals, ...(conjure && { loading: { ...conjure, runsFileBy: '\\ef' } }) };
+    for (const length of [150, 1500]) {
+      const times = await rig.onNewServers(three, (portOf) => wholeFile(three, length, portOf));
+      row(`${thousands(length)} functions`, ms(times.ours), ms(times.conjure), ms(times.loading));
     }
   },
 
@@ -78,11 +72,12 @@ const PARTS = {
     const columns = [];
     for (const files of [1, 100, 1000]) {
       const { cwd, server } = await project.loaded(files);
-      const { first, added, addedLater, marks, worst, reload, sizes } = await project
+      const { first, checking, added, addedLater, marks, worst, reload, sizes } = await project
         .measure(all, cwd)
         .finally(server.stop);
       columns.push({
         'The first evaluation': ms(first),
+        'After all 500 have run: until none in view says `checking`': ms(checking),
         "A keystroke that changes no mark: added to Neovim's thread": ms(addedLater),
         "A keystroke that turns every mark: added to Neovim's thread": ms(added),
         'The same: until the marks in view are right': ms(marks),
@@ -95,17 +90,22 @@ const PARTS = {
     for (const name of Object.keys(columns[0])) row(name, ...columns.map((column) => column[name]));
   },
 
-  async profile(port) {
-    await warm(port);
+  async profile() {
     table('Edit, evaluate, see the value; 200 lines', 'Ours');
-    for (const [name, time] of await evaluation.legs(ours, port)) row(name, ms(time));
+    const legs = await rig.onNewServers({ ours }, (portOf) => evaluation.legs(ours, portOf('ours')));
+    for (const [name, time] of legs) row(name, ms(time));
   },
 
   async start() {
     table('Start', 'Ours', 'Conjure', 'Bare Neovim');
     const times = await editing.startUp(all);
-    const beside = (time) => (time ? `${ms(time)} (${(time / times.bare).toFixed(2)} x)` : '');
-    row('On a Clojure file, until it shows', beside(times.ours), beside(times.conjure), ms(times.bare));
+    const besideBare = (time) => (time ? beside(time, times.bare) : '');
+    row(
+      'On a Clojure file, until it shows',
+      besideBare(times.ours),
+      besideBare(times.conjure),
+      ms(times.bare),
+    );
     row('Added with no Clojure file', ms(await editing.idleStartUp()), '', '');
   },
 

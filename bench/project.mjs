@@ -3,7 +3,18 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startClojure } from '../scripts/jvm.mjs';
 import { keystrokes } from './editing.mjs';
-import { edit, evaluate, hostPid, median, memory, sample, scratch, sleep, untilShown } from './rig.mjs';
+import {
+  edit,
+  evaluate,
+  hostPid,
+  median,
+  memory,
+  sample,
+  scratch,
+  sleep,
+  timed,
+  untilShown,
+} from './rig.mjs';
 
 const FUNCTIONS = 20;
 const RESULTS = 500;
@@ -58,6 +69,18 @@ async function firstEvaluation(contender, cwd) {
   return median(await sample(5, first, 1));
 }
 
+/** The ms from the last result of a run, in a new editor, until those in view are known to be fresh. */
+export async function untilChecked(contender, cwd) {
+  const screen = await edit(contender, cwd);
+  await sleep(1000);
+  await screen.type('G');
+  await evaluate(screen, 'CljCellEval all', RESULTS + 1);
+  const isChecked = (text) => /\(big.* 499\) +=> /.test(text) && !text.includes('checking');
+  const time = await timed(() => screen.until(isChecked));
+  await screen.close();
+  return time;
+}
+
 /** Puts the cursor on a number in the function that all reach, in a window above the results. */
 async function onSharedFunction(screen) {
   await screen.type('G:split src/big/n0.clj<CR>6G$F1');
@@ -92,6 +115,7 @@ export async function measure({ ours, bare }, cwd) {
   await plain.close();
 
   const first = await firstEvaluation(ours, cwd);
+  const checking = median(await sample(3, () => untilChecked(ours, cwd), 0));
   const screen = await edit(ours, cwd);
   await evaluate(screen, 'CljCellEval all', RESULTS + 1);
   await onSharedFunction(screen);
@@ -102,5 +126,5 @@ export async function measure({ ours, bare }, cwd) {
   const sizes = await memoryOverEdits(screen);
   await screen.close();
   const [added, addedLater] = [thread - baseline.thread, later.thread - baseline.thread];
-  return { first, added, addedLater, marks, worst, reload, sizes };
+  return { first, checking, added, addedLater, marks, worst, reload, sizes };
 }

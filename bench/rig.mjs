@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { startNrepl } from '../scripts/jvm.mjs';
 import { Screen } from '../scripts/screen.mjs';
 
 export { sleep };
@@ -32,6 +33,17 @@ export async function compare(subjects, count, work, warmUp) {
   return Object.fromEntries(
     Object.keys(subjects).map((name) => [name, median(rounds.map((round) => round[name]))]),
   );
+}
+
+/** Gives each contender a JVM that has just started, so that none warms it for another. `work` gets their ports. */
+export async function onNewServers(contenders, work) {
+  const servers = {};
+  try {
+    for (const name of Object.keys(contenders)) servers[name] = await startNrepl();
+    return await work((name) => servers[name].port);
+  } finally {
+    for (const server of Object.values(servers)) await server.stop();
+  }
 }
 
 export async function timed(work) {
