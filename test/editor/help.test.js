@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../scripts/screen.mjs';
@@ -61,7 +61,32 @@ test(':help opens, and its links lead somewhere', async () => {
   );
   expect(dead).toEqual([]);
   await nvim.type(':help clj-notebook<CR>');
-  await nvim.sees('CELLS');
+  await nvim.sees('A WORKING DAY');
+
+  const pages = new Set(help.match(/\b[a-z-]+\.md\b/g));
+  expect(pages.size).toBeGreaterThan(5);
+  for (const page of pages) {
+    await nvim.does(`:help clj-notebook<CR>/\\V${page}<CR>gf`);
+    expect(await nvim.call('expand', '%:p')).toBe(join(plugin, 'doc', page));
+  }
+});
+
+test('the help is short and fits its width, and the README lists every page', () => {
+  const lines = help.split('\n');
+  const width = (line) =>
+    [...line].reduce((column, char) => (char === '\t' ? column + 8 - (column % 8) : column + 1), 0);
+  expect(lines.length).toBeLessThan(660);
+  expect(lines.filter((line) => width(line) > 78)).toEqual([]);
+  const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
+  const pages = readdirSync(join(ROOT, 'doc')).filter((name) => name.includes('.'));
+  expect(pages.filter((name) => !readme.includes(`(doc/${name})`))).toEqual([]);
+});
+
+test('the tags of earlier releases remain', () => {
+  const tags =
+    `cells keys vim-sexp conjure eval results stale tests kinds images reading editing repls servers
+    fiddles export options limits lua highlights`.split(/\s+/);
+  expect(tags.filter((tag) => !help.includes(`*clj-notebook-${tag}*`))).toEqual([]);
 });
 
 test("colours follow the scheme, and leave the user's own alone", async () => {
