@@ -2,7 +2,10 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-/** Leads to `port` on this machine. `roundTrip` is in ms. `requests` counts the nREPL requests that have passed. */
+/**
+ * Leads to `port` on this machine, which may be a function that gives it for each connection. `roundTrip` is in ms.
+ * `requests` counts the nREPL requests that have passed.
+ */
 export async function startLink(port, { roundTrip = 0 } = {}) {
   const pairs = [];
   const later = (step) => (roundTrip > 0 ? setTimeout(step, roundTrip / 2) : step());
@@ -13,7 +16,11 @@ export async function startLink(port, { roundTrip = 0 } = {}) {
   };
   const options = { noDelay: true, allowHalfOpen: true };
   const proxy = createServer(options, (editor) => {
-    const server = connect({ ...options, host: '127.0.0.1', port });
+    const server = connect({
+      ...options,
+      host: '127.0.0.1',
+      port: typeof port === 'function' ? port() : port,
+    });
     pairs.push({ editor, server });
     editor.on('data', (chunk) => {
       link.requests += chunk.toString('latin1').split('2:op').length - 1;

@@ -1,14 +1,28 @@
 import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { JARS } from '../../scripts/jvm.mjs';
+import { startLink } from '../../scripts/link.mjs';
+import {
+  ask,
+  expectCompletion,
+  expectNoFailure,
+  expectSoundAnswers,
+  PRELUDE,
+  randomKeys,
+} from '../support/monkey.js';
 import { open, processesIn } from '../support/neovim.js';
 import { QUICK_JVM } from '../support/servers.js';
 
 const JAVA = [...QUICK_JVM, '-cp', [...JARS, 'src', 'test'].join(':'), 'clojure.main'];
+
+/** An nREPL server that names the port of a link, and leaves its own in a file for that link to read. */
+const serverBehind = (link) => `(require 'nrepl.server)
+  (spit "port" (:port (nrepl.server/start-server :bind "127.0.0.1")))
+  (println "nREPL server started on port ${link.port} on host localhost")
+  @(promise)`;
 
 /** No buffer ever has this one. */
 const base = (number) => `(ns m.base)\n(def rate ${number})\n(defmacro more [x] (list '+ x ${number}))\n`;
@@ -46,7 +60,11 @@ const KEYS = [
   ...['er', 'er', 'eb', 'ef', 'es', 'ed', 'rr', 'rr', 'tn', 'ta', 'tf'].map((key) => `\\${key}`),
   ...['Test stale', 'Clear'].map((command) => `:Clj${command}<CR>`),
   ':hide edit src/m/b.clj<CR>:CljFiddleEval<CR>',
+  ...['2G\\dr', '2G\\dr', 'G\\dr', '2G\\dp', '\\dl', ':CljRecord!<CR>'],
+  ...['completion', 'hover', 'signatureHelp', 'definition'].map((method) => `Gf(2l${ask(method)}`),
+  `2G$5h${ask('completion')}`,
   'disk',
+  'stall',
 ];
 
 /** The value of each vector, and whether each test passes, in a JVM that has just loaded the files. */
@@ -74,22 +92,30 @@ function claims(lines) {
   });
 }
 
-test('random work on a project, and a server that is killed, end with marks that agree with a fresh load', async () => {
-  const command = ['java', ...JAVA, '-m', 'nrepl.cmdline', '-b', '127.0.0.1'];
+test('random work on a project, over a link that stalls and to a server that is killed, end with marks that agree with a fresh load', async () => {
+  const link = await startLink(() => Number(readFileSync(join(nvim.root, 'port'), 'utf8')));
+  onTestFinished(() => link.drop());
+  const command = ['java', ...JAVA, 'server.clj'];
   const texts = Object.entries(BUFFERS).map(([name, lines]) => [name, `${lines.join('\n')}\n`]);
   const nvim = await open(
-    { ...Object.fromEntries(texts), 'src/m/base.clj': base(1), 'deps.edn': '{:paths ["src" "test"]}' },
+    {
+      ...Object.fromEntries(texts),
+      'src/m/base.clj': base(1),
+      'server.clj': serverBehind(link),
+      'deps.edn': '{:paths ["src" "test"]}',
+    },
     {
       width: 200,
       height: 100,
-      before: ['set report=9999 shortmess+=WF cmdheight=5 nrformats=unsigned'],
+      before: ['set report=9999 shortmess+=WF cmdheight=5 nrformats=unsigned', PRELUDE],
       setup: `{ jack_in_command = { '${command.join("', '")}' } }`,
     },
   );
   const status = () => nvim.lua("return require('clj-notebook').status()");
-  const idle = () => expect.poll(status).toMatch(/^Clojure :\d+$/);
+  const idle = () => expect.poll(status).toMatch(/^Clojure :\d+(, recording .*)?$/);
   /** Requests run in order, so when this one has answered, all before it have. */
   const settled = async () => {
+    link.resume();
     await nvim.type(':CljEval :settled<CR>');
     await expect.poll(() => nvim.done.map(({ value }) => value)).toContain(':settled');
     nvim.done.length = 0;
@@ -102,13 +128,24 @@ test('random work on a project, and a server that is killed, end with marks that
   };
 
   const server = await jackIn();
-  const { seed } = fc.readConfigureGlobal();
-  for (const [step, keys] of fc.sample(fc.constantFrom(...KEYS), { numRuns: 200, seed }).entries()) {
-    if (keys === 'disk') writeFileSync(join(nvim.root, 'src/m/base.clj'), base(step));
-    await nvim.type(keys === 'disk' ? ':silent doautocmd FocusGained<CR>' : `${keys}<Esc>`);
+  const events = {
+    disk(step) {
+      writeFileSync(join(nvim.root, 'src/m/base.clj'), base(step));
+      return nvim.type(':silent doautocmd FocusGained<CR>');
+    },
+    stall: link.stall,
+  };
+  for (const [step, keys] of randomKeys(KEYS, 160).entries()) {
+    if (step === 40) link.stall();
+    await (events[keys]?.(step) ?? nvim.type(`${keys}<Esc>`));
     await nvim.does('<Esc>');
+    if (step === 59) {
+      // This stall outlasts the patience for all that was asked during it.
+      await nvim.type(':CljDoc inc<CR>');
+      await nvim.says('did not answer in');
+    }
     if (step % 20 === 19) await settled();
-    if (step !== 130) continue;
+    if (step !== 100) continue;
     // A request that came after the loss would ask what to start, so these are on their way first.
     await settled();
     await nvim.does(':CljEval (do (println (str "asl" "eep")) (Thread/sleep 99999))<CR>\\eb');
@@ -121,6 +158,7 @@ test('random work on a project, and a server that is killed, end with marks that
 
   await nvim.does(':silent wall<CR>');
   await settled();
+  await expectSoundAnswers(nvim);
   const fresh = await freshLoad(nvim.root);
   const visit = async (name, keys = '') => {
     await nvim.does(`:hide edit ${name}<CR>gg${keys}`);
@@ -141,9 +179,8 @@ test('random work on a project, and a server that is killed, end with marks that
     all.push(...claims(nvim.lines));
   }
   expect(all.sort()).toEqual(fresh.sort());
-  expect(await nvim.call('execute', 'messages')).not.toMatch(
-    /clj-notebook( failed|'s)|E5108|Error executing|stack traceback/,
-  );
+  await expectCompletion(nvim, ':hide edit src/m/a.clj<CR>2G0/rate<CR>l', 'base/rate');
+  await expectNoFailure(nvim);
   await nvim.close();
   await expect.poll(() => processesIn(nvim.root)).toEqual([]);
 });
