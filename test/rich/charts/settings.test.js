@@ -26,6 +26,16 @@ test("Plotly's units, templates, half-open ranges and unnamed traces are drawn",
   expect(await labelsOf(plotly(lines.map((line) => ({ ...line, name: '' }))))).not.toContain('trace 0');
 });
 
+test('a subtitle, and the labels that are given to dates, are drawn', async () => {
+  const days = ['2020-01-01', '2020-02-01'];
+  const title = { text: 'Rain', subtitle: { text: 'in mm' } };
+  const figure = plotly([{ x: days, y: [1, 2] }], {
+    title,
+    xaxis: { tickvals: days, ticktext: ['Before', 'After'] },
+  });
+  expect(await labelsOf(figure)).toEqual(expect.arrayContaining(['Rain', 'in mm', 'Before', 'After']));
+});
+
 test('a date may have one digit for its month and its day', () => {
   const { layer } = translatePlotly({ data: [{ x: ['1970-1-2', '1970-1-3 4:00'], y: [1, 2] }] }, DARK);
   expect(layer[0].data.values.map(({ x }) => x / 3_600_000)).toEqual([24, 52]);
@@ -35,6 +45,10 @@ test.each([
   [
     plotly([{ y: [1], hoverinfo: 'x', marker: { size: 3, gradient: { type: 'radial' } } }]),
     'marker.gradient',
+  ],
+  [
+    plotly([{ y: [1], marker: { symbol: ['x', 'star'], opacity: [1] }, line: { dash: '5px,9px' } }]),
+    'marker.symbol, marker.opacity, line.dash',
   ],
   [plotly([{ y: [1], texttemplate: '%{x|%b}' }]), 'texttemplate'],
   [

@@ -39,7 +39,7 @@ export const literal = (value: unknown): string => JSON.stringify(value).replace
 
 /** An expression that looks up a label, or another setting, by the number that stands for it. */
 export const lookUp = (keys: readonly number[], labels: readonly unknown[]): string =>
-  `${literal(labels)}[indexof(${literal(keys)}, datum.value)]`;
+  `${literal(labels)}[indexof(${literal(keys)}, +datum.value)]`;
 
 /** Plotly's rule: a kind of value decides if it is twice as common as numbers. */
 function guessType(values: readonly unknown[]): AxisType {
@@ -150,15 +150,11 @@ export class Axis {
 
   private ticks(field: 'x' | 'y', length: number): Json {
     const { tickvals, ticktext, tickformat } = this.settings;
-    if (Array.isArray(tickvals) && this.type !== 'date') {
+    // Dates that are not spelled out are better written by Vega.
+    if (Array.isArray(tickvals) && (this.type !== 'date' || Array.isArray(ticktext))) {
       const values = tickvals.map((value) => this.place(value) ?? toNumber(value) ?? 0);
-      return {
-        values,
-        labelExpr: lookUp(
-          values,
-          tickvals.map((value, at) => plainLabel(asArray(ticktext)[at] ?? value)),
-        ),
-      };
+      const labels = tickvals.map((value, at) => plainLabel(asArray(ticktext)[at] ?? value));
+      return { values, labelExpr: lookUp(values, labels) };
     }
     if (this.type !== 'category')
       return typeof tickformat === 'string' && tickformat ? { format: tickformat } : {};

@@ -2,6 +2,7 @@
 import { asArray, asObject, type Json } from '../json.ts';
 import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from './axis.ts';
 import { BY_SERIES, paintChannels, pointPaint } from './paint.ts';
+import { DASHES, shapeOf } from './symbols.ts';
 import { textAt } from './template.ts';
 
 const CURVES: Record<string, string> = {
@@ -10,15 +11,6 @@ const CURVES: Record<string, string> = {
   vh: 'step-before',
   hvh: 'step',
 };
-const DASHES: Record<string, number[]> = {
-  dot: [2, 4],
-  dash: [8, 6],
-  longdash: [14, 6],
-  dashdot: [8, 4, 2, 4],
-};
-const SHAPES = /^(square|diamond|cross|triangle-(?:up|down|left|right))/;
-/** Plotly's symbol "x", for which Vega has no name. */
-export const SALTIRE = 'M0-.4L.6-1L1-.6L.4 0L1 .6L.6 1L0 .4L-.6 1L-1 .6L-.4 0L-1-.6L-.6-1Z';
 const USUAL_DIAMETER = 6;
 /** With fewer points than this, Plotly marks each one on a line. */
 const FEW_POINTS = 20;
@@ -39,9 +31,6 @@ function pointsOf({ given, series, x, y }: Trace): DataPoint[] {
 }
 
 const isPlaced = ({ x, y }: DataPoint): boolean => x !== null && y !== null;
-
-const shapeOf = (symbol: unknown): string =>
-  String(symbol).startsWith('x') ? SALTIRE : (SHAPES.exec(String(symbol))?.[1] ?? 'circle');
 
 function modeOf(given: Json): string {
   const length = asArray(given.x ?? given.y).length;

@@ -1,6 +1,8 @@
 // Every setting of a Plotly spec is translated, harmless, or named under the chart. A setting is harmless if a
 // reader learns the same from a still picture without it: it is about hovering, fonts, margins or the paper.
 import { asArray, asObject, isObject, type Json } from '../json.ts';
+import { typeOf } from './axis.ts';
+import { DASHES, isKnownSymbol } from './symbols.ts';
 
 /** `a.b` is the key `b` of the map under `a`. A setting that is listed is known with all that is in it. */
 const paths = (list: string) => new Set(list.trim().split(/\s+/));
@@ -51,6 +53,9 @@ export const isKnownTemplate = (template: unknown): boolean =>
 /** Settings of which only some values are translated. */
 const PARTLY: Readonly<Record<string, (value: unknown) => boolean>> = {
   texttemplate: (value) => [value].flat().every(isKnownTemplate),
+  'marker.symbol': (value) => [value].flat().every(isKnownSymbol),
+  'marker.opacity': (value) => !Array.isArray(value),
+  'line.dash': (value) => Object.hasOwn(DASHES, String(value)),
   'xaxis.autorange': (value) => !/^(min|max) reversed$/.test(String(value)),
   'yaxis.autorange': (value) => !/^(min|max) reversed$/.test(String(value)),
 };
@@ -77,7 +82,7 @@ export function untranslated(spec: Json): string[] {
     .map(asObject)
     .filter(({ visible }) => visible !== false)
     .flatMap((trace) => {
-      const type = String(trace.type ?? 'scatter').replace(/gl$/, '');
+      const type = typeOf(trace);
       return Object.hasOwn(TRACES, type) ? unknownIn(trace, TRACES[type] as Set<string>) : [];
     });
   return [...traces, ...unknownIn(asObject(spec.layout), LAYOUT), ...unknownIn(spec, SPEC)];

@@ -102,9 +102,9 @@ export function translatePlotly(spec: Json, theme: Theme): Json {
       encoding: { ...asObject(encoding), ...(isObject(color) && { color: { ...color, ...colour } }) },
     };
   });
-  const title = plainLabel(layout.title);
+  const [text, subtitle] = [layout.title, asObject(layout.title).subtitle].map(plainLabel);
   return {
-    ...(title && { title }),
+    ...((text || subtitle) && { title: subtitle ? { text: text || ' ', subtitle } : text }),
     width,
     height,
     encoding: { x: x.channel('x', width), y: y.channel('y', height) },

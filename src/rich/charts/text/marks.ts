@@ -2,7 +2,7 @@
 import { sort, sum } from 'd3-array';
 import { colourOf, type Item, type SceneMark } from '../child/scene.ts';
 import { blend, isGrey, legible, type Rgb, standsOut, type Theme } from '../colour.ts';
-import { SALTIRE } from '../plotly/scatter.ts';
+import { SALTIRE } from '../plotly/symbols.ts';
 import { max, min } from '../statistics.ts';
 import { type Brush, type Outline, outlineOf } from './brush.ts';
 import { CELL_HEIGHT, CELL_WIDTH, columnAt, DOT, rowAt, SLICE } from './canvas.ts';
