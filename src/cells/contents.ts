@@ -143,11 +143,24 @@ class Level {
     return run.length;
   }
 
+  /** Lines with one semicolon are remarks, but those between a `$$` and its closer are lines of that formula. */
+  private proseRun(items: readonly Form[], index: number): Form[] {
+    let isInFormula = false;
+    const passes = (text: string) => {
+      const isProse = isInFormula || text.startsWith(';;');
+      if (isProse && text.split('$$').length % 2 === 0) isInFormula = !isInFormula;
+      return isProse;
+    };
+    passes((items[index] as Form).text);
+    const run = this.run(items, index, passes);
+    return isInFormula ? this.run(items, index, (text) => text.startsWith(';;')) : run;
+  }
+
   /** Takes a prose cell, and returns how many comments that was. */
   private prose(items: readonly Form[], index: number): number {
     const first = items[index] as Form;
     if (!first.text.startsWith(';;') || !this.startsLine(first)) return 0;
-    const run = this.run(items, index, (text) => text.startsWith(';;'));
+    const run = this.proseRun(items, index);
     const extent = { start: first.start, end: run.at(-1)?.end ?? first.end };
     this.found.cells.push(
       new Cell(this.home, 'prose', extent, { rich: this.rich, declaredBy: this.declaredBy }),

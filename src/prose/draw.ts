@@ -3,7 +3,7 @@ import type { Code, FootnoteDefinition, Heading, Image, List, ListItem, Nodes, P
 import { highlight } from '../present/code.ts';
 import { harmless } from '../present/line.ts';
 import type { Style } from '../present/style.ts';
-import { type Fence, TAG_STYLES, type Tagged } from '../rich/markdown-nodes.ts';
+import { type Callout, calloutOf, type Fence, TAG_STYLES, type Tagged } from '../rich/markdown-nodes.ts';
 import { scripted } from '../rich/math/characters.ts';
 import { bulletAt, headingMark, INLINE_STYLES, PICTURE_MARK, SUMMARY_MARK } from '../rich/prose-marks.ts';
 import { isClojure } from '../rich/text.ts';
@@ -140,11 +140,24 @@ class CellDrawing {
     const lines = sketch.lines(startOf(node), endOf(node));
     const underline =
       lines.length > 1 && /^[\s>]*[=-]+\s*$/.test(lines.at(-1)?.text ?? '') ? lines.pop() : undefined;
+    const callout = this.calloutOpenedBy(node);
+    if (callout && !underline) {
+      this.wrapped(node, callout.style);
+      sketch.style(startOf(node), endOf(node), 'Strong');
+      return;
+    }
     sketch.insert(startOf(node), [[headingMark(node.depth), `H${node.depth}`]]);
     this.wrapped(node, `H${node.depth}`, lines.at(-1)?.end);
     if (underline) sketch.rule(underline.start, underline.end);
     if (node.depth === 1 || node.depth === 2)
       for (const { start } of lines) sketch.fill(start, `H${node.depth}Bar`);
+  }
+
+  /** As in Quarto, a heading that comes first in a callout is its title. */
+  private calloutOpenedBy(heading: Heading): Callout | undefined {
+    const { nodes } = this.sketch.prose;
+    const before = nodes[nodes.indexOf(heading) - 1];
+    return before?.type === 'fence' && before.opens ? calloutOf(before) : undefined;
   }
 
   private tagged(node: Tagged): void {

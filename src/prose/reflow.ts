@@ -48,9 +48,15 @@ function screenRows(text: string, width: number): number[] {
   );
 }
 
-/** Breaks a line between words, with the later rows under the text of a list item or quote. */
-function hang(line: Line, width: number): Line[] {
+/** What starts the later rows of a line: room for its bullet, and the bars of its quotes. */
+function indentOf(line: Line, width: number): Span {
   const lead = /^[\s▎]*(?:(?:[•◦▪☐☑]|\d+[.)]) +)?/.exec(plainText(line))?.[0].slice(0, width >> 1) ?? '';
+  const [, bar = 'Quote'] = line.find(([text]) => text.startsWith('▎')) ?? [];
+  return [lead.replace(/[^▎]/g, ' '), bar];
+}
+
+/** Breaks a line between words. */
+function hang(line: Line, indent: Span, width: number): Line[] {
   const [first = []] = wrap(line, width, 1);
   let skipped = plainText(first).length;
   const rest = line.flatMap(([text, ...styles]): Span[] => {
@@ -58,9 +64,8 @@ function hang(line: Line, width: number): Line[] {
     skipped -= text.length;
     return kept === '' ? [] : [[kept, ...styles]];
   });
-  const [, bar = 'Quote'] = line.find(([text]) => text.startsWith('▎')) ?? [];
-  const indent: Span = [lead.replace(/[^▎]/g, ' '), bar];
-  return [first, ...(rest.length > 0 ? wrap(rest, width - lead.length).map((row) => [indent, ...row]) : [])];
+  const later = rest.length > 0 ? wrap(rest, width - indent[0].length) : [];
+  return [first, ...later.map((row) => [indent, ...row])];
 }
 
 /** The most decorations on a line that is still laid out anew. */
@@ -72,10 +77,15 @@ export interface Overdrawing {
   readonly more: readonly Line[];
 }
 
-/** Puts lines over the screen rows that a text takes. */
-export function drawOver(text: string, lines: readonly Line[], width: number): Overdrawing {
+/** Puts lines over the screen rows that a text takes, and `filler` over those that are left. */
+export function drawOver(
+  text: string,
+  lines: readonly Line[],
+  width: number,
+  filler: Line = [],
+): Overdrawing {
   const rows = screenRows(text, width).map((at, index) => {
-    const line = lines[index] ?? [];
+    const line = lines[index] ?? filler;
     return { at, line: [...line, [' '.repeat(Math.max(0, width - lineWidth(line)))]] as Line };
   });
   return { rows, more: lines.slice(rows.length) };
@@ -103,5 +113,7 @@ export function reflow(
     /[\p{Cc}\p{Cf}]/u.test(text)
   )
     return undefined;
-  return drawOver(text, hang(rendered(text, decorations), width), width);
+  const line = rendered(text, decorations);
+  const indent = indentOf(line, width);
+  return drawOver(text, hang(line, indent, width), width, [indent]);
 }

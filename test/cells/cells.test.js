@@ -61,6 +61,8 @@ describe('prose', () => {
     [';; a\n;;; b\n\n;; c', ['prose|;; a\n;;; b', 'prose|;; c']],
     ['#!/usr/bin/env bb\n; a\n(b) ;; c\n(d\n ;; e\n)', ['(b)', '(d\n ;; e\n)']],
     ['(a)\n;; => {:a 1\n;;     :b 2}\n;; More', ['(a)', 'prose|;; More']],
+    [';; $$\n; a\n;$$\n; b', ['prose|;; $$\n; a\n;$$']],
+    [';; $$\n; a', ['prose|;; $$']],
     ['(a)\n;;=> [1\n;; 2]', ['(a)']],
     ['(a)\n\n;; => 1', ['(a)', 'prose|;; => 1']],
   ])('%j', (text, expected) => expect(cells(text)).toEqual(expected));

@@ -52,6 +52,10 @@ const LOOKS = [
     'A.¹ B² c\n1\n² One.\n¹ Two.\n\n[c]: u',
   ],
   [';; ::: {.callout-tip}\n;; a\n1\n;; b\n;; :::\n;; c', `▎ Tip\n▎ a\n1\n▎ b${BARE_FENCE}\nc`],
+  [
+    ';; ::: callout-tip\n;; ## Title\n;; [a](https://example.org/an/address/that/takes/two/rows)\n;; b',
+    '▎ Tip\n▎ Title\n▎ a\n▎\n▎ b',
+  ],
   [';; > [!WARNING]\n;; > a', '▎ Warning\n▎ a'],
   [';; ## Two {#id}\n;; [a]{.mark} H<sub>2</sub>O x<sup>q</sup>', '▌ Two\na H₂O x^(q)'],
   [';; <details><summary>More</summary>\n;; *a*\n;; </details>', `▾ More\na${BARE_FENCE}`],

@@ -41,8 +41,3 @@ export const marked = (text: string, mark: string): string => text.replace(/\P{M
 /** Italic letters mean what plain ones do, and few terminals' fonts have them. */
 export const upright = (text: string): string =>
   text.replace(/[\u{1D434}-\u{1D467}\u{1D6E2}-\u{1D714}\u210E]/gu, (char) => char.normalize('NFKC'));
-
-export const withoutBold = (text: string): string =>
-  text.replace(/[\u{1D400}-\u{1D433}\u{1D468}-\u{1D49B}\u{1D6A8}-\u{1D755}]/gu, (char) =>
-    char.normalize('NFKC'),
-  );

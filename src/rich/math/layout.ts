@@ -3,7 +3,7 @@
  * whole formula stays as its source. A formula with a part left out or flattened would be a wrong one.
  */
 import { type Box, beside, blank, box, bracket, bracketed, framed, isFlat, stacked, stroke } from './box.ts';
-import { ACCENTS, isOneCharacter, marked, scripted, withoutBold } from './characters.ts';
+import { ACCENTS, isOneCharacter, marked, scripted } from './characters.ts';
 import { drawGrid, listGrid } from './grid.ts';
 import type { MathElement } from './mathml.ts';
 import { type Atom, joined, plain, Undrawable } from './spacing.ts';
@@ -178,8 +178,8 @@ function limits(element: MathElement, room: Room): Atom[] {
   const mark = first && !second ? textOf(first) : '';
 
   const accent = over && ACCENTS.get(mark);
+  const text = textIn(inner);
   // A terminal takes letters such as `𝜷` from another font, and then drops their accent.
-  const text = isStacking(room) ? textIn(inner) : withoutBold(textIn(inner));
   if (accent && isFlat(inner) && !/^[\u{10000}-\u{1FFFF}]/u.test(text)) {
     if (isOneCharacter(text)) return [{ box: box(text + accent), role: atoms[0]?.role ?? 'plain' }];
     const isIndexed = /^\P{M}[ᵢ-ᵪ₀-ₜⱼ_]/u.test(text) && atoms.length === 1;

@@ -22,7 +22,6 @@ test.each([
   [raw`\overset{\rightarrow}{v} \vec{v_p}`, 'v⃗v⃗ₚ'],
   [raw`\overline{a}\overline{b} \ne \overline{ab}`, 'a\u0304b\u0304 ≠ a\u0305b\u0305'],
   [raw`0 \hspace{1cm} i`, '0     i'],
-  [raw`\hat{\boldsymbol\beta}`, 'β\u0302'],
   [raw`P(A \mid B)`, 'P(A | B)'],
   [raw`\binom{n}{k} \begin{bmatrix} a & b \\ c & d \end{bmatrix}`, '(n choose k)[a, b; c, d]'],
 ])('%s is %s', (tex, drawn) => expect(line(tex)).toBe(drawn));
@@ -53,6 +52,7 @@ test.each([
   ['endless', raw`\def\a{\a}\a`],
   ['doubling', raw`\def\a#1{\a{#1#1}}\a x`],
   ['with no drawing on one line', raw`\underbrace{a+b}_n`],
+  ['an accent on a bold letter', raw`\hat{\boldsymbol\beta}`],
   ['with a line end in a group', raw`e^{i\\pi}`],
   ['a link', raw`\href{javascript:f}{x}`],
 ])('a formula that is %s has no drawing', (_, tex) => expect(line(tex)).toBeUndefined());
