@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startLink } from '../../scripts/link.mjs';
+import { startRecording } from '../support/recording.js';
 import { PLAIN, Repl, textOf } from '../support/runtimes.js';
 import { sharedJvm } from '../support/servers.js';
 
@@ -230,6 +231,21 @@ test('editors that come, work, leave and are killed in any order leave nothing, 
     }),
     { numRuns: Number(process.env.RUNS ?? 3), endOnFailure: true },
   );
+});
+
+test('an editor that is killed while a recording is being compiled leaves the plain function', async () => {
+  const code = '(defn slow [x] (held-up x))';
+  await app.value(`(do (def gate nil) (def reached (promise))
+    (defmacro held-up [x] (when gate (deliver reached true) @gate) x))`);
+  await app.value(`(do ${code} (def plain slow) (def gate (promise)))`);
+  const repl = await editor();
+  startRecording(repl, 'user', code).catch(() => undefined);
+  await expect.poll(() => app.value('(realized? reached)'), { interval: 100 }).toBe('true');
+  repl.link.drop();
+  await expect.poll(() => app.value('(contains? (changes) :load)'), { interval: 100 }).toBe('false');
+  await app.value('(deliver gate 1)');
+  await isAsBefore();
+  expect([await app.value('(identical? plain slow)'), jvm.errors()]).toEqual(['true', '']);
 });
 
 test('an editor on a socket REPL that is killed leaves nothing', async () => {

@@ -63,7 +63,10 @@
       (install/put-back! recording)
       (install/refuse "its macro makes no function that we can find"))
     (swap! (:state client) assoc-in [::recordings key] (with-store client recording true))
-    (sweeper/watch! client #(stores client))))
+    (if (hooks/open? client)
+      (sweeper/watch! client #(stores client))
+      ;; The editor has left while this was compiled, so nobody else will clear it up.
+      (do (switch! dissoc id) (install/put-back! recording) (drop! client [key])))))
 
 (defn- replaced? [{:keys [place plain ours] :as recording}]
   (not (identical? (if (on? recording) ours plain) ((:get place)))))
@@ -132,7 +135,8 @@
 (defn trace
   "While there is a :run, each call notes its number, and which call made it."
   [{:keys [run]}]
-  (if run (vreset! frames/tracing (assoc (frames/new-trace run) :client (client))) (untrace! (client)))
+  (when run (vreset! frames/tracing (assoc (frames/new-trace run) :client (client))))
+  (when-not (and run (hooks/open? (client))) (untrace! (client)))
   nil)
 
 (defn may-hold
