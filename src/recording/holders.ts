@@ -48,8 +48,41 @@ function holdersOf(state: ReplState, names: readonly string[], passesOn: (cell: 
 
 const nameOf = ({ code }: ProjectCell): string => code.provides[0] ?? '';
 
+/** The holders of some names, apart from those whose value is plain data: such a one only had the function called. */
+async function findHolders(
+  state: ReplState,
+  recorder: Recorder,
+  names: string[],
+  only?: ReadonlySet<string>,
+) {
+  const isWanted = (cell: ProjectCell) => !only || cell.code.provides.some((name) => only.has(name));
+  const suspects = [...(await state.ask(() => holdersOf(state, names, () => true))).keys()].filter(isWanted);
+  if (suspects.length === 0) return { stuck: [], free: [] };
+
+  await state.survey.ask([...new Set(suspects.map(({ code }) => code.scope.ns))]);
+  const defined = suspects.flatMap(({ code }) => code.defines);
+  const possible = new Set(await recorder.call<string[]>('may-hold', { names: defined }));
+  const mayHold = ({ code }: ProjectCell) =>
+    code.defines.length === 0 || code.defines.some((name) => possible.has(name));
+  const isStuck = ({ code }: ProjectCell) => state.rules.holdsState(code) || code.analysis.once !== undefined;
+
+  return state.ask(() => {
+    const found = holdersOf(state, names, (cell) => mayHold(cell) && !isStuck(cell));
+    const holders = [...found].filter(([cell]) => isWanted(cell) && mayHold(cell));
+    const free = holders.flatMap(([cell]) => (isStuck(cell) ? [] : cell));
+    const goals = free.map((cell) => ({ cell, reason: 'holds a recorded function' }));
+    return {
+      stuck: holders.filter(([cell]) => isStuck(cell)),
+      free: new Plan(state, goals)
+        .inOrder()
+        .filter((cell) => free.includes(cell))
+        .map((cell) => ({ cell, reason: state.staleness.whyOutdated(nameOf(cell), cell) })),
+    };
+  });
+}
+
 export interface HolderReport {
-  /** The labels of those that ran. */
+  /** The names of those that ran, in that order. */
   readonly ran: readonly string[];
   /** A sentence on each that still has a plain function. */
   readonly warnings: readonly string[];
@@ -62,58 +95,31 @@ export async function rerunHolders(
   recordings: readonly Recording[],
   only?: ReadonlySet<string>,
 ): Promise<HolderReport> {
-  const { state } = runner;
-  const { runtime } = recorder;
   const names = recordings.map(({ name }) => name);
-  const isWanted = (cell: ProjectCell) => !only || cell.code.provides.some((name) => only.has(name));
-  const suspects = [...(await state.ask(() => holdersOf(state, names, () => true))).keys()].filter(isWanted);
-  if (suspects.length === 0) return { ran: [], warnings: [] };
-
-  // A definition whose value is plain data only had the function called.
-  await state.survey.ask([...new Set(suspects.map(({ code }) => code.scope.ns))]);
-  const defined = suspects.flatMap(({ code }) => code.defines);
-  const possible = new Set(await runtime.call<string[]>('recording/may-hold', { names: defined }));
-  const mayHold = ({ code }: ProjectCell) =>
-    code.defines.length === 0 || code.defines.some((name) => possible.has(name));
-  const isStuck = ({ code }: ProjectCell) => state.rules.holdsState(code) || code.analysis.once !== undefined;
-
-  const { stuck, outdated, current } = await state.ask(() => {
-    const found = holdersOf(state, names, (cell) => mayHold(cell) && !isStuck(cell));
-    const holders = [...found].filter(([cell]) => isWanted(cell) && mayHold(cell));
-    const free = holders.flatMap(([cell]) => (isStuck(cell) ? [] : cell));
-    const plan = new Plan(
-      state,
-      free.map((cell) => ({ cell, reason: 'holds a recorded function' })),
-    );
-    const ordered = plan.inOrder().filter((cell) => free.includes(cell));
-    const reasonOf = (cell: ProjectCell) => state.staleness.whyOutdated(nameOf(cell), cell);
-    return {
-      stuck: holders.filter(([cell]) => isStuck(cell)),
-      outdated: ordered.flatMap((cell) =>
-        reasonOf(cell) ? { cell, reason: reasonOf(cell), skipsTests: true } : [],
-      ),
-      current: ordered.filter((cell) => !reasonOf(cell)),
-    };
-  });
-
+  const { stuck, free } = await findHolders(runner.state, recorder, names, only);
   const label = (name: string) => labelOf(name, recordings[0]?.ns);
   const warnings = stuck.map(
     ([cell, taken]) =>
       `${label(nameOf(cell))} holds state and has ${label(taken)} by value, so its calls are not recorded. ` +
       `Give it #'${label(taken)}, and evaluate it${cell.code.analysis.once ? ' with :CljCellEval!' : ''}.`,
   );
-  const ran: string[] = [];
+  if (free.length === 0) return { ran: [], warnings };
+
   // One that is up to date is given its value back when recording stops, so the history need not hear of it.
+  const current = free.flatMap(({ cell, reason }) => (reason ? [] : cell));
   const held = { names: current.flatMap(({ code }) => code.defines), keys: recordings.map(({ key }) => key) };
-  await runtime.call('recording/note-holders', held);
+  const ran: string[] = [];
+  await recorder.call('note-holders', held);
   for (const cell of current) {
     if (runner.stop.aborted) break;
     const outcome = await runner.housekeep({ ...sourceOf(taskOf(cell, {})), quiet: true });
-    if (outcome.state === 'done') ran.push(label(nameOf(cell)));
+    if (outcome.state === 'done') ran.push(nameOf(cell));
     else warnings.push(`${label(nameOf(cell))} has it by value, and failed to run again.`);
   }
-  await runtime.call('recording/note-holders', { ...held, after: true });
+  await recorder.call('note-holders', { ...held, after: true });
 
-  const isUpdated = outdated.length > 0 && (await new Updater(runner).reach(() => outdated));
-  return { ran: [...ran, ...(isUpdated ? outdated.map(({ cell }) => label(nameOf(cell))) : [])], warnings };
+  const outdated = free.flatMap((goal) => (goal.reason ? { ...goal, skipsTests: true } : []));
+  if (outdated.length > 0 && (await new Updater(runner).reach(() => outdated)))
+    ran.push(...outdated.map(({ cell }) => nameOf(cell)));
+  return { ran, warnings };
 }

@@ -156,10 +156,10 @@ function repeats({ note, row }: PlacedNote, next: PlacedNote | undefined): boole
 }
 
 /** `heading` goes first, on the function's first row. */
-export function notesOf(text: RecordedText, look: Look, heading: string): CallNotes {
+export function notesOf(text: RecordedText, look: Look, heading: readonly string[]): CallNotes {
   const maker = new NoteMaker(text, look);
-  const first: PlacedNote = { note: { kind: 'label', text: heading }, row: 0, offset: -1 };
-  const all = [first, ...maker.labels(), ...maker.values(), ...maker.endings()].sort(
+  const first = heading.map((text): PlacedNote => ({ note: { kind: 'label', text }, row: 0, offset: -1 }));
+  const all = [...first, ...maker.labels(), ...maker.values(), ...maker.endings()].sort(
     (a, b) => a.row - b.row || a.offset - b.offset,
   );
   return { notes: all.filter((each, at) => !repeats(each, all[at + 1])), unrun: maker.unrun };

@@ -1,4 +1,5 @@
 /** What `:CljRecord` does on a REPL: it records one function, or all that one run of a cell reaches. */
+import { labelOf } from '../analysis/scope.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { Goal } from '../planning/plan.ts';
 import { count, Problem } from '../problem.ts';
@@ -10,6 +11,7 @@ import type { ProjectCell } from '../workspace/project-index.ts';
 import { functionsAmong, isFunction, MOST_REACHED, reachedNames, refusalOf } from './functions.ts';
 import { rerunHolders } from './holders.ts';
 import type { CallList } from './look.ts';
+import { passerHint, passerOf } from './passers.ts';
 import type { Recorder, Recording } from './recorder.ts';
 
 /** What to tell the user. */
@@ -80,13 +82,18 @@ export class RecordJob {
     await recorder.look(started);
 
     const { ran, warnings } = await rerunHolders(runner, recorder, started);
-    if (warnings.length > 0) recording.hint = 'state has it by value';
+    const label = (name: string) => labelOf(name, recording.ns);
+    // Of a chain of holders, the last is the likeliest to have been given to a server.
+    const passer = await state.ask(() => passerOf(state, [recording.name, ...ran].reverse()));
+    if (warnings.length > 0) recorder.explain(recording, ['State has it by value.']);
+    else if (passer) recorder.explain(recording, passerHint(passer, recording.ns, recorder.runtime.platform));
+
     const fewer = FEWER_PROBES[recording.shown?.text.table.level ?? 2];
     const sentences = [
       ...updated,
       `Recording ${recording.label}.`,
       fewer ? `It is too large for all probes, so ${fewer} recorded.` : '',
-      ran.length > 0 ? `Ran ${ran.join(', ')} again, which had it by value.` : '',
+      ran.length > 0 ? `Ran ${ran.map(label).join(', ')} again, which had it by value.` : '',
     ];
     return { sentences, warnings };
   }

@@ -7,6 +7,7 @@ import { labelOf } from '../analysis/scope.ts';
 import type { Version } from '../history/history.ts';
 import { Problem } from '../problem.ts';
 import { type Runtime, SILENT } from '../repl/evaluation.ts';
+import { runtimeOf } from '../repl/runtime/absent.ts';
 import { sourceOf } from '../running/task.ts';
 import { taskOf } from '../running/updater.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
@@ -35,8 +36,8 @@ export interface Recording {
   readonly isOfRun: boolean;
   /** The version that was last given probes. */
   version: Version | undefined;
-  /** Why calls may be missing. */
-  hint?: string | undefined;
+  /** Short sentences on why calls may be missing. */
+  hint?: readonly string[];
   shown?: { readonly id: number; readonly text: RecordedText; readonly look: Look };
 }
 
@@ -68,10 +69,11 @@ export class Recorder {
     readonly state: ReplState,
     private readonly owner: RecorderOwner,
   ) {
-    const { runtime, name, lifetime } = state.evaluator;
-    if (!runtime) throw new Problem(`This REPL (${name}) cannot record.`);
-    this.runtime = runtime;
-    runtime.onSignal((word) => word === 'recorded' && this.lookSoon());
+    const { lifetime } = state.evaluator;
+    this.runtime = runtimeOf(state.evaluator, 'Recording');
+    if (this.runtime.platform === 'compiled')
+      throw new Problem('Compiled ClojureScript cannot be recorded. Recording works on the JVM and on nbb.');
+    this.runtime.onSignal((word) => word === 'recorded' && this.lookSoon());
     const timer = setInterval(() => this.lookSoon(), LONGEST_GAP).unref();
     lifetime.onEnd(() => {
       clearInterval(timer);
@@ -128,6 +130,12 @@ export class Recorder {
     if (drops) this.forget(recordings);
     if (recordings.length > 0 && this.runtime.lifetime.alive)
       await this.call('stop', { keys: recordings.map(({ key }) => key), drop: drops });
+  }
+
+  /** Says why a recording may get no calls. That shows until it has one. */
+  explain(recording: Recording, hint: readonly string[]): void {
+    recording.hint = hint;
+    this.owner.changed(recording);
   }
 
   call<T>(name: string, argument: object): Promise<T> {

@@ -218,7 +218,7 @@ describe.each(bothRepls())('on %s', (_, open, jvm) => {
       "Ran routes, app again, which had it by value. server holds state and has app by value, so its calls are not recorded. Give it #'app, and evaluate it.",
     );
     await nvim.type('<Esc>');
-    await nvim.sees('● no calls yet: state has it by value');
+    await nvim.sees('● no calls yet  State has it by value.');
     expect(nvim.text).not.toMatch(/ stale| kept/);
     await nvim.evaluates('8G\\er');
     await nvim.sees('● call 1 of 1  request 1  => 2');
@@ -227,6 +227,22 @@ describe.each(bothRepls())('on %s', (_, open, jvm) => {
     await nvim.type(':CljRecord!<CR>');
     await nvim.says('Dropped');
     expect(await nvim.value(same)).toBe('[true true true true true]');
+  });
+
+  test('a function that may have given it to a server is named until a call comes, with the cure', async () => {
+    const nvim = await notebook(`(ns shop)
+(defn handler [request] (inc request))
+(def app (comp handler identity))
+(defn answers [] (map app [1 2]))
+(defn start [serve] (serve app))
+(answers)`);
+    await nvim.evaluates('\\eb', 6);
+    await nvim.type('2G\\dr');
+    await nvim.sees('● no calls yet  start passes app by value.');
+    await nvim.sees(`To see calls from there, pass ${jvm ? "#'app" : '#(apply app %&)'}.`);
+    await nvim.evaluates('6G\\er');
+    await nvim.sees('(inc request))  ● call 2 of 2  request 2  => 3');
+    await nvim.lacks('start passes');
   });
 
   test('what cannot be recorded truly is refused, with the reason', async () => {

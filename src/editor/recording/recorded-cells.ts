@@ -14,19 +14,19 @@ import { overlap, type Position, type Rows } from '../../syntax/position.ts';
 /** The recorders of the REPLs that are alive. */
 export const recorders = new Set<Recorder>();
 
-function headingOf({ isOn, hint }: Recording, { frames: [call], replaced, emptied }: Look): string {
-  const idle = emptied
-    ? 'calls dropped, as memory ran short'
-    : ['no calls yet', hint].filter(Boolean).join(': ');
+/** What opens the function's first row: the call on show, or why there is none. */
+function headingOf({ isOn, hint }: Recording, { frames: [call], replaced, emptied }: Look): string[] {
+  const idle = emptied ? 'calls dropped, as memory ran short' : 'no calls yet';
   const parts = [
     call ? frameLabel('call', call.number, call.total) : idle,
     call?.state === 'running' && 'running',
     isOn && replaced && 'replaced by other code',
   ];
-  return `${isOn && !replaced ? '●' : '○'} ${parts.filter(Boolean).join(', ')}`;
+  const hints = call || emptied ? [] : (hint ?? []);
+  return [`${isOn && !replaced ? '●' : '○'} ${parts.filter(Boolean).join(', ')}`, ...hints];
 }
 
-const madeNotes = new WeakMap<Look, CallNotes & { readonly heading: string }>();
+const madeNotes = new WeakMap<Look, CallNotes & { readonly heading: readonly string[] }>();
 
 /** A recorded function in a notebook. */
 export class RecordedCell {
@@ -46,7 +46,10 @@ export class RecordedCell {
   get call(): CallNotes {
     const heading = headingOf(this.recording, this.look);
     const known = madeNotes.get(this.look);
-    const made = known?.heading === heading ? known : { ...notesOf(this.text, this.look, heading), heading };
+    const made =
+      known && String(known.heading) === String(heading)
+        ? known
+        : { ...notesOf(this.text, this.look, heading), heading };
     madeNotes.set(this.look, made);
     return made;
   }

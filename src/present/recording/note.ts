@@ -20,7 +20,7 @@ export type Note =
 const GAP = '  ';
 /** A value is cut no shorter than this to stay beside the code, and is never shown longer than that. */
 const NARROWEST = 12;
-const WIDEST = 72;
+const WIDEST = 88;
 const MOST_LINES = 4;
 
 const shapes = new WeakMap<Preview, Shape>();
@@ -28,7 +28,9 @@ const shapes = new WeakMap<Preview, Shape>();
 function valueLine(value: Preview, room: number): Line {
   const shape = shapes.get(value) ?? shownShapeOf({ text: value.text, cut: false });
   shapes.set(value, shape);
-  return shape.kind === 'raw' ? cut([[harmless(value.text), 'Value']], room) : abridge(shape.form, room);
+  const line = shape.kind === 'raw' ? undefined : abridge(shape.form, room);
+  if (line && plainText(line) !== ELLIPSIS) return line;
+  return cut([[harmless(shape.kind === 'raw' ? value.text : shape.form.text), 'Value']], room);
 }
 
 /** A note whose value, or whose error's text, takes at most `room`. */

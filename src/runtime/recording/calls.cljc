@@ -6,6 +6,7 @@
   (:require [clj-notebook.runtime.frames :as frames]
             [clj-notebook.runtime.laziness :as laziness]
             [clj-notebook.runtime.preview :as preview]
+            [clj-notebook.runtime.sites :as sites]
             [clj-notebook.runtime.values :as values]))
 
 (defn- field [^objects array index] (when array (aget array (int index))))
@@ -57,10 +58,30 @@
    :message (let [text (str #?(:cljs (or (ex-message thrown) (:text (preview/preview thrown))) :default (ex-message thrown)))]
               (subs text 0 (min 400 (count text))))})
 
-(defn- ending [frame]
-  (let [state (field frame frames/STATE)]
-    (cond-> {:number (number frame) :state (or state :running) :place (field frame frames/PLACE)}
-      (= :returned state) (assoc :value (preview/preview (field frame frames/VALUE)))
+(defn- position [{:keys [address]}] (vec (take 2 address)))
+
+(defn- map-before
+  "The map that the value of a step or a result is likely to be made from: that of the step before it in the
+  text, or else the first that its frame has bound."
+  [{:keys [sites]} frame {:keys [scope] :as site}]
+  (let [of-kind (fn [kind] (filter #(and (= scope (:scope %)) (= kind (:kind %))) sites))
+        earlier (filter #(neg? (compare (position %) (position site))) (of-kind :step))]
+    (->> (concat (reverse (sort-by position earlier)) (of-kind :binding))
+         (mapcat #(value-at frame (:slot %)))
+         (filter map?)
+         first)))
+
+(defn- preview-at [table frame {:keys [kind address] :as site} value]
+  (preview/preview value (when (coll? value)
+                           {:keywords (distinct (concat (sites/keywords-at table address)
+                                                        (sites/keywords-at table (:root table))))
+                            :before (when (and (map? value) site (not= :binding kind)) (map-before table frame site))})))
+
+(defn- ending [table frame]
+  (let [state (field frame frames/STATE)
+        place (field frame frames/PLACE)]
+    (cond-> {:number (number frame) :state (or state :running) :place place}
+      (= :returned state) (assoc :value (preview-at table frame (get (:sites table) place) (field frame frames/VALUE)))
       (= :threw state) (assoc :error (failure (field frame frames/VALUE))))))
 
 (defn look
@@ -70,7 +91,7 @@
         serial (inc (:serial (first (:looks (view store))) 0))
         endings (mapv (fn [{:keys [id]}]
                         (when-let [frame (shown id)]
-                          (assoc (ending frame) :total (frames/total (field frame frames/TRACK)))))
+                          (assoc (ending table frame) :total (frames/total (field frame frames/TRACK)))))
                       scopes)
         running (for [scope scopes
                       :let [newest (some-> (track-of store scope shown) frames/kept last)]
@@ -79,9 +100,9 @@
     (change-view! store #(assoc % :running (vec running) :looks (into [{:serial serial :frames shown}] (take 1) (:looks %))))
     {:serial serial
      :frames endings
-     :values (mapv (fn [{:keys [scope kind slot]}]
+     :values (mapv (fn [{:keys [scope kind slot] :as site}]
                      (when-let [[value] (when slot (value-at (shown scope) slot))]
-                       (if (= :branch kind) {:text ""} (preview/preview value))))
+                       (if (= :branch kind) {:text ""} (preview-at table (shown scope) site value))))
                    sites)}))
 
 (defn- on-show
@@ -116,13 +137,14 @@
                                (update :chosen merge (into {} outer) {scope {:frame frame :until (when follows? (frames/total track))}}))))
     (some? frame)))
 
-(defn- summary [{:keys [sites]} scope frame]
+(defn- summary [{:keys [sites] :as table} scope frame]
   (let [{:keys [run serial caller depth]} (field frame frames/TRACE)]
-    (assoc (ending frame)
+    (assoc (ending table frame)
            :trace (when serial {:run run :serial serial :caller (:serial caller) :depth depth})
            :bindings (into [] (comp (filter #(and (= scope (:scope %)) (= :binding (:kind %))))
-                                    (keep (fn [{:keys [id slot]}]
-                                            (when-let [[value] (value-at frame slot)] (assoc (preview/preview value) :site id))))
+                                    (keep (fn [{:keys [id slot] :as site}]
+                                            (when-let [[value] (value-at frame slot)]
+                                              (assoc (preview-at table frame site value) :site id))))
                                     (take 6))
                            sites))))
 

@@ -73,7 +73,7 @@
                   (refuse "this JVM links calls directly, so they do not go through its var. Mark it ^:redef")
 
                   (and var (not (compiled-from? (get) form)))
-                  (refuse "other code has wrapped or replaced it, as instrumenting does. Evaluate it to drop that")])))
+                  (refuse "other code has wrapped or replaced it, and that would be lost. If it was instrumented, evaluate it first")])))
 
 (defn- refusal [thrown]
   (some #(when (::instrument/refusal (ex-data %)) %) (take 20 (take-while some? (iterate ex-cause thrown)))))

@@ -265,5 +265,5 @@
   becomes a loop, which is for a `recur` that a macro hides."
   [form {:keys [id level loops? method?]}]
   (let [{:keys [form lists]} (sites/mark form)
-        table (sites/new-table lists)]
+        table (sites/new-table form lists)]
     {:table table :form (wrap {:table table :id id :level level :loops? loops? :root? method?} form)}))

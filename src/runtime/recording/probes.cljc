@@ -102,9 +102,11 @@
         plain (rewrite (cond-> (dissoc context :result? :steps) blamed? (assoc :place (site))))
         placed (if blamed? `(do (frames/at! ~call ~(site)) ~plain) plain)
         value (hidden "value")
+        ;; The compiler would name a function's class after our local.
+        bound (if (= 'fn* head) `(do ~placed) placed)
         after (concat (for [[frame slot] steps] `(frames/put! ~frame ~slot ~value))
                       (when (and blamed? (not spine?)) [`(frames/at! ~call ~place)])
                       (when result? [`(frames/result! ~call ~(site) ~value)]))]
     (if (and (seq after) (not= 'throw head))
-      `(let* [~value ~placed] ~@after ~value)
+      `(let* [~value ~bound] ~@after ~value)
       placed)))

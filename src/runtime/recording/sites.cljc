@@ -31,8 +31,11 @@
   [form]
   (and (not (record? form)) (or (seq? form) (vector? form) (map? form))))
 
+(defn- keywords-in [form]
+  (into [] (comp (filter keyword?) (distinct) (take 50)) (tree-seq literal? seq form)))
+
 (defn mark
-  "{:form :lists}: a form whose symbols know their addresses, and the length of each of its lists by address.
+  "{:form :lists}: a form whose symbols know their addresses, and the :size and :keywords of its lists by address.
   Only symbols get metadata, since that of a collection or a `fn` would be there at run time."
   [form]
   (let [lists (volatile! {})]
@@ -42,8 +45,9 @@
             (visit [address by-name? form]
               (cond (symbol? form) (vary-meta form assoc ::address (cond-> address by-name? (conj (name form))))
                     (or (not (literal? form)) (quoted? form) (and (seq? form) (empty? form))) form
-                    (and (seq? form) (position form)) (do (vswap! lists assoc (position form) (count form))
-                                                          (indexed (position form) form))
+                    (and (seq? form) (position form))
+                    (do (vswap! lists assoc (position form) {:size (count form) :keywords (keywords-in form)})
+                        (indexed (position form) form))
                     ;; The JVM's reader gives #(...) no position, but its body has one.
                     (and (seq? form) (= 'fn* (first form)) (position (last form)))
                     (let [[line column] (position (last form))]
@@ -71,15 +75,20 @@
 (defn as-written?
   "Whether a list has the items that the text has, and no more from a thread around it."
   [table form]
-  (= (count form) (get-in @table [:lists (position form)])))
+  (= (count form) (get-in @table [:lists (position form) :size])))
+
+(defn keywords-at
+  "The keywords that are written in the list at or around an address."
+  [{:keys [lists]} address]
+  (get-in lists [(vec (take 2 address)) :keywords]))
 
 (defn first-address
   "The address of the first form of the user's in a form."
   [table form]
   (some #(address-of table %) (tree-seq literal? seq form)))
 
-(defn new-table [lists]
-  (atom {:lists lists :scopes [] :sites [] :known {} :steps #{} :always #{} :visible {}}))
+(defn new-table [form lists]
+  (atom {:root (position form) :lists lists :scopes [] :sites [] :known {} :steps #{} :always #{} :visible {}}))
 
 (defn- take-slot! [table scope]
   (dec (get-in (swap! table update-in [:scopes scope :size] inc) [:scopes scope :size])))

@@ -89,6 +89,21 @@ describe.each([
     expect(await f.value('@seen')).toBe('[1]');
   });
 
+  test('a long map starts with what a step has changed, or else with the keys that the code names', async () => {
+    const f = await recorded(
+      repl,
+      '(defn f [request] (let [id (:id (:params request))] (-> request stamp (assoc :view id))))',
+      '(defn stamp [request] (assoc-in request [:params :at] 7))',
+    );
+    await f.value(
+      '(f (assoc (zipmap (map (comp keyword str) "abcdefghijkl") (range)) :params {:a 0 :id 1}))',
+    );
+    const { bindings, values, call } = await f.look();
+    expect(bindings.request).toMatch(/^\{:params \{:id 1, :a 0\}, .*:l 11/);
+    expect(values.map((value) => value?.text.slice(0, 16))).toContain('{:params {:at 7,');
+    expect(call.value.text).toMatch(/^\{:view 1, /);
+  });
+
   test.each([
     ['a binding', '(defn f [n] (let [xs (items n)] (reduce + (map count xs))))', '(f N)'],
     ['a result that the caller streams', '(defn f [n] (items n))', '(reduce + (map count (f N)))'],
@@ -137,6 +152,12 @@ describe.each([
       '[true 1 true]',
     );
   });
+});
+
+test("a JavaScript object's getter is not run, and is not shown as nil", async () => {
+  const f = await recorded(nbb, '(defn f [o] 1)');
+  await f.value('(f (js/Object.defineProperty #js {:a 1} "b" #js {:enumerable true :get #(throw "ran")}))');
+  expect((await f.look()).bindings.o).toBe('#js {:a 1, :b ...}');
 });
 
 test('a sequence that another thread is realising is shown without waiting for it', async () => {

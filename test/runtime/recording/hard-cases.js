@@ -187,6 +187,11 @@ const jvm = [
     '(f)',
   ],
   ['a future and a transaction', '(defn f [r] @(future (dosync (let [n (alter r inc)] n))))', '(f (ref 1))'],
+  [
+    "an inner function's class",
+    '(defn f [] (fn [a] a))',
+    '(re-find #"\\$f\\$[a-z]+" (.getName (class (f))))',
+  ],
   ['a wrong arity', '(defn f [a] a)', '(f)'],
   [
     'the lines of a trace',
