@@ -130,6 +130,7 @@ describe('the option runtime', () => {
     for (const [command, feature] of [
       ['CljTest', 'Running tests'],
       ['CljTaps', 'Listing taps'],
+      ['CljRecord', 'Recording'],
       ['CljReload', "Checking the server's files"],
       ['CljInspect', 'Seeing more than was printed'],
     ]) {
