@@ -77,7 +77,7 @@ const PARTS = {
         .finally(server.stop);
       columns.push({
         'The first evaluation': ms(first),
-        'After all 500 have run: until none in view says `checking`': ms(checking),
+        'From the first result of a run, until none in view says `checking`': ms(checking),
         "A keystroke that changes no mark: added to Neovim's thread": ms(addedLater),
         "A keystroke that turns every mark: added to Neovim's thread": ms(added),
         'The same: until the marks in view are right': ms(marks),

@@ -3,18 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startClojure } from '../scripts/jvm.mjs';
 import { keystrokes } from './editing.mjs';
-import {
-  edit,
-  evaluate,
-  hostPid,
-  median,
-  memory,
-  sample,
-  scratch,
-  sleep,
-  timed,
-  untilShown,
-} from './rig.mjs';
+import { edit, evaluate, hostPid, median, memory, sample, scratch, sleep, untilShown } from './rig.mjs';
 
 const FUNCTIONS = 20;
 const RESULTS = 500;
@@ -69,14 +58,27 @@ async function firstEvaluation(contender, cwd) {
   return median(await sample(5, first, 1));
 }
 
-/** The ms from the last result of a run, in a new editor, until those in view are known to be fresh. */
-export async function untilChecked(contender, cwd) {
+/** In a new editor, the ms from the first result of a run until those in view are all there, and known to be fresh. */
+async function untilChecked(contender, cwd) {
   const screen = await edit(contender, cwd);
   await sleep(1000);
-  await screen.type('G');
-  await evaluate(screen, 'CljCellEval all', RESULTS + 1);
-  const isChecked = (text) => /\(big.* 499\) +=> /.test(text) && !text.includes('checking');
-  const time = await timed(() => screen.until(isChecked));
+  await screen.type('2Gzt');
+  await untilShown(screen, '\\eb', '=> ');
+  const isChecked = (text) => text.split('=> ').length > 38 && !text.includes('checking');
+  const start = performance.now();
+  let time = 0;
+  // A result says `checking` only after a moment, so this waits until none has for a second.
+  do {
+    await screen.until(isChecked);
+    time = performance.now() - start;
+  } while (
+    await screen
+      .until((text) => !isChecked(text), 1000)
+      .then(
+        () => true,
+        () => false,
+      )
+  );
   await screen.close();
   return time;
 }

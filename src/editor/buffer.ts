@@ -81,7 +81,8 @@ export class NotebookBuffer implements PaintTarget {
     this.book = new LiveNotebook(lines, undefined);
     const repaint = () => this.painter.changed();
     const report = (error: unknown) => editor.report(error);
-    this.checks = new StaleChecks(this.book, repaint, report);
+    const rowsInView = () => this.view.windows.flatMap(({ rows }) => rows);
+    this.checks = new StaleChecks(this.book, rowsInView, repaint, report);
     const folders = () => foldersOf(this.book.file ?? this.target);
     this.rich = new RichResults(editor.figures.draw, repaint, report, folders);
     const results = new ResultLayer(this, () => editor.config);

@@ -1,15 +1,19 @@
 /**
  * Whether a result is stale may depend on files that have not been read yet, and a frame must not wait for
- * them. So a frame checks for a few ms, and the checks that it could not finish go on in the background.
+ * them. So a frame checks for a few ms, and the checks that it could not finish go on in the background,
+ * those in view first.
  */
 import { inOneSlice, inSlices } from '../analysis/slices.ts';
+import type { Anchor } from '../cells/anchors.ts';
 import { type LiveNotebook, QUIET_CHECK_MS } from '../results/live-notebook.ts';
+import type { Rows } from '../syntax/position.ts';
 
 export class StaleChecks {
   private finishing = false;
 
   constructor(
     private readonly book: LiveNotebook,
+    private readonly rowsInView: () => readonly Rows[],
     private readonly repaint: () => void,
     private readonly report: (error: unknown) => void,
   ) {}
@@ -27,15 +31,28 @@ export class StaleChecks {
     const slow = setTimeout(this.repaint, QUIET_CHECK_MS + 10);
     try {
       await inSlices(() => {
-        for (const anchor of book.unchecked.keys()) {
-          book.check(anchor);
-          book.unchecked.delete(anchor);
-        }
+        const shown = this.uncheckedInView();
+        this.check(shown);
+        if (shown.length > 0) this.repaint();
+        this.check(book.unchecked.keys());
       });
     } finally {
       clearTimeout(slow);
       this.finishing = false;
     }
     this.repaint();
+  }
+
+  private uncheckedInView(): Anchor[] {
+    const visible = this.rowsInView();
+    const isShown = (rows: Rows) => visible.some(({ from, to }) => rows.from < to && from < rows.to);
+    return [...this.book.unchecked.keys()].filter(({ cell }) => cell && isShown(cell.rows));
+  }
+
+  private check(anchors: Iterable<Anchor>): void {
+    for (const anchor of anchors) {
+      this.book.check(anchor);
+      this.book.unchecked.delete(anchor);
+    }
   }
 }
