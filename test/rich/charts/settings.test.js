@@ -36,6 +36,15 @@ test('a subtitle, and the labels that are given to dates, are drawn', async () =
   expect(await labelsOf(figure)).toEqual(expect.arrayContaining(['Rain', 'in mm', 'Before', 'After']));
 });
 
+test("a label is never cut at a range's end, and one beyond it is left out", () => {
+  const data = [{ y: [1, 9], mode: 'text', text: ['in', 'out'] }];
+  const [{ data: shown, mark }] = translatePlotly(
+    { data, layout: { yaxis: { range: [null, 5] } } },
+    DARK,
+  ).layer;
+  expect([shown.values.map(({ text }) => text), mark.clip]).toEqual([['in'], false]);
+});
+
 test('a date may have one digit for its month and its day', () => {
   const { layer } = translatePlotly({ data: [{ x: ['1970-1-2', '1970-1-3 4:00'], y: [1, 2] }] }, DARK);
   expect(layer[0].data.values.map(({ x }) => x / 3_600_000)).toEqual([24, 52]);

@@ -133,6 +133,12 @@ export class Axis {
     });
   }
 
+  /** Whether a place is within the ends that the layout asks for. */
+  shows(place: unknown): boolean {
+    const [from = -Infinity, to = Infinity] = this.ends();
+    return Math.min(from, to) <= Number(place) && Number(place) <= Math.max(from, to);
+  }
+
   private range(): number[] | undefined {
     const known = this.ends().filter((end) => end !== undefined);
     return known.length === 2 ? known : undefined;

@@ -94,11 +94,14 @@ export function translatePlotly(spec: Json, theme: Theme): Json {
   );
   const colour = seriesChannel(traces, layout, theme);
   const clip = [...x.ends(), ...y.ends()].some((end) => end !== undefined);
+  const isInView = (point: Json) => x.shows(point.x) && y.shows(point.y);
   const layer = [...layers, ...annotationLayers(layout, x, y)].map(({ data, mark, encoding }) => {
     const { color } = asObject(encoding);
+    // A label is whole or absent: `100.0` with its start cut off is another number.
+    const isText = asObject(mark).type === 'text';
     return {
-      data,
-      mark: { ...asObject(mark), clip },
+      data: isText ? { values: asArray(asObject(data).values).map(asObject).filter(isInView) } : data,
+      mark: { ...asObject(mark), clip: clip && !isText },
       encoding: { ...asObject(encoding), ...(isObject(color) && { color: { ...color, ...colour } }) },
     };
   });
