@@ -63,7 +63,7 @@ export function markdown(document: Document, path: string, files: Map<string, Ui
     return `${encodeURIComponent(folder)}/${name}`;
   };
   const keepOrStore = (found: ProsePicture) =>
-    found.path && isAt(found.address, dirname(path), found.path) ? found.address : store(found.picture);
+    isAt(found.address, dirname(path), found.path) ? found.address : store(found.picture);
 
   const richMarkdown = new RichMarkdown(pictures, store);
   const nodes = withContents(document, ({ id }) => id).flatMap((part, index, parts) => {

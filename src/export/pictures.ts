@@ -4,13 +4,13 @@ import { everyNode } from '../prose/nodes.ts';
 import { type FigureBlock, figuresIn, type RichBlock } from '../rich/block.ts';
 import { type Figure, type Picture, Refusal } from '../rich/charts/figure.ts';
 import { pictureOf } from '../rich/charts/picture.ts';
-import { findPicture, isUrl, notDrawn, type PictureFolders } from '../rich/picture-files.ts';
+import { findPicture, isOnTheWeb, notDrawn, type PictureFolders } from '../rich/picture-files.ts';
 import { emphasis, text } from './nodes.ts';
 
 /** A picture of prose, with its file and the address by which the prose names it. */
 export interface ProsePicture {
   readonly picture: Picture;
-  readonly path: string | undefined;
+  readonly path: string;
   readonly address: string;
 }
 
@@ -29,20 +29,18 @@ export class Pictures {
     return drawn;
   }
 
-  /** Reads the files that prose names. An address on the web is left to the reader. */
+  /** Reads the files that prose names. An address on the web, or a sound `data:` URL, stays as it is. */
   async read(nodes: readonly RootContent[], folders: PictureFolders): Promise<void> {
     for (const node of everyNode(nodes)) {
-      if (node.type !== 'image' || isUrl(node.url)) continue;
+      if (node.type !== 'image' || isOnTheWeb(node.url)) continue;
       const found = findPicture(node.url, folders);
       if ('reason' in found) {
         this.inProse.set(node, found.reason);
         continue;
       }
       const picture = await this.drawFigure(found.figure);
-      this.inProse.set(
-        node,
-        picture instanceof Refusal ? picture.message : { picture, path: found.path, address: node.url },
-      );
+      if (picture instanceof Refusal) this.inProse.set(node, picture.message);
+      else if (found.path) this.inProse.set(node, { picture, path: found.path, address: node.url });
     }
   }
 

@@ -54,6 +54,15 @@ function formula(node: Formula): PhrasingContent[] {
   return tex === '' || /[`|$]/.test(tex) ? [text(value)] : [{ ...node, value: `$\`${tex}\`$` }];
 }
 
+/** A space at the edge of a paragraph would be written as an entity. */
+const trimmed = (line: readonly PhrasingContent[]): PhrasingContent[] =>
+  line.flatMap((node, index) => {
+    if (node.type !== 'text') return node;
+    const started = index === 0 ? node.value.trimStart() : node.value;
+    const value = index === line.length - 1 ? started.trimEnd() : started;
+    return value === '' ? [] : text(value);
+  });
+
 export class RichMarkdown {
   constructor(
     private readonly pictures: Pictures,
@@ -169,7 +178,8 @@ export class RichMarkdown {
     const nodes: RootContent[] = [];
     let run: Nodes[] = [];
     const endRun = () => {
-      if (run.length > 0) nodes.push(paragraph(...this.line(markup, run)));
+      const line = trimmed(this.line(markup, run));
+      if (line.length > 0) nodes.push(paragraph(...line));
       run = [];
     };
     for (const [index, child] of children.entries()) {

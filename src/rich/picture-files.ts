@@ -29,7 +29,9 @@ const known = new Map<string, { stamp: string; figure: WeakRef<Figure> }>();
 export const foldersOf = (file: string): PictureFolders => [dirname(file), findProject(dirname(file)).root];
 
 /** A drive letter is no scheme. */
-export const isUrl = (address: string): boolean => /^([a-z][a-z\d+.-]+:|[/\\]{2})/i.test(address.trim());
+const isUrl = (address: string): boolean => /^([a-z][a-z\d+.-]+:|[/\\]{2})/i.test(address.trim());
+
+export const isOnTheWeb = (address: string): boolean => isUrl(address) && !/^data:/i.test(address);
 
 const percentDecoded = (text: string): Buffer =>
   Buffer.from(

@@ -8,7 +8,7 @@ import { omissionsOf } from './charts/omissions.ts';
 import { hiccupToHtml } from './hiccup.ts';
 import type { readHtml } from './html.ts';
 import { type Attributes, nest } from './markdown-nodes.ts';
-import { dataIn, findPicture, isUrl, type PictureFolders, widthOf } from './picture-files.ts';
+import { dataIn, findPicture, isOnTheWeb, type PictureFolders, widthOf } from './picture-files.ts';
 
 export type ReadMarkdown = (text: string) => RootContent[];
 
@@ -94,7 +94,7 @@ class Reader {
     const embedded: RichBlock[] = [];
     const embed = (node: Nodes): void => {
       if ('children' in node) for (const child of node.children) embed(child);
-      if (node.type !== 'image' || (isUrl(node.url) && !node.url.startsWith('data:'))) return;
+      if (node.type !== 'image' || isOnTheWeb(node.url)) return;
       node.url = embeddedAddress(embedded.push(this.image(node.url, node.data?.attributes, node.alt)) - 1);
     };
     const { nodes } = nest(this.readMarkdown(text));

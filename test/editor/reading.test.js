@@ -196,6 +196,11 @@ test('a picture is a line with its size, which gx opens', async () => {
   await nvim.shows('▣ plan', 'PNG image, 30 × 20', ':end');
 });
 
+test('a picture that cannot be drawn is named', async () => {
+  const nvim = await read({ 'a.clj': ':top\n;; ![plan](plan.svg)\n', 'plan.svg': '<svg><rect' });
+  await nvim.sees(/▣ plan\nplan\.svg is not drawn: This SVG is wrong/);
+});
+
 describe('headings', () => {
   const TEXT = ';; # Top\n(ns a)\n\n;;; Part\n(defn f [])\n(f)\n\n;; # Next\n(defmethod m :k [])';
 

@@ -184,6 +184,18 @@ test("an export has Clay's title, and a table of contents when it is long", asyn
   expect(page).toMatch(/<nav.*href="#own".*<\/nav>.*<h3 id="own">C</s);
 });
 
+test('a broken picture is named in every format', async () => {
+  const whole = png(3, 2, () => 0xff);
+  const [good, cut] = [whole, whole.subarray(0, -12)].map(
+    (bytes) => `data:image/png;base64,${bytes.toString('base64')}`,
+  );
+  const { md, jupyter, page } = await exported([`![a](${good}) ![b](${cut})`]);
+  for (const text of [md, jupyter, page]) {
+    expect(text).toContain(good);
+    expect(text.match(/is not drawn: [\w ]+/g)).toEqual(['is not drawn: This image is cut short']);
+  }
+});
+
 test('pictures are embedded, or found from wherever the Markdown is written', async () => {
   const picture = png(3, 2, () => 0xff);
   const root = folder({

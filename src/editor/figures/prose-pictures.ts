@@ -1,5 +1,5 @@
 /** The lines under a picture in prose: its pixels, its size, or why it is not drawn. */
-import { harmless, type Line, lineWidth, wrap } from '../../present/line.ts';
+import { harmless, type Line, lineWidth, plainText, wrap } from '../../present/line.ts';
 import type { Decoration } from '../../prose/decoration.ts';
 import type { DrawFigure, Figure } from '../../rich/charts/figure.ts';
 import { COLUMN_PIXELS, columnsFor } from '../../rich/charts/length.ts';
@@ -22,20 +22,21 @@ export class ProsePictures {
 
   /** The file is looked at each time, so a picture that has changed is drawn anew. */
   lines(picture: PictureDecoration, width: number): Line[] {
-    const { address, attributes, lead } = picture;
-    const room = Math.max(4, width - lineWidth(lead));
+    const room = Math.max(4, width - lineWidth(picture.lead));
+    return this.drawn(picture, room).map((line) => [...picture.lead, ...line]);
+  }
+
+  private drawn(picture: PictureDecoration, room: number): readonly Line[] {
+    const { address, attributes } = picture;
+    const refused = (reason: string) =>
+      wrap([[harmless(notDrawn(address, reason)), 'Note']], room, MAX_REASON_LINES);
     const held = address.startsWith('data:') ? this.held.get(picture) : undefined;
     const found = held ? { figure: held } : findPicture(address, this.folders());
-    if ('reason' in found) {
-      const reason: Line = [[harmless(notDrawn(address, found.reason)), 'Note']];
-      return wrap(reason, room, MAX_REASON_LINES).map((line) => [...lead, ...line]);
-    }
+    if ('reason' in found) return refused(found.reason);
 
     this.held.set(picture, found.figure);
     const columns = columnsFor(widthOf(found.figure, attributes, room * COLUMN_PIXELS), room);
-    return this.drawFigure(found.figure, columns, false, this.changed).lines.map((line) => [
-      ...lead,
-      ...line,
-    ]);
+    const { state, lines } = this.drawFigure(found.figure, columns, false, this.changed);
+    return state === 'refused' ? refused(lines.map((line) => plainText(line).trim()).join(' ')) : lines;
   }
 }

@@ -3,6 +3,8 @@ import { type Picture, Refusal } from './figure.ts';
 
 type Header = readonly [mime: Picture['mime'], width: number, height: number];
 
+const END_OF_JPEG = Buffer.from([0xff, 0xd9]);
+
 /** The size stands in the first "start of frame" segment. */
 function jpegHeader(data: Buffer): Header {
   for (let at = 2; ; at += 2 + data.readUInt16BE(at + 2)) {
@@ -31,15 +33,24 @@ function headerOf(data: Buffer): Header | undefined {
   return start.startsWith('RIFF') && start.endsWith('WEBP') ? webpHeader(data) : undefined;
 }
 
+/** Whether a file has the end that its format asks for. A browser would show half a picture without a word. */
+function isWhole(data: Buffer, mime: Picture['mime']): boolean {
+  if (mime === 'image/png') return data.lastIndexOf('IEND') >= 0;
+  if (mime === 'image/jpeg') return data.lastIndexOf(END_OF_JPEG) >= 0;
+  return mime !== 'image/webp' || data.length >= data.readUInt32LE(4) + 8;
+}
+
 export function readImage(bytes: Uint8Array): Picture {
+  const data = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   let header: Header | undefined;
   try {
-    header = headerOf(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    header = headerOf(data);
   } catch {
     throw new Refusal('This image is cut short.');
   }
   if (!header) throw new Refusal('This is not a PNG, JPEG, GIF, WebP or BMP image.');
   const [mime, width, height] = header;
+  if (!isWhole(data, mime)) throw new Refusal('This image is cut short.');
   if (width <= 0 || height <= 0) throw new Refusal('This image has no pixels.');
   return { mime, bytes, width, height };
 }

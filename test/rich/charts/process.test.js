@@ -92,7 +92,7 @@ test('pixels fill whole cells, within the room that is given, and fade', async (
 test.each([
   ['PNG image, 3 × 2', png(3, 2, () => 0).toString('hex')],
   ['GIF image, 300 × 2', '4749463839612c010200'],
-  ['JPEG image, 640 × 480', 'ffd8ffe00004aaaaffc000110801e00280'],
+  ['JPEG image, 640 × 480', 'ffd8ffe00004aaaaffc000110801e00280ffd9'],
   ['WEBP image, 16 × 8', '52494646000000005745425056503858' + '0a000000000000000f0000070000'],
   ['BMP image, 5 × 4', `424d${'00'.repeat(16)}05000000fcffffff`],
   ['image', 'ffd8ffe000'],
@@ -133,7 +133,7 @@ test('a huge canvas is scaled down, and a huge image refused', async () => {
 });
 
 test('there are no pixels for a damaged image, nor for labels that the font lacks', async () => {
-  const damaged = png(9, 9, () => 0).subarray(0, 40);
+  const damaged = png(9, 9, () => 0).fill(0, 41, 50);
   await expect(asPixels({ kind: 'image', bytes: damaged })).rejects.toThrow('This picture is damaged');
   expect(await asPixels(vegaLite({ ...RAIN, title: '雨' }))).toBeUndefined();
   expect(await asPixels(vegaLite({ ...RAIN, title: 'Größe − µ… дождь' }))).toHaveProperty('png');

@@ -5,7 +5,7 @@ import { isFile } from '../../../project/files.ts';
 import { linkAt } from '../../../prose/markdown.ts';
 import { slug } from '../../../prose/nodes.ts';
 import { headings, outline, proseOf } from '../../../prose/outline.ts';
-import { findPicture, foldersOf, isUrl, notDrawn } from '../../../rich/picture-files.ts';
+import { findPicture, foldersOf, isOnTheWeb, notDrawn } from '../../../rich/picture-files.ts';
 import { toBytes } from '../../../syntax/position.ts';
 import type { NotebookBuffer } from '../../buffer.ts';
 import type { Context, Effect, Feature } from '../../command.ts';
@@ -53,8 +53,7 @@ function followLink({ editor, buffer, cursor }: Context): (Effect & { url?: stri
   if (!link || !('url' in link)) return undefined;
 
   const { url } = link;
-  if (link.type === 'image' && (!isUrl(url) || url.startsWith('data:')))
-    return openPicture({ editor, buffer }, url);
+  if (link.type === 'image' && !isOnTheWeb(url)) return openPicture({ editor, buffer }, url);
   if (/^(https?|mailto):/i.test(url)) return { url };
   if (url.startsWith('#')) {
     const heading = headings(notebook, earmuffs).find(({ text, id }) => `#${id ?? slug(text)}` === url);
