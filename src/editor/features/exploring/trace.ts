@@ -76,7 +76,8 @@ async function trace(call: Call): Promise<void> {
   };
   const items = frames.map((frame) => {
     const found = place(frame);
-    const where = found || !frame.file ? '' : ` (${frame.file}:${frame.line})`;
+    // A native method has a file, but no line.
+    const where = found || !frame.file ? '' : ` (${[frame.file, frame.line].filter(Boolean).join(':')})`;
     const entry = found?.filename?.split('!/')[1];
     return { ...found, ...(entry && { module: entry }), text: frame.name + where };
   });
