@@ -17,7 +17,7 @@ local function define_command(action)
   end
   if opts.complete == true then
     opts.complete = function(lead, line)
-      return require('clj-notebook.commands').complete(name, lead, line)
+      return require('clj-notebook.' .. (action.module or 'commands')).complete(name, lead, line)
     end
   end
   vim.api.nvim_create_user_command(name, function(call)

@@ -14,7 +14,7 @@
 ---@field takes? table As for `nvim_create_user_command`; `complete = true` asks the plugin.
 --- Whether Neovim waits for it, as the next key of a macro depends on it. A string is the one argument that waits.
 ---@field waits? true|string
----@field module? string The Lua module whose `command` function runs it, if the Node process does not.
+---@field module? string The Lua module that has its `command` and `complete`, if the Node process has not.
 ---@field keys? string What its maps stand for, if it has no command.
 ---@field maps? CljNotebook.Map[]
 
@@ -211,6 +211,7 @@ return {
     desc = 'Toggle reading mode',
     command = 'CljRead',
     takes = { nargs = '?', complete = true },
+    module = 'reading',
     maps = { { 'read' } },
   },
   -- Reading mode gives it `gx`.

@@ -58,7 +58,7 @@ local function send(buf)
   require('clj-notebook.lsp').report(buf, true)
 end
 
---- How the change that is being made to some rows came about: see `Cause` in anchors.ts.
+--- How the change that is being made to some rows came about: see `EditOrigin` in anchors.ts.
 ---@param buf integer
 ---@param first integer
 ---@param last integer

@@ -29,9 +29,6 @@ end
 ---@param call table As a user command gets it; `selection` is a range in bytes.
 ---@param waits? boolean Whether to wait for the answer.
 function M.run(name, call, waits)
-  if name == 'CljRead' then
-    return require('clj-notebook.reading').command(call.args)
-  end
   local params = M.context({
     args = call.args or '',
     bang = call.bang or false,
@@ -61,11 +58,6 @@ end
 ---@param line string
 ---@return string[]
 function M.complete(name, lead, line)
-  if name == 'CljRead' then
-    return vim.tbl_filter(function(word)
-      return vim.startswith(word, lead)
-    end, { 'on', 'off' })
-  end
   local params = vim.bo.filetype == 'clojure' and M.context({ command = name, lead = lead, line = line })
   return params and host.call('arguments', params) or {}
 end

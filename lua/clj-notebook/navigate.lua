@@ -28,7 +28,7 @@ function M.outline(buf, items)
   vim.cmd.lopen()
 end
 
---- Opens the quickfix list with the frames of an error.
+--- Opens the quickfix list with these items: the frames of an error, or the preview of a reload.
 ---@param title string
 ---@param items table[]
 function M.trace(title, items)

@@ -98,10 +98,18 @@ function M.set(buf, on)
   view.report(buf)
 end
 
----@param argument string
-function M.command(argument)
+---@param lead string
+---@return string[]
+function M.complete(_, lead)
+  return vim.tbl_filter(function(word)
+    return vim.startswith(word, lead)
+  end, { 'on', 'off' })
+end
+
+---@param call { args: string }
+function M.command(call)
   local buf = vim.api.nvim_get_current_buf()
-  local on = ({ on = true, off = false, [''] = not vim.b.clj_notebook_reading })[vim.trim(argument)]
+  local on = ({ on = true, off = false, [''] = not vim.b.clj_notebook_reading })[vim.trim(call.args)]
   if on == nil then
     require('clj-notebook.message').warn('Use :CljRead, :CljRead on or :CljRead off.')
   elseif require('clj-notebook.buffer').ready(buf) then
