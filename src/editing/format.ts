@@ -3,7 +3,7 @@ import { assertWhole, cellAround } from '../cells/cursor.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import { Problem } from '../problem.ts';
 import { bodyStart, type Form, isAtom, isCollection, isRichComment, pathTo, read } from '../syntax/form.ts';
-import { holds, type Position, type Range, type Rows } from '../syntax/position.ts';
+import { compare, holds, type Position, type Range, type Rows } from '../syntax/position.ts';
 import { after, type Rewrite } from './rewrite.ts';
 
 /** A rewrite of the closing bracket, then rows for the buffer's indenter. Rows and cursor are as after the rewrite. */
@@ -27,6 +27,15 @@ function newTail(comment: Form, tail: string, folds: boolean): string | undefine
   if (folds) return last?.kind === 'comment' || tail === '' ? undefined : '';
   // A closing `:rcf` already keeps the bracket off the last form.
   return tail.includes('\n') || last?.text === ':rcf' ? undefined : '\n';
+}
+
+/** Where a position is once an edit is made. One inside the edit goes to its end. */
+function movedBy({ range, text }: NonNullable<Rewrite['edit']>, at: Position): Position {
+  if (compare(at, range.start) < 0) return at;
+  const end = after(range.start, text);
+  if (holds(range, at)) return end;
+  if (at.row === range.end.row) return { row: end.row, col: end.col + at.col - range.end.col };
+  return { row: at.row + end.row - range.end.row, col: at.col };
 }
 
 /**
@@ -63,20 +72,7 @@ export function format(notebook: Notebook, at: Position, rules: boolean): Format
       ? newTail(comment, block.text.slice(tailStart, comment.end - 1), comment === beside)
       : undefined;
   const edit = tail && text !== undefined ? { range: tail, text } : undefined;
-  const moved = (from: Position): Position => {
-    if (
-      !edit ||
-      from.row < edit.range.start.row ||
-      (from.row === edit.range.start.row && from.col < edit.range.start.col)
-    )
-      return from;
-    const end = after(edit.range.start, edit.text);
-    if (holds(edit.range, from)) return end;
-    const old = edit.range.end;
-    return from.row === old.row
-      ? { row: end.row, col: end.col + from.col - old.col }
-      : { row: from.row + end.row - old.row, col: from.col };
-  };
+  const moved = (from: Position) => (edit ? movedBy(edit, from) : from);
 
   const literal = new Set(
     [...literalRows(block, target, new Set())].map((row) => moved({ row, col: 0 }).row),

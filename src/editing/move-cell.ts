@@ -60,23 +60,25 @@ function neighbour(notebook: Notebook, cell: Cell, direction: 1 | -1): Sibling |
   return undefined;
 }
 
+/** Whether it is one of the two forms that a `#_#_` discards. */
+const sharesDiscard = (cell: Cell | undefined): boolean =>
+  cell !== undefined && (/^#_\s*#_/.test(cell.text) || (cell.discarded && !cell.text.startsWith('#_')));
+
+/** The neighbour that a cell can change places with. */
+function partnerOf(notebook: Notebook, cell: Cell, direction: 1 | -1): Sibling {
+  const other = neighbour(notebook, cell, direction);
+  const [edge, side] = direction > 0 ? ['last', 'below'] : ['first', 'above'];
+  if (!other) throw new Problem(`This is the ${edge} cell${cell.rich ? ' of its rich comment' : ''}.`);
+  if (other.cell?.complaint) throw new Problem(`The cell ${side} is broken. ${other.cell.complaint}`);
+  if (sharesDiscard(cell) || sharesDiscard(other.cell))
+    throw new Problem('Cells that share a #_#_ cannot be moved apart.');
+  return other;
+}
+
 /** Swaps a cell with its neighbour. What lies between them stays where it is. */
 export function moveCell(notebook: Notebook, at: Position, direction: 1 | -1): Rewrite {
   const cell = wholeCellAt(notebook, at);
-  const other = neighbour(notebook, cell, direction);
-  if (!other)
-    throw new Problem(
-      `This is the ${direction > 0 ? 'last' : 'first'} cell${cell.rich ? ' of its rich comment' : ''}.`,
-    );
-  if (other.cell?.complaint)
-    throw new Problem(`The cell ${direction > 0 ? 'below' : 'above'} is broken. ${other.cell.complaint}`);
-  if (
-    /^#_\s*#_/.test(cell.text) ||
-    /^#_\s*#_/.test(other.cell?.text ?? '') ||
-    [cell, other.cell].some((each) => each?.discarded && !each.text.startsWith('#_'))
-  ) {
-    throw new Problem('Cells that share a #_#_ cannot be moved apart.');
-  }
+  const other = partnerOf(notebook, cell, direction);
   const own: Sibling = { range: cell.fullRange, cell };
   const [upper, lower] = direction > 0 ? [own, other] : [other, own];
   const [top, bottom] = [extentOf(notebook, upper.range), extentOf(notebook, lower.range)];
@@ -89,16 +91,18 @@ export function moveCell(notebook: Notebook, at: Position, direction: 1 | -1): R
   const isComment = (row: number) => /^\s*;;/.test(notebook.lines[row] ?? '');
 
   // A comment must keep its line to itself, and prose must not run into other prose.
-  let lead = '';
-  if (isProse(lower))
-    lead =
-      lineBefore(notebook, top.start).trim() !== '' ? newline : isComment(top.start.row - 1) ? newline : '';
+  const isCrowded = lineBefore(notebook, top.start).trim() !== '' || isComment(top.start.row - 1);
+  const lead = isProse(lower) && isCrowded ? newline : '';
+
   let gap = notebook.textIn({ start: top.end, end: bottom.start });
   if (!gap.includes('\n')) gap = endsInComment(lower, bottom) || isProse(upper) ? newline : gap || ' ';
+
+  const rest = lineAfter(notebook, bottom.end);
   let tail = '';
-  if (lineAfter(notebook, bottom.end).trim() !== '')
-    tail = endsInComment(upper, top) ? newline : /^[\s)]/.test(lineAfter(notebook, bottom.end)) ? '' : ' ';
-  else if (isProse(upper) && isComment(bottom.end.row + 1)) tail = '\n';
+  if (rest.trim() === '') tail = isProse(upper) && isComment(bottom.end.row + 1) ? '\n' : '';
+  else if (endsInComment(upper, top)) tail = newline;
+  else if (!/^[\s)]/.test(rest)) tail = ' ';
+
   const first = lead + notebook.textIn(bottom) + gap;
   const range = { start: top.start, end: bottom.end };
   const moved = after(top.start, direction > 0 ? first : lead);
