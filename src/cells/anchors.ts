@@ -5,12 +5,13 @@
  * formatter's hunks or a swap of two forms do. So the whole undo step is matched again by text (undo-step.ts)
  * before anyone sees an anchor.
  */
+import { group } from 'd3-array';
 import { compare, type Position, type Range } from '../syntax/position.ts';
 import type { Cell } from './cell.ts';
 import { copiesOf } from './copies.ts';
 import type { Change } from './notebook.ts';
 import { survivor } from './survivor.ts';
-import { UndoStep, wording } from './undo-step.ts';
+import { codeCells, UndoStep, wording } from './undo-step.ts';
 
 /** The identity of a cell across edits. */
 export interface Anchor {
@@ -47,13 +48,10 @@ function pair<T>(
   paired: (item: T, cell: Cell) => void,
 ): void {
   if (items.size === 0 || free.size === 0) return;
-  const byKey = new Map<string | undefined, Cell[]>();
-  for (const cell of [...free].reverse()) {
-    const key = cellKey(cell);
-    if (key !== undefined && !byKey.get(key)?.push(cell)) byKey.set(key, [cell]);
-  }
+  const byKey = group([...free].reverse(), cellKey);
   for (const item of items) {
-    const cell = byKey.get(itemKey(item))?.pop();
+    const key = itemKey(item);
+    const cell = key === undefined ? undefined : byKey.get(key)?.pop();
     if (!cell) continue;
     items.delete(item);
     free.delete(cell);
@@ -188,14 +186,12 @@ export class Anchors {
     step: UndoStep<Anchor>,
     typed?: boolean,
   ): void {
-    const codeOf = (blocks: Change['added']) =>
-      blocks.flatMap(({ contents }) => contents.cells.filter(({ kind }) => kind === 'code'));
     const tied = (cell: Cell) => this.live.has(cell) || this.covered.has(cell);
-    if (this.deleted.size === 0 && !codeOf(change.removed.filter((block) => block.isParsed)).some(tied))
+    if (this.deleted.size === 0 && !codeCells(change.removed.filter((block) => block.isParsed)).some(tied))
       return;
 
-    const old = new Set(codeOf(change.removed));
-    const free = new Set(codeOf(change.added));
+    const old = new Set(codeCells(change.removed));
+    const free = new Set(codeCells(change.added));
     const uncovered = new Set([...old].flatMap((cell) => this.covered.get(cell) ?? []));
     const wasCovering = [...old].filter((cell) => this.covered.delete(cell));
     const move = survivor(change);

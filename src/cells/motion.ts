@@ -22,7 +22,7 @@ export function step(
   return found;
 }
 
-export interface Selection {
+export interface TextObject {
   readonly range: Range;
   readonly linewise: boolean;
 }
@@ -35,7 +35,7 @@ function ownsLines(notebook: Notebook, { start, end }: Range): boolean {
 }
 
 /** A range with the spacing that goes with it: blank lines if it owns its lines, else blanks. Those after it come first. */
-export function withSpacing(notebook: Notebook, range: Range): Selection {
+export function withSpacing(notebook: Notebook, range: Range): TextObject {
   const { lines } = notebook;
   let { start, end } = range;
   if (!ownsLines(notebook, range)) {
@@ -61,7 +61,7 @@ export function select(
   at: Position,
   around: boolean,
   count: number,
-): Selection | undefined {
+): TextObject | undefined {
   const first = cellAround(notebook, at);
   if (!first) return undefined;
   const last = (count > 1 && step(notebook, first.range.start, count - 1)) || first;

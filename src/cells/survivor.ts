@@ -1,14 +1,11 @@
 import { LineIndex, type Position } from '../syntax/position.ts';
+import { sharedEnds } from '../syntax/shared-ends.ts';
 import type { Change } from './notebook.ts';
 
 /** Where a character is after a change, or nothing if the change took it. */
 export function survivor({ row, oldLines, newLines }: Change): (at: Position) => Position | undefined {
   const within = (before: string, after: string, top: number) => {
-    const most = Math.min(before.length, after.length);
-    let prefix = 0;
-    let suffix = 0;
-    while (prefix < most && before[prefix] === after[prefix]) prefix++;
-    while (suffix < most - prefix && before.at(-1 - suffix) === after.at(-1 - suffix)) suffix++;
+    const { start: prefix, end: suffix } = sharedEnds(before, after);
     const [from, to] = [new LineIndex(before), new LineIndex(after)];
     return (at: Position): Position | undefined => {
       const offset = from.offset({ row: at.row - top, col: at.col });

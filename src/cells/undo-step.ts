@@ -2,6 +2,7 @@
  * Matches the cells before an undo step to those after it, by their text alone. However the step was cut
  * into changes, a cell that it only moved or reformatted is found again.
  */
+import { group } from 'd3-array';
 import type { Block } from './block.ts';
 import type { Cell } from './cell.ts';
 import type { Change } from './notebook.ts';
@@ -28,23 +29,17 @@ export function wording(cell: { readonly text: string }): string {
 }
 
 /** What an anchor was on when the step first touched it. One that came back from the deleted has no cell. */
-interface Origin {
+interface FormerCell {
   readonly text: string;
   readonly cell?: Cell;
 }
 
-const codeCells = (blocks: readonly Block[]): Cell[] =>
+export const codeCells = (blocks: readonly Block[]): Cell[] =>
   blocks.flatMap(({ contents }) => contents.cells.filter(({ kind }) => kind === 'code'));
-
-function byWording(cells: readonly Cell[]): Map<string, Cell[]> {
-  const groups = new Map<string, Cell[]>();
-  for (const cell of cells) if (!groups.get(wording(cell))?.push(cell)) groups.set(wording(cell), [cell]);
-  return groups;
-}
 
 /** The changes of one undo step so far. Cells with the same wording are called twins here. */
 export class UndoStep<Anchor> {
-  readonly origins = new Map<Anchor, Origin>();
+  readonly origins = new Map<Anchor, FormerCell>();
   latest: Change | undefined;
   private readonly removed = new Set<Block>();
   private readonly added = new Set<Block>();
@@ -62,7 +57,7 @@ export class UndoStep<Anchor> {
   }
 
   /** Remembers where an anchor was, before the step's first change to its cell. */
-  touch(anchor: Anchor, origin: Origin): void {
+  touch(anchor: Anchor, origin: FormerCell): void {
     if (!this.origins.has(anchor)) this.origins.set(anchor, origin);
   }
 
@@ -76,14 +71,14 @@ export class UndoStep<Anchor> {
   ): { moves: Map<Anchor, Cell | undefined>; fresh: Cell[] } {
     const old = codeCells(this.before.filter((block) => this.removed.has(block)));
     const now = codeCells((this.latest?.after ?? []).filter((block) => this.added.has(block)));
-    const [oldTwins, newTwins] = [byWording(old), byWording(now)];
-    const twins = (groups: Map<string, Cell[]>, of: Origin) => groups.get(wording(of)) ?? [];
+    const [oldTwins, newTwins] = [group(old, wording), group(now, wording)];
+    const twins = (groups: Map<string, Cell[]>, of: FormerCell) => groups.get(wording(of)) ?? [];
 
     const placed = new Map<Anchor, Cell>();
     const taken = new Set(now.filter((cell) => this.isUntouched(anchorOf(cell))));
     const place = (
-      origins: [Anchor, Origin][],
-      choose: (anchor: Anchor, origin: Origin) => Cell | undefined,
+      origins: [Anchor, FormerCell][],
+      choose: (anchor: Anchor, origin: FormerCell) => Cell | undefined,
     ) => {
       for (const [anchor, origin] of origins) {
         const cell = placed.has(anchor) ? undefined : choose(anchor, origin);
@@ -92,17 +87,17 @@ export class UndoStep<Anchor> {
         taken.add(cell);
       }
     };
-    const unchanged = (anchor: Anchor, origin: Origin) => {
+    const unchanged = (anchor: Anchor, origin: FormerCell) => {
       const cell = cellOf(anchor);
       return cell && wording(cell) === wording(origin) ? cell : undefined;
     };
     // With fewer twins than before, one was edited or deleted, and only its place tells which.
-    const survivors = (origin: Origin) =>
+    const survivors = (origin: FormerCell) =>
       twins(newTwins, origin).length < twins(oldTwins, origin).length ? [] : twins(newTwins, origin);
     const ranks = new Map([...oldTwins.values()].flatMap((cells) => cells.map((cell, rank) => [cell, rank])));
-    const sameRank = (_: Anchor, origin: Origin) =>
+    const sameRank = (_: Anchor, origin: FormerCell) =>
       origin.cell && survivors(origin)[ranks.get(origin.cell) ?? -1];
-    const anyTwin = (_: Anchor, origin: Origin) => survivors(origin).find((cell) => !taken.has(cell));
+    const anyTwin = (_: Anchor, origin: FormerCell) => survivors(origin).find((cell) => !taken.has(cell));
 
     const own = [...this.origins].filter(([, { cell }]) => cell);
     const revived = [...this.origins].filter(([, { cell }]) => !cell);

@@ -5,7 +5,9 @@
  * records under the feet of those that use them. So where a folder is given, each file comes after
  * those that it requires, and `require` then finds it loaded.
  */
+
 import { resolve } from 'node:path';
+import { group } from 'd3-array';
 import { realPath } from '../project/links.ts';
 import { type LiveNotebook, openNotebook } from '../results/live-notebook.ts';
 import { textOf } from '../syntax/data.ts';
@@ -38,15 +40,15 @@ function namespacesIn(spec: Form, prefix = ''): string[] {
   return rest.flatMap((child) => namespacesIn(child, `${prefix}${first.text}.`));
 }
 
-interface Loads {
+interface FileNeeds {
   readonly namespaces: string[];
   /** The arguments of `load`. */
   readonly paths: string[];
 }
 
 /** What a file loads, by its `ns` form or by a call anywhere outside its rich comments. */
-function loadsOf({ notebook }: LiveNotebook): Loads {
-  const loads: Loads = { namespaces: [], paths: [] };
+function loadsOf({ notebook }: LiveNotebook): FileNeeds {
+  const loads: FileNeeds = { namespaces: [], paths: [] };
   const visit = (form: Form) => {
     const [first, ...args] = form.children;
     const called =
@@ -81,12 +83,8 @@ function inLoadOrder(inputs: readonly Input[], note: (text: string) => void): In
   const loaderOf = (part: Input) =>
     loaders.find(([loader, { paths }]) => paths.some((path) => isLoadedBy(part, loader, path)))?.[0];
 
-  const byNamespace = new Map<string, Input[]>();
-  for (const input of inputs) {
-    const declared = declarationOf(input);
-    if (declared?.by === 'ns')
-      byNamespace.set(declared.name, [...(byNamespace.get(declared.name) ?? []), input]);
-  }
+  const declaring = inputs.filter((input) => declarationOf(input)?.by === 'ns');
+  const byNamespace = group(declaring, (input) => declarationOf(input)?.name);
 
   const ordered: Input[] = [];
   const visited = new Set<Input>();

@@ -41,7 +41,7 @@ function outputWatcher(editor: Editor, ids: ReadonlySet<number>): Observer['outp
   };
 }
 
-export interface Dispatch {
+export interface DispatchOptions {
   /** Also shows the latest result on this row. */
   readonly lineResult?: { readonly row: number; readonly label?: string | undefined };
   readonly plan?: Job['plan'];
@@ -67,7 +67,7 @@ class JobDisplay implements Observer {
   constructor(
     private readonly editor: Editor,
     private readonly buffer: NotebookBuffer,
-    private readonly options: Dispatch,
+    private readonly options: DispatchOptions,
     tasks: readonly Task[],
   ) {
     this.output = outputWatcher(editor, this.shownIn.add(buffer.id));
@@ -190,7 +190,7 @@ class JobDisplay implements Observer {
 export async function dispatch(
   { editor, buffer }: Context,
   tasks: readonly Task[],
-  options: Dispatch = {},
+  options: DispatchOptions = {},
 ): Promise<boolean> {
   const observer = new JobDisplay(editor, buffer, options, tasks);
   const { repl, target } = buffer;

@@ -17,7 +17,7 @@ const withType = (file: string, type: string): string =>
   file.slice(0, file.length - extname(file).length) + type;
 
 /** What a file is to the fiddle commands. */
-export type Role =
+export type FiddleRole =
   | { readonly kind: 'source'; readonly fiddle: string }
   /** `sources` are the files that may be its source, best first. A dedicated fiddle has none of its own. */
   | { readonly kind: 'fiddle'; readonly sources: readonly string[] };
@@ -27,7 +27,11 @@ function longest(mappings: readonly Mapping[], side: keyof Mapping): Mapping[] {
   return mappings.filter((mapping) => mapping[side].length === most);
 }
 
-function mappedRole(root: string, path: readonly string[], mappings: readonly Mapping[]): Role | undefined {
+function mappedRole(
+  root: string,
+  path: readonly string[],
+  mappings: readonly Mapping[],
+): FiddleRole | undefined {
   const asSource = longest(
     mappings.filter(({ source }) => path.length > source.length && startsWith(path, source)),
     'source',
@@ -60,7 +64,7 @@ function mappedRole(root: string, path: readonly string[], mappings: readonly Ma
 const siblings = (fiddle: string): string[] => SOURCE_TYPES.map((type) => withType(fiddle, type));
 
 /** The first list of mappings that speaks of the file decides. With none, fiddles are siblings. */
-export function roleOf(file: string, root: string, lists: readonly (readonly Mapping[])[]): Role {
+export function roleOf(file: string, root: string, lists: readonly (readonly Mapping[])[]): FiddleRole {
   const path = relative(root, file);
   const isInside = !isAbsolute(path) && path.split(sep)[0] !== '..';
   for (const mappings of isInside ? lists : []) {

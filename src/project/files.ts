@@ -33,7 +33,7 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 /** The text of UTF-8 bytes, or of UTF-16 ones that say so. Anything else would be a guess, and is refused. */
-export function decode(bytes: Buffer, name: string): string {
+function decode(bytes: Buffer, name: string): string {
   const start = bytes.toString('hex', 0, 4);
   const encoding = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? 'UTF-8';
   const refuse = (why: string) => new Problem(`${name} ${why}. Save it as UTF-8.`);

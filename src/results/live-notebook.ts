@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import { group } from 'd3-array';
 import { OutOfTime } from '../analysis/slices.ts';
 import { type Anchor, Anchors, type EditOrigin } from '../cells/anchors.ts';
 import type { Cell } from '../cells/cell.ts';
@@ -65,9 +66,7 @@ export class LiveNotebook {
   /** Takes over the results that its file got while no buffer had it. Each goes to the cell with the same text. */
   takeResults(other: LiveNotebook): void {
     if (other.results.size === 0) return;
-    const free = new Map<string, Cell[]>();
-    for (const cell of this.notebook.cells.toReversed())
-      free.set(cell.text, [...(free.get(cell.text) ?? []), cell]);
+    const free = group(this.notebook.cells.toReversed(), ({ text }) => text);
     for (const old of other.notebook.cells) {
       const [cell, result] = [free.get(old.text)?.pop(), other.resultOf(old)];
       if (cell && result?.isFinished) this.results.set(this.anchors.tie(cell), result);

@@ -1,7 +1,7 @@
 /** The deepest nesting that is parsed. */
 export const MAX_DEPTH = 2000;
 
-export interface Bracket {
+interface Bracket {
   readonly char: string;
   readonly at: number;
 }

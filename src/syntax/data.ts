@@ -10,10 +10,16 @@ export function mend(text: string): string {
   const { openString } = scan(text);
   const kept =
     openString === undefined
-      ? `${withoutLastToken(text)}${CUT}`
-      : `${text.slice(0, openString)}${text.slice(openString).replace(/\\(u[\da-fA-F]{0,3})?$|\\./gs, (found, _, at, all) => (at + found.length === all.length ? '' : found))}${CUT}"`;
+      ? withoutLastToken(text) + CUT
+      : `${text.slice(0, openString)}${withoutLastEscape(text.slice(openString))}${CUT}"`;
   return scan(kept).open.reduceRight((closed, { char }) => closed + CLOSER[char], kept);
 }
+
+/** The cut may have gone through an escape, as in `\u00`. Escapes are read from the start, since `\\` is one. */
+const withoutLastEscape = (text: string): string =>
+  text.replace(/\\(?:u[\da-fA-F]{0,3})?$|\\./gs, (found, at) =>
+    at + found.length === text.length ? '' : found,
+  );
 
 function withoutLastToken(text: string): string {
   let end = text.length;

@@ -2,6 +2,7 @@
  * Finds the form of a test that a failure belongs to. The server tells lines of the code that it was
  * sent, so the form is looked for in that code first, and then in the cell as it is now.
  */
+import { group } from 'd3-array';
 import type { Cell } from '../cells/cell.ts';
 import type { Line } from '../present/line.ts';
 import type { Space } from '../present/space.ts';
@@ -12,6 +13,7 @@ import type { Result } from '../results/result.ts';
 import { CUT, readData } from '../syntax/data.ts';
 import { bodyStart, canonical, descendants, type Form, head, isAtom, isValue, read } from '../syntax/form.ts';
 import { LineIndex, type Range } from '../syntax/position.ts';
+import { sharedEnds } from '../syntax/shared-ends.ts';
 
 export interface PlacedFailure {
   readonly failure: TestFailure;
@@ -22,7 +24,7 @@ export interface PlacedFailure {
 }
 
 /** From one form to another, in the code that was sent. */
-interface Site {
+interface FormSpan {
   readonly first: Form;
   readonly last: Form;
   readonly inSource: boolean;
@@ -62,19 +64,19 @@ class SentCode {
     return lists.some((list) => list[0] === this.lineOf(bodyStart(form)) && list[1] === column);
   }
 
-  private spans(form: Form, line: number | undefined): boolean {
+  private hasLine(form: Form, line: number | undefined): boolean {
     return line === undefined || (this.lineOf(form.start) <= line && line <= this.lineOf(form.end));
   }
 
-  private site(first: Form | undefined, inSource: boolean, last = first): Site | undefined {
+  private span(first: Form | undefined, inSource: boolean, last = first): FormSpan | undefined {
     return first && last && { first, last, inSource };
   }
 
   private calls(name: string, line: number | undefined): Form[] {
-    return this.forms.filter((form) => nameOf(form) === name && this.spans(form, line));
+    return this.forms.filter((form) => nameOf(form) === name && this.hasLine(form, line));
   }
 
-  private assertion({ line, lists, expected }: TestFailure): Site | undefined {
+  private assertion({ line, lists, expected }: TestFailure): FormSpan | undefined {
     if (!expected) return undefined;
     const candidates = this.calls('is', line);
     const asserting = (test: (form: Form) => boolean) =>
@@ -86,16 +88,16 @@ class SentCode {
         this.wasRead(form, lists?.slice(0, 1)) &&
         mayPrintAs(form, readData(expected, expected.endsWith(CUT))),
     );
-    if (exact) return this.site(exact, true);
+    if (exact) return this.span(exact, true);
 
     const alike = asserting((form) => canonical(form).replaceAll(',', '') === printed);
     // Without a stack, a list that was read elsewhere is a helper's, however alike.
     const isCertain = line !== undefined || (alike.length === 1 && !lists?.length);
-    return isCertain ? this.site(alike[0], true) : undefined;
+    return isCertain ? this.span(alike[0], true) : undefined;
   }
 
   /** The arguments of an `are` that were put into its template. */
-  private tableRow({ line, lists, expected }: TestFailure): Site | undefined {
+  private tableRow({ line, lists, expected }: TestFailure): FormSpan | undefined {
     const printed = expected?.replaceAll(',', '');
     for (const { children } of this.calls('are', line)) {
       const [, names, template, ...values] = children;
@@ -111,35 +113,35 @@ class SentCode {
         const isRow =
           row.some((value) => descendants(value).some((form) => this.wasRead(form, lists))) ||
           canonical(fill(template)).replaceAll(',', '') === printed;
-        if (isRow) return this.site(row[0], true, row.at(-1));
+        if (isRow) return this.span(row[0], true, row.at(-1));
       }
     }
     return undefined;
   }
 
   /** The call that the test was in: of a helper, of another test, or of what threw. */
-  private call(failure: TestFailure): Site | undefined {
+  private call(failure: TestFailure): FormSpan | undefined {
     const { holders = [], turn = 1, turns } = failure;
     const line = failure.line ?? this.lineThatThrew(failure);
     const lists = this.forms.slice(1).filter(({ kind }) => kind === 'list' || kind === 'fn');
     if (line !== undefined) {
       const starting = lists.find((form) => this.lineOf(bodyStart(form)) === line);
-      return this.site(starting ?? lists.findLast((form) => this.spans(form, line)), false);
+      return this.span(starting ?? lists.findLast((form) => this.hasLine(form, line)), false);
     }
     const calls = lists.filter((form) => holders.includes(nameOf(form) ?? ''));
-    if (calls.length === 1) return this.site(calls[0], false);
+    if (calls.length === 1) return this.span(calls[0], false);
     // If each call ran the assertion once, its turn tells which of them failed.
-    return calls.length === turns ? this.site(calls[turn - 1], false) : undefined;
+    return calls.length === turns ? this.span(calls[turn - 1], false) : undefined;
   }
 
   private lineThatThrew({ error }: TestFailure): number | undefined {
     const [root] = this.forms;
     const isOwn = ({ file, line }: Frame) =>
-      root && file === this.source.file && line !== undefined && this.spans(root, line);
+      root && file === this.source.file && line !== undefined && this.hasLine(root, line);
     return error?.frames?.find(isOwn)?.line;
   }
 
-  find(failure: TestFailure): Site | undefined {
+  find(failure: TestFailure): FormSpan | undefined {
     if (failure.outside) return undefined;
     return this.assertion(failure) ?? this.tableRow(failure) ?? this.call(failure);
   }
@@ -149,11 +151,7 @@ class SentCode {
 function counterpart(before: readonly Form[], after: readonly Form[], index: number): Form | undefined {
   if (before.length === after.length && before[index]?.text === after[index]?.text) return after[index];
   const [was, is] = [before.map(canonical), after.map(canonical)];
-  const most = Math.min(was.length, is.length);
-  let start = 0;
-  while (start < most && was[start] === is[start]) start++;
-  let end = 0;
-  while (end < most - start && was.at(-1 - end) === is.at(-1 - end)) end++;
+  const { start, end } = sharedEnds(was, is);
 
   if (index < start) return after[index];
   if (index >= was.length - end) return after[index + is.length - was.length];
@@ -186,9 +184,9 @@ function offsetsIn(
   const [root] = sent.forms;
   const now = cell.read();
   const offsets = failures.map((failure): FailureOffsets => {
-    const site = sent.find(failure);
-    const [first, last] = site && root ? [site.first, site.last].map((form) => follow(form, root, now)) : [];
-    return site && first && last ? [first.start, last.end, site.inSource] : [0, cell.code.length, false];
+    const span = sent.find(failure);
+    const [first, last] = span && root ? [span.first, span.last].map((form) => follow(form, root, now)) : [];
+    return span && first && last ? [first.start, last.end, span.inSource] : [0, cell.code.length, false];
   });
   known.set(failures, { code: cell.code, offsets });
   return offsets;
@@ -218,11 +216,7 @@ export function failureDisplays(
   stale: boolean,
   space: Space,
 ): [row: number, lines: Line[]][] {
-  const byRow = new Map<number, PlacedFailure[]>();
-  for (const placed of placeFailures(cell, result)) {
-    const { row } = placed.range.end;
-    byRow.set(row, [...(byRow.get(row) ?? []), placed]);
-  }
+  const byRow = group(placeFailures(cell, result), ({ range }) => range.end.row);
   return [...byRow].slice(0, MAX_FAILED_ROWS).map(([row, failures]) => {
     // The lines start under the form that failed.
     const column = (failures[0]?.range.start.col ?? 0) - cell.range.start.col;

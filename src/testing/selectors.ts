@@ -23,7 +23,7 @@ export const ALWAYS_WITHOUT = ['kaocha/skip'];
 const KEY = /^[^\s,:;"'()[\]{}^@~`\\][^\s,;"()[\]{}^@~`\\]*$/;
 
 /** A key that is written with or without its colon. */
-export function readKey(text: string): string {
+function readKey(text: string): string {
   const key = text.replace(/^:/, '');
   if (KEY.test(key)) return key;
   throw new Problem(`"${text}" is no key of metadata, such as :integration or :my.app/slow.`);

@@ -57,7 +57,7 @@ export const partFor = (value: PrintedValue, steps: readonly string[]): SectionP
 const fallbackNote = (reason: string | undefined, width: number): Section[] =>
   reason ? [{ ...paragraph(`As it was printed. ${reason}`, 'Note', width), isCaption: true }] : [];
 
-/** What `unprintable` in clojure/values.cljc writes for a value whose printing threw. */
+/** What `unprintable` in runtime/values.cljc writes for a value whose printing threw. */
 const UNPRINTABLE = /^#object\[\S+ "could not be printed: (.*)"\]$/s;
 
 /** A lazy sequence that has thrown once looks from then on as if it ended there, so the live value may mislead. */

@@ -1,7 +1,7 @@
 /** What the painter and its layers share: the marks that Neovim draws, and the windows that they must fit. */
 import type { Line } from '../../present/line.ts';
 import type { Style } from '../../present/style.ts';
-import type { Rows } from '../../syntax/position.ts';
+import { type Range, type Rows, toBytes } from '../../syntax/position.ts';
 
 /** An extmark that stays within one row: the row, the byte, and the options of `nvim_buf_set_extmark`. */
 export type Mark = readonly [row: number, byte: number, options: Readonly<Record<string, unknown>>];
@@ -60,6 +60,23 @@ export interface Layer {
 }
 
 export const groupOf = (style: Style): string => `CljNotebook${style}`;
+
+/** Gives a style to the part of a range that lies on `rows`, with one mark for each row. */
+export function styleRange(
+  lines: readonly string[],
+  { start, end }: Range,
+  rows: Rows,
+  style: Style,
+  priority: number,
+): Mark[] {
+  const marks: Mark[] = [];
+  for (let row = Math.max(rows.from, start.row); row < rows.to && row <= end.row; row++) {
+    const [, from] = toBytes(lines, row === start.row ? start : { row, col: 0 });
+    const [, to] = toBytes(lines, row === end.row ? end : { row, col: lines[row]?.length ?? 0 });
+    marks.push([row, from, { end_col: to, hl_group: groupOf(style), priority }]);
+  }
+  return marks;
+}
 
 export const toChunks = (line: Line): unknown[] =>
   line

@@ -125,7 +125,6 @@ export class Painter {
     this.held = true;
   }
 
-  /** Paints a frame soon. Requests that come while one is under way make one more. */
   /** The windows show other rows. While those lie in the margin that is painted already, there is no hurry. */
   scrolled(): void {
     this.hasScrolled = true;
@@ -142,6 +141,7 @@ export class Painter {
     }, SETTLE_MS);
   }
 
+  /** Paints a frame soon. Requests that come while one is under way make one more. */
   request(): void {
     if (this.state === 'busy') this.state = 'again';
     if (this.state !== 'idle') return;

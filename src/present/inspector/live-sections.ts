@@ -1,5 +1,5 @@
 /** The inspector's sections for a live value: what it is, its data, its fields and getters, and its metadata. */
-import { count } from '../../problem.ts';
+import { count, withCommas } from '../../problem.ts';
 import type { LivePlace, LiveView, NamedTree, PageRange, RootedTree } from '../../repl/runtime/live-value.ts';
 import { readTree } from '../../repl/runtime/tree.ts';
 import type { Form } from '../../syntax/form.ts';
@@ -34,12 +34,10 @@ const placeIn = ({ runtime, id }: LiveView, { root }: RootedTree): LivePlace => 
 
 const isPaged = ({ more, from }: PageRange): boolean => more || from > 0;
 
-const number = (value: number): string => value.toLocaleString('en-US');
-
 /** `items 1,001 to 2,000 of 5,000`. */
 function pageTitle({ from, shown, total, unit }: PageRange): string {
-  const all = total === null ? ', and more' : ` of ${number(total)}`;
-  return `${unit}s ${number(from + 1)} to ${number(from + shown)}${all}`;
+  const all = total === null ? ', and more' : ` of ${withCommas(total)}`;
+  return `${unit}s ${withCommas(from + 1)} to ${withCommas(from + shown)}${all}`;
 }
 
 /** What the data does not tell: `#'user/state → atom → java.util.ArrayList, 3 items`. Plain data needs none. */

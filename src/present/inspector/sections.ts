@@ -11,7 +11,7 @@ import { type Form, isAtom, isCollection } from '../../syntax/form.ts';
 import type { Position } from '../../syntax/position.ts';
 import { harmless, type Line, plainText, wrap } from '../line.ts';
 import type { Style } from '../style.ts';
-import { bodyOf, pathAt } from '../values/form-at.ts';
+import { pathAt } from '../values/form-at.ts';
 import { abridge, isOpaque, layOut } from '../values/layout.ts';
 import { plot } from '../values/plot.ts';
 import { numbersOf, type Shape, shapeOfForm, shownShapeOf } from '../values/shape.ts';
@@ -64,7 +64,7 @@ export interface ValueOrigin {
 }
 
 const isLeaf = (form: Form): boolean =>
-  isPrintedObject(form) || isOpaque(form) || !isCollection(bodyOf(form));
+  isPrintedObject(form) || isOpaque(form) || !isCollection(untagged(form));
 
 const isPlain = (form: Form): boolean => isAtom(form) && form.kind !== 'string' && !isPrintedObject(form);
 
@@ -84,7 +84,7 @@ export function partOf(root: Form, path: readonly number[], origin: ValueOrigin)
   let part = isNested ? made(root) : undefined;
   let form = root;
   for (const index of path) {
-    const { kind, children } = bodyOf(form);
+    const { kind, children } = untagged(form);
     const isKey = kind === 'map' && index % 2 === 0;
     const child = children[isKey ? index + 1 : index];
     if (!child || child.text === CUT) break;
@@ -155,4 +155,4 @@ export function printedSections(value: PrintedValue, width: number, origin: Valu
 
 /** A part without its REPL. */
 export const shownSections = ({ shown }: SectionPart, width: number): Section[] =>
-  'kind' in shown && 'children' in shown ? formSections(shown, width) : printedSections(shown, width);
+  'children' in shown ? formSections(shown, width) : printedSections(shown, width);

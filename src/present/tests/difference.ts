@@ -1,7 +1,9 @@
 /** Draws where the two sides of a failed `=` differ. The server finds the places, since only it has the values. */
+
 import { count } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import type { Comparison, Difference } from '../../repl/runtime/test-report.ts';
+import { sharedEnds } from '../../syntax/shared-ends.ts';
 import { cut, ELLIPSIS, fits, harmless, type Line, lineWidth, plainText, restyle } from '../line.ts';
 import { viewValue } from '../values/value.ts';
 
@@ -21,13 +23,14 @@ export function labelled(label: string, value: PrintedValue, width: number, most
 }
 
 /** Two texts from just before where they part, with what differs standing out. */
-function parting(expected: PrintedValue, actual: PrintedValue, skipped: boolean, room: number): [Line, Line] {
+function textSides(
+  expected: PrintedValue,
+  actual: PrintedValue,
+  skipped: boolean,
+  room: number,
+): [Line, Line] {
   const [left, right] = [[...expected.text.slice(0, 5000)], [...actual.text.slice(0, 5000)]];
-  const most = Math.min(left.length, right.length);
-  let before = 0;
-  while (before < most && left[before] === right[before]) before++;
-  let after = 0;
-  while (after < most - before && left.at(-1 - after) === right.at(-1 - after)) after++;
+  const { start: before, end: after } = sharedEnds(left, right);
 
   const isRoomy = Math.max(left.length, right.length) <= room || before <= LEAD + ELLIPSIS.length;
   const from = Math.max(isRoomy ? 0 : before - LEAD, skipped ? 1 : 0);
@@ -48,7 +51,7 @@ function parting(expected: PrintedValue, actual: PrintedValue, skipped: boolean,
 /** Both sides of a difference, each in at most `room` cells. */
 function sides({ expected, actual, skipped = 0, types }: Difference, room: number): [Line, Line] {
   if (!types && expected?.text.startsWith('"') && actual?.text.startsWith('"'))
-    return parting(expected, actual, skipped > 0, room);
+    return textSides(expected, actual, skipped > 0, room);
   const side = (
     value: PrintedValue | undefined,
     type: string | undefined,

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { count } from '../../problem.ts';
+import { count, withCommas } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
 import { type TestFailure, type TestReport, verdictOf } from '../../repl/runtime/test-report.ts';
 import { isInternal } from '../../repl/runtime/throwable.ts';
@@ -15,17 +15,15 @@ const ROOMY: Space = { room: 0, width: 100, lines: 40, slow: 0 };
 /** However few lines a result may have, a failure needs these for its message and both sides. */
 const MIN_LINES = 4;
 
-const number = (value: number): string => value.toLocaleString('en-US');
-
 /** `2 failed, 1 error, 5 passed`. It counts assertions. */
 export function testSummary(report: TestReport): string {
   const { tests, passed, failed, errors } = report;
   if (verdictOf(report) === 'empty')
     return tests > 0 ? 'no assertions' : harmless(report.reason ?? 'not run');
   return [
-    failed > 0 && `${number(failed)} failed`,
+    failed > 0 && `${withCommas(failed)} failed`,
     errors > 0 && count(errors, 'error'),
-    `${number(passed)} passed`,
+    `${withCommas(passed)} passed`,
   ]
     .filter(Boolean)
     .join(', ');
@@ -40,7 +38,7 @@ export const testMark = (report: TestReport): readonly [mark: string, style: Sty
 function heading({ message, times }: TestFailure, width: number): Line[] {
   const lines = message ? textLines(message.slice(0, 10_000), 'Error') : [];
   const [first, ...rest] = lines;
-  const repeated = `failed ${number(times)} times, first${first ? ': ' : ':'}`;
+  const repeated = `failed ${withCommas(times)} times, first${first ? ': ' : ':'}`;
   const all: Line[] = times > 1 ? [[[repeated, 'Note'], ...(first ?? [])], ...rest] : lines;
   return all.flatMap((line) => wrap(line, width));
 }
@@ -120,7 +118,7 @@ function gist(failure: TestFailure): string {
 /** A failure in one line, for a list of them. */
 export function failureTitle(failure: TestFailure): string {
   const { message, times } = failure;
-  const repeated = times > 1 ? ` (${number(times)} times)` : '';
+  const repeated = times > 1 ? ` (${withCommas(times)} times)` : '';
   return [firstLine(message), gist(failure)].filter(Boolean).join(': ') + repeated;
 }
 

@@ -2,6 +2,7 @@
  * Finds the form at a place in its laid-out lines. Laying out adds only blanks and commas, so the
  * other characters before the place are counted, and the forms are walked until they are used up.
  */
+import { untagged } from '../../syntax/data.ts';
 import type { Form } from '../../syntax/form.ts';
 import type { Position } from '../../syntax/position.ts';
 import { type Line, plainText } from '../line.ts';
@@ -9,9 +10,6 @@ import { flat } from './layout.ts';
 
 const ink = (text: string): number => text.replace(/[\s,]+/g, '').length;
 const inkOf = (form: Form): number => ink(plainText(flat(form, Number.POSITIVE_INFINITY) ?? []));
-
-/** A record is shown as a tag and a map, but its children are the map's. */
-export const bodyOf = (form: Form): Form => (form.kind === 'tagged' ? (form.children[1] ?? form) : form);
 
 /** The child indices that lead from `root` to the innermost form at a place. It goes into no form that `isLeaf`. */
 export function pathAt(
@@ -27,7 +25,8 @@ export function pathAt(
 
   const path: number[] = [];
   for (let form = root; !isLeaf(form); ) {
-    const { children } = bodyOf(form);
+    // A record is shown as a tag and a map, but its children are the map's.
+    const { children } = untagged(form);
     const sizes = children.map(inkOf);
     const closer = 1;
     left -= inkOf(form) - sizes.reduce((sum, size) => sum + size, closer);

@@ -45,7 +45,7 @@ export function flat(form: Form, room: number): Line | undefined {
 }
 
 /** The least room in which the start of a value tells anything. */
-const MIN_GLIMPSE = 8;
+const MIN_ABRIDGED = 8;
 
 /** The form on one line, with `...` for what does not fit and its brackets closed. */
 export function abridge(form: Form, room: number): Line {
@@ -74,8 +74,9 @@ export function abridge(form: Form, room: number): Line {
     const lead: Line = second && key ? [...key, [' ']] : [];
     const value = second ?? first;
     const valueRoom = space - lineWidth(lead);
-    const glimpse = valueRoom >= MIN_GLIMPSE && (index === 0 || !isAtom(value) || value.kind === 'string');
-    const shown = key && (flat(value, valueRoom) ?? (glimpse ? abridge(value, valueRoom) : undefined));
+    const mayAbridge =
+      valueRoom >= MIN_ABRIDGED && (index === 0 || !isAtom(value) || value.kind === 'string');
+    const shown = key && (flat(value, valueRoom) ?? (mayAbridge ? abridge(value, valueRoom) : undefined));
     if (!shown || first.text === CUT) return [...line, gap, [ELLIPSIS, 'Note'], close];
     line.push(gap, ...lead, ...shown);
     left -= lineWidth([gap, ...lead, ...shown]);

@@ -11,11 +11,11 @@ import { abridge, anatomy, flat, hasLongTag, isOpaque } from './layout.ts';
 const MIN_WIDTH = 16;
 
 /** Puts `lead` before the first line, and as much space before the others. */
-const hung = (lead: Line, lines: readonly Line[]): Line[] =>
+const withLead = (lead: Line, lines: readonly Line[]): Line[] =>
   lines.map((line, index) => [...(index === 0 ? lead : [[' '.repeat(lineWidth(lead))] as const]), ...line]);
 
 /** Some of a collection's children on one line, without its brackets. */
-function run(form: Form, children: readonly Form[], width: number): Line {
+function childrenLine(form: Form, children: readonly Form[], width: number): Line {
   const [open, , close] = anatomy(form);
   const line = abridge({ ...form, children }, width + lineWidth([open, close]));
   return line[0]?.[0] === open[0] ? line.slice(1, -1) : line;
@@ -27,8 +27,8 @@ function entryLines(form: Form, entry: readonly Form[], width: number, most: num
   if (first && form.kind !== 'map' && !value) return outline(first, width, most);
   const key = first && value && form.kind === 'map' && flat(first, width - MIN_WIDTH);
   return key
-    ? hung([...key, [' ']], outline(value, width - lineWidth(key) - 1, most))
-    : [run(form, entry, width)];
+    ? withLead([...key, [' ']], outline(value, width - lineWidth(key) - 1, most))
+    : [childrenLine(form, entry, width)];
 }
 
 /** What shares a line: a key and its value, as many atoms as fit, or else one item. Stops after `most`. */
@@ -66,7 +66,7 @@ export function outline(form: Form, width: number, most: number): Line[] {
   if (most <= 1 || width < MIN_WIDTH || isOpaque(form) || flat(form, width)) return [abridge(form, width)];
   const [open, parts, close] = anatomy(form);
   if (parts[0] && hasLongTag(form, width))
-    return [[open], ...hung([[' ']], outline(parts[0], width - 1, most - 1))];
+    return [[open], ...withLead([[' ']], outline(parts[0], width - 1, most - 1))];
   const inner = width - lineWidth([open, close]);
   if (inner < MIN_WIDTH) return [abridge(form, width)];
 
@@ -75,8 +75,8 @@ export function outline(form: Form, width: number, most: number): Line[] {
   if (entries.flat().length < parts.length) entries = entries.slice(0, -1);
   const rest = parts.slice(entries.flat().length);
   const lines = share(body, entries, inner, rest.length > 0 ? most - 1 : most);
-  if (rest.length > 0) lines.push(run(body, rest, inner));
-  return hung([open], lines.with(-1, [...(lines.at(-1) ?? []), close]));
+  if (rest.length > 0) lines.push(childrenLine(body, rest, inner));
+  return withLead([open], lines.with(-1, [...(lines.at(-1) ?? []), close]));
 }
 
 /**
@@ -95,7 +95,7 @@ export function firstEntries(
   if (entries.flat().length === parts.length) return undefined;
   const shown = entries.slice(0, -1);
   return {
-    lines: hung([open], share(form, shown, inner, shown.length)),
+    lines: withLead([open], share(form, shown, inner, shown.length)),
     rest: parts.slice(shown.flat().length).filter(({ text }) => text !== CUT),
   };
 }

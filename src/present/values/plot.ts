@@ -1,4 +1,5 @@
 /** Sequences of numbers as bars: a sparkline under a cell, and a taller plot in the inspector. */
+import { max, mean, min } from 'd3-array';
 import { count } from '../../problem.ts';
 import { cut, type Line, textWidth } from '../line.ts';
 
@@ -9,9 +10,10 @@ const MAX_SPARKLINE = 60;
 export const shortNumber = (value: number): string =>
   String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
 
-export function extent(numbers: readonly number[]): [low: number, high: number] {
-  return [numbers.reduce((a, b) => Math.min(a, b)), numbers.reduce((a, b) => Math.max(a, b))];
-}
+export const extent = (numbers: readonly number[]): [low: number, high: number] => [
+  min(numbers) ?? 0,
+  max(numbers) ?? 0,
+];
 
 /** At most `most` heights from 0 to 1. Each is the mean of its stretch of the numbers. */
 export function heights(numbers: readonly number[], most: number): number[] {
@@ -22,7 +24,7 @@ export function heights(numbers: readonly number[], most: number): number[] {
     const stretch = numbers.slice(edge(index), edge(index + 1));
     // Halved, so that the distance between the largest doubles does not overflow.
     const height = (value: number) => (value / 2 - low / 2) / (high / 2 - low / 2) || 0;
-    return high === low ? 0.5 : stretch.reduce((sum, value) => sum + height(value), 0) / stretch.length;
+    return high === low ? 0.5 : (mean(stretch, height) ?? 0);
   });
 }
 

@@ -75,23 +75,17 @@ export function shapeOfForm(form: Form, partial: boolean): Shape {
 /** How much of one item is read when the whole value is too long. */
 const ITEM_PREVIEW = 2000;
 
-function classify(value: PrintedValue, most: number, tidy: (form: Form) => Form): Shape {
+/** The shape of a value, with objects in their short notation: `#atom 1`. Reads at most `most` characters. */
+export function shownShapeOf(whole: PrintedValue, most = Number.POSITIVE_INFINITY): Shape {
+  const value = (whole.rich?.kind === 'plain' && whole.rich.printed) || whole;
   const isLong = value.text.length > most;
   const source = isLong ? withShortItems(value.text, ITEM_PREVIEW) : value.text;
   const partial = value.cut || source.length > most;
   const printed = readPrinted(source.slice(0, most), partial);
   if (!printed) return { kind: 'raw', partial: value.cut || isLong };
 
-  const shape = shapeOfForm(tidy(printed), partial);
+  const shape = shapeOfForm(withoutAddresses(printed), partial);
   if (shape.kind !== 'numbers' || !isLong) return shape;
   const numbers = allNumbers(value);
   return numbers ? { ...shape, numbers, partial: value.cut } : shape;
 }
-
-/** The shape of a value with its objects as they were printed. Reads at most `most` characters. */
-export const shapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
-  classify(value, most, (form) => form);
-
-/** As `shapeOf`, with objects in their short notation: `#atom 1`, `#int-array [1 2]`. */
-export const shownShapeOf = (value: PrintedValue, most = Number.POSITIVE_INFINITY): Shape =>
-  classify((value.rich?.kind === 'plain' && value.rich.printed) || value, most, withoutAddresses);

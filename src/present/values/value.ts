@@ -124,7 +124,7 @@ function body(shape: Shape, text: string, width: number, most: number): Line[] {
 }
 
 /** All that a view needs of a value, whatever room its code leaves. */
-interface Preview {
+interface ValueLayout {
   /** The whole value, if it can be one line of the window. */
   readonly line: Line | undefined;
   readonly description: string;
@@ -133,7 +133,7 @@ interface Preview {
   readonly body: Line[];
 }
 
-function previewOf(value: PrintedValue, widest: number, width: number, most: number): Preview {
+function layoutOf(value: PrintedValue, widest: number, width: number, most: number): ValueLayout {
   const shape = shownShapeOf(value, PREVIEW);
   const form = shape.kind === 'raw' ? undefined : shape.form;
   const [first, second] = form ? [flat(form, widest)] : textLines(value.text.slice(0, PREVIEW), 'Value');
@@ -156,14 +156,14 @@ function abridged(value: PrintedValue, room: number): ValueView {
   };
 }
 
-function fitted({ line, description, kind, body }: Preview, room: number): ValueView {
+function fitted({ line, description, kind, body }: ValueLayout, room: number): ValueView {
   if (line && fits(line, room)) return { summary: line, body: [] };
   return { summary: cut([[textWidth(description) <= room ? description : kind, 'Note']], room), body };
 }
 
 /** A value in one line of `room` cells, or else in at most `most` lines of `width`. */
 export const viewValue = (value: PrintedValue, room: number, width: number, most: number): ValueView =>
-  most > 0 ? fitted(previewOf(value, room, width, most), room) : abridged(value, room);
+  most > 0 ? fitted(layoutOf(value, room, width, most), room) : abridged(value, room);
 
 const cache = new WeakMap<PrintedValue, { key: string; view: (room: number) => ValueView }>();
 
@@ -173,7 +173,7 @@ export function cachedView(value: PrintedValue, room: number, { width, lines }: 
   const key = `${lines > 0 ? widest : room} ${width} ${lines}`;
   let known = cache.get(value);
   if (known?.key !== key) {
-    const made = lines > 0 ? previewOf(value, widest, width, lines) : abridged(value, room);
+    const made = lines > 0 ? layoutOf(value, widest, width, lines) : abridged(value, room);
     known = { key, view: (free) => ('summary' in made ? made : fitted(made, free)) };
     cache.set(value, known);
   }

@@ -39,7 +39,7 @@ export interface ConnectionSetup extends Omit<ConnectionContext, 'where'> {
   readonly wantsRuntime?: ((address: Address) => boolean | Promise<boolean>) | undefined;
 }
 
-/** Opens the sessions. Returns the step that loads the runtime namespace, which may take longer than a greeting. */
+/** Opens the sessions. Returns the step that loads the runtime namespace, which gets more time than opening them does. */
 async function openNrepl(socket: Socket, redial: () => Promise<Socket>, context: ConnectionContext) {
   const client = new NreplClient(socket, context);
   const description = await client.ask({ op: 'describe' });

@@ -13,7 +13,7 @@ export interface Search {
   readonly connector: Connector;
 }
 
-export interface Discovery {
+export interface SearchResult {
   /** `language` is the one that its server is meant for. */
   readonly found?: { readonly connection: Connection; readonly language: Language | undefined } | undefined;
   /** Why each server before it was passed over. */
@@ -21,7 +21,7 @@ export interface Discovery {
 }
 
 /** The first live port file, whatever is connected now. */
-export async function firstLivePortFile({ file, language, root, connector }: Search): Promise<Discovery> {
+export async function firstLivePortFile({ file, language, root, connector }: Search): Promise<SearchResult> {
   const complaints: string[] = [];
   for (const portFile of portFiles(file, language)) {
     try {
@@ -35,7 +35,7 @@ export async function firstLivePortFile({ file, language, root, connector }: Sea
 }
 
 /** Tries the port files, then the address of a connection that dropped, then the other language's connection. */
-export async function discover(search: Search, connections: Connections): Promise<Discovery> {
+export async function discover(search: Search, connections: Connections): Promise<SearchResult> {
   const { file, language, root, connector } = search;
   const other = connections.live(otherThan(language));
   const lost = connections.lost(language);

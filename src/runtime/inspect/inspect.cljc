@@ -30,7 +30,7 @@
   (dec (count (swap! roots conj root))))
 
 (defn- named-tree! [roots name root]
-  {:name name :root (add-root! roots root) :tree (tree/glimpse (:value root))})
+  {:name name :root (add-root! roots root) :tree (tree/nested-node (:value root))})
 
 (defn- unwrap
   "Goes through references, such as a var that holds an atom, to the value inside."

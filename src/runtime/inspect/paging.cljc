@@ -37,10 +37,10 @@
               (and (seq shown) (or (= (count shown) most) (> chars page-chars) (> (objects/now) until))))
         {:items shown :nodes nodes :more (some? items)}
         (let [item (if entries? (objects/entry (first items)) (first items))
-              limits (tree/glimpse-limits)
+              limits (tree/nested-limits)
               before @(:left limits)
               nodes (if entries?
-                      (conj nodes (tree/glimpse (first item)) (tree/node (second item) limits))
+                      (conj nodes (tree/nested-node (first item)) (tree/node (second item) limits))
                       (conj nodes (tree/node item limits)))
               {later :value error :error} (attempt #(next items))]
           (if error

@@ -111,12 +111,12 @@
                         {:text (str "#<could not be realised: " (message error) ">") :cut false}))
      :else (leaf x limits))))
 
-(defn glimpse-limits [] (limits 2000 300 100 30))
+(defn nested-limits [] (limits 2000 300 100 30))
 
-(defn glimpse
+(defn nested-node
   "The start of a value, as it is shown inside another."
   [x]
-  (node x (glimpse-limits)))
+  (node x (nested-limits)))
 
 (defn child
   "The child of a branch at an index of its node. A map's children are its keys and values in turn."

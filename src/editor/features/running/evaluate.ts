@@ -1,3 +1,4 @@
+/** The commands and keys that run cells and forms, and those that stop them and clear their results. */
 import { analyse } from '../../../analysis/cell-analysis.ts';
 import { localHint } from '../../../analysis/context.ts';
 import type { Cell } from '../../../cells/cell.ts';
@@ -11,18 +12,22 @@ import { cellTasks, codeTask, codeTasks, type Task } from '../../../running/task
 import { compare, fromBytes, type Range, toBytes } from '../../../syntax/position.ts';
 import { headsAt } from '../../../workspace/heads-at.ts';
 import { type Call, choose, type Effect, type Feature } from '../../command.ts';
-import { type Dispatch, dispatch } from '../../dispatch.ts';
+import { type DispatchOptions, dispatch } from '../../dispatch.ts';
 import { calledAt, withCallLocals } from '../../recording/in-call.ts';
 import { isDataFile, readCells } from './edn.ts';
-import { evaluatePrevious, remember } from './previous.ts';
+import { evaluatePrevious, remember, rememberCode } from './previous.ts';
 import { rerunDependents, runNeeded, runStale } from './reload.ts';
-import { evaluateInContext } from './with-locals.ts';
+import { evaluateWithLocals } from './with-locals.ts';
 
 /** Dispatches tasks, and resolves to the result of the last, if it has run. */
-async function resultOf(call: Call, tasks: readonly Task[], options: Dispatch): Promise<Result | undefined> {
+async function resultOf(
+  call: Call,
+  tasks: readonly Task[],
+  options: DispatchOptions,
+): Promise<Result | undefined> {
   const last = tasks.at(-1);
   let found: Result | undefined;
-  const finished: Dispatch['finished'] = (task, result) => {
+  const finished: DispatchOptions['finished'] = (task, result) => {
     if (last?.anchor ? task.anchor === last.anchor : task.source.code === last?.source.code) found = result;
   };
   await dispatch(call, tasks, { ...options, finished });
@@ -52,9 +57,12 @@ export async function runCells(
   cells: readonly Cell[],
   how: CellRunning = {},
   home = call.buffer,
-  options: Dispatch = {},
+  options: DispatchOptions = {},
 ): Promise<Result | undefined> {
-  if (isDataFile(home)) return readCells(call, cells) ?? home.book.resultOf(cells.at(-1));
+  if (isDataFile(home)) {
+    readCells(call, cells);
+    return home.book.resultOf(cells.at(-1));
+  }
   const tasks = cellTasks(home.book, cells).map((task) => ({ ...task, ...how, redefines: call.bang }));
   rememberCells({ ...call, buffer: home }, tasks, how);
   const plan = (runner: Runner) => rerunDependents(call, runner, tasks);
@@ -64,11 +72,6 @@ export async function runCells(
 function evaluate(call: Call, cells: readonly Cell[], how: CellRunning = {}): undefined {
   if (cells.length === 0) throw new Problem('No cell to run here.');
   runCells(call, cells, how).catch((error) => call.editor.report(error));
-}
-
-/** Has the key for the previous evaluation run this code again, and show its value at the cursor. */
-function rememberCode(call: Call, tasks: readonly Task[], label: string): void {
-  remember(call, (later) => dispatch(later, tasks, { lineResult: { row: later.cursor.row, label } }));
 }
 
 /** Runs code that is no whole cell, and shows its value on a row. */
@@ -108,19 +111,11 @@ const SCOPES: Record<string, (call: Call) => Effect | undefined | Promise<unknow
     // From prose it only moves on, so that one key walks through a notebook.
     if (current?.kind === 'code') atCursor(call);
     const from = current && compare(current.range.start, call.cursor) > 0 ? current.range.start : call.cursor;
-    // It never walks into a rich or discarded cell, which the next press would run.
-    const next = step(
-      notebook,
-      from,
-      1,
-      (cell) =>
-        cell.loaded ||
-        (cell.kind === 'code' &&
-          cell.rich &&
-          !cell.discarded &&
-          current?.rich === true &&
-          cell.home === current.home),
-    );
+    // It never walks into a rich or discarded cell, which the next press would run. It may walk on inside one.
+    const isInSameComment = (cell: Cell) => current?.rich === true && cell.rich && cell.home === current.home;
+    const isStop = (cell: Cell) =>
+      cell.loaded || (cell.kind === 'code' && !cell.discarded && isInSameComment(cell));
+    const next = step(notebook, from, 1, isStop);
     if (!next && current?.kind !== 'code') throw new Problem('No cell to run from here on.');
     return next && { cursor: toBytes(notebook.lines, next.range.start) };
   },
@@ -158,16 +153,6 @@ function runTestAtCursor(call: Call): undefined {
     analyse(cell.code, [':clj', ':cljs']).isTest || /^\(\S*def\S*(test|spec|flow)/.test(cell.code);
   if (!isTest && !call.buffer.book.resultOf(cell)?.tests) throw new Problem('No test at the cursor.');
   return evaluate(call, [cell]);
-}
-
-async function evaluateWithLocals(call: Call): Promise<void> {
-  const { book, lineResults } = call.buffer;
-  const before = new Set(lineResults);
-  await evaluateInContext(call);
-  const { result, label = '' } = call.buffer.lineResults.findLast((each) => !before.has(each)) ?? {};
-  if (!result) return;
-  const { code, line = 1, column = 1 } = result.source;
-  rememberCode(call, [codeTask(book, code, { row: line - 1, col: column - 1 })], label);
 }
 
 function evaluateCode(call: Call): undefined | Promise<unknown> {

@@ -1,9 +1,10 @@
+/** `:CljFiddle` and `:CljFiddleEval`. A fiddle is a scratch file that runs in the namespace and REPL of its source. */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { allCells } from '../../../cells/selection.ts';
 import { harmless } from '../../../present/line.ts';
 import { Problem } from '../../../problem.ts';
-import { type Role, roleOf } from '../../../project/fiddle.ts';
+import { type FiddleRole, roleOf } from '../../../project/fiddle.ts';
 import { readMappings, SETTINGS, sharedMappings, staysInside } from '../../../project/fiddle-settings.ts';
 import { isFile, reasonOf, upward } from '../../../project/files.ts';
 import { findProject } from '../../../project/root.ts';
@@ -30,7 +31,7 @@ function rootOf({ cwd }: NotebookBuffer, file: string): string {
   );
 }
 
-function locate({ editor, buffer }: Context): { file: string; root: string; role: Role } {
+function locate({ editor, buffer }: Context): { file: string; root: string; role: FiddleRole } {
   const { file } = buffer.book;
   if (!file) throw new Problem('This buffer has no file, so it has no fiddle.');
   const root = rootOf(buffer, file);
@@ -84,9 +85,8 @@ function toggle(call: Call): Effect | Promise<void> {
     if (source) return { open: source };
     const [expected] = role.sources;
     if (!expected) throw new Problem('This fiddle serves many sources, and was not opened from one.');
-    throw new Problem(
-      `This fiddle has no source: there is no ${relative(root, role.sources.length > 1 ? expected.replace(/\.\w+$/, '.clj*') : expected)}.`,
-    );
+    const pattern = role.sources.length > 1 ? expected.replace(/\.\w+$/, '.clj*') : expected;
+    throw new Problem(`This fiddle has no source: there is no ${relative(root, pattern)}.`);
   }
   cameFrom.set(role.fiddle, file);
   if (exists(editor, role.fiddle)) return { open: role.fiddle };
@@ -129,7 +129,7 @@ export const fiddles: Feature = {
     // Looking at the disk is for a buffer's first command, and for fiddles.
     if (placed.get(buffer) === file && buffer.replFile === undefined && !cameFrom.has(file)) return;
     placed.set(buffer, file);
-    let role: Role;
+    let role: FiddleRole;
     try {
       role = locate(context).role;
     } catch {

@@ -1,14 +1,16 @@
 /** The editor's side of `:CljEval!`. analysis/context.ts rewrites the form; this file asks for parameters. */
+
 import { inContext } from '../../../analysis/context.ts';
 import { codeCellAt } from '../../../cells/cursor.ts';
 import { Problem } from '../../../problem.ts';
-import { codeTask } from '../../../running/task.ts';
+import { codeTask, type Task } from '../../../running/task.ts';
 import { isValue, read } from '../../../syntax/form.ts';
 import { findFault } from '../../../syntax/recovery.ts';
 import { headsAt } from '../../../workspace/heads-at.ts';
 import type { Call } from '../../command.ts';
 import { dispatch } from '../../dispatch.ts';
 import { calledAt, withCallLocals } from '../../recording/in-call.ts';
+import { rememberCode } from './previous.ts';
 
 /** What the user last gave for a parameter, under `ns/function name`, and under `name` for other functions. */
 const lastGiven = new Map<string, string>();
@@ -19,8 +21,11 @@ function oneForm(text: string, parameter: string): string {
   return text.slice(form.start, form.end);
 }
 
-/** `:CljEval!`: runs the form at the cursor with the bindings around it, asking for any parameter. In a recorded function, the call on show gives them all. */
-export async function evaluateInContext(call: Call): Promise<unknown> {
+/**
+ * `:CljEval!`: runs the form at the cursor with the bindings around it, asking for any parameter. In a recorded
+ * function, the call on show gives them all.
+ */
+export async function evaluateWithLocals(call: Call): Promise<unknown> {
   const { editor, buffer, cursor, args } = call;
   if (args !== '') throw new Problem(':CljEval! takes no code. It runs the form at the cursor.');
   const { book } = buffer;
@@ -34,11 +39,14 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
   );
   // The task is made before the prompts, since the buffer may change while they are open.
   const task = codeTask(book, cell.code, cell.home.position(cell.codeStart));
-  const lineResult = { row: cursor.row, label };
+  const run = (tasks: readonly Task[]) => {
+    rememberCode(call, tasks, label);
+    return dispatch(call, tasks, { lineResult: { row: cursor.row, label } });
+  };
   if (calledAt(call, cursor.row)) {
     const at = cell.home.position(cell.codeStart + alone.start);
     const tasks = await withCallLocals(call, [{ ...task, source: { ...task.source, code: alone.code } }], at);
-    return dispatch(call, tasks, { lineResult });
+    return run(tasks);
   }
 
   const definition = `${task.ns}/${cell.read()?.children[1]?.text}`;
@@ -51,5 +59,5 @@ export async function evaluateInContext(call: Call): Promise<unknown> {
     values.set(name, oneForm(text, name));
   }
   const source = { ...task.source, code: code(values) };
-  return dispatch(call, [{ ...task, source }], { lineResult });
+  return run([{ ...task, source }]);
 }
