@@ -24,16 +24,17 @@
   (let [bytes (.digest (java.security.MessageDigest/getInstance "SHA-1") (.getBytes text "UTF-8"))]
     (format "%040x" (BigInteger. 1 bytes))))
 
-(defn- shadow-files [build]
-  (let [{:keys [sources output build-sources] :as state} (:build-state (worker-state build))
-        in-build? (set build-sources)
-        never-loaded (set (get-in state [:shadow.build/build-info :reload-info :never-load]))]
+(defn- shadow-files
+  "The :build-sources of the build's state are those of the last `require` at any REPL. The worker has the build's own."
+  [build]
+  (let [{{:keys [sources output]} :build-state :keys [last-build-sources]} (worker-state build)
+        in-build (set last-build-sources)]
     (for [[id {:keys [type ns file from-jar resource-name output-name]}] sources
           :when (and (= :cljs type) file (not from-jar))
-          :let [{:keys [source compiled-at warnings]} (get output id)]]
+          :let [{:keys [source compiled-at warnings] :shadow.cljs.devtools.server.worker.impl/keys [hooks]} (get output id)]]
       {:ns (str ns) :path (str file) :name resource-name :output output-name
        :digest (some-> source digest) :compiledAt compiled-at
-       :reloads (and (contains? in-build? id) (not (never-loaded ns)))
+       :reloads (and (contains? in-build id) (empty? (:never-load hooks)))
        :warns (boolean (seq warnings))})))
 
 (defn- piggieback-files [namespaces]

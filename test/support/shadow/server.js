@@ -206,8 +206,8 @@ class ShadowCljs {
     const inBuild = Object.keys(this.outputs).map(quote).join(' ');
     writeFileSync(
       join(this.jvm.cwd, 'worker.edn'),
-      `{:watched #{${this.watched ? ':app' : ''}} ${this.failing ? ':failure-data {}' : ''}
-        :build-state {:sources {${sources}} :output {${outputs}} :build-sources [${inBuild}]
+      `{:watched #{${this.watched ? ':app' : ''}} ${this.failing ? ':failure-data {}' : ''} :last-build-sources [${inBuild}]
+        :build-state {:sources {${sources}} :output {${outputs}}
                       :sym->id {${known.map(([ns]) => `${ns} 1`).join(' ')}}
                       :compiler-env {:cljs.analyzer/namespaces {${known.flat().join(' ')}}}}}`,
     );
