@@ -3,6 +3,7 @@
  * the form on whose lines the REPL says that it was made. A call that leads to an `extend-type` or a
  * `defmethod` is an addition to the protocols and multimethods that it names.
  */
+import { rollup } from 'd3-array';
 import type { AnalysisCache, Code, Discovery, ResolvedAddition } from '../analysis/code.ts';
 import { reachable } from '../analysis/graph.ts';
 import { namespaceOf, shortName } from '../analysis/scope.ts';
@@ -49,11 +50,12 @@ export class Discoveries {
     const { index, history, analyses } = this.known;
     const forms = versions.filter(({ code }) => code.analysis.kind !== 'function');
     const makers = forms.filter(({ code, unseen }) => !unseen && this.mayMakeVars(code));
-    const madeUp = new Map<Version | undefined, string[]>();
-    for (const found of makers.length > 0 ? facts.filter(({ name }) => this.isUnexplained(name)) : []) {
-      const maker = makers.findLast((version) => isOnLinesOf(found, version));
-      madeUp.set(maker, [...(madeUp.get(maker) ?? []), found.name]);
-    }
+    const unexplained = makers.length > 0 ? facts.filter(({ name }) => this.isUnexplained(name)) : [];
+    const madeUp = rollup(
+      unexplained,
+      (vars) => vars.map(({ name }) => name),
+      (found) => makers.findLast((version) => isOnLinesOf(found, version)),
+    );
 
     let hasLearnt = false;
     for (const version of forms) {

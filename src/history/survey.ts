@@ -4,6 +4,7 @@
  * result waits for it, and again before a plan runs.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { group } from 'd3-array';
 import { mayHaveValues } from '../analysis/quick-scan.ts';
 import { namespaceOf } from '../analysis/scope.ts';
 import { inSlices } from '../analysis/slices.ts';
@@ -76,12 +77,12 @@ export class Survey {
       for (; done < news.length; done++)
         for (const version of this.versionsOf(news[done] as Version | Load)) versions.push(version);
     });
-    const versionsOf = groupBy(versions, ({ code }) => code.scope.ns);
+    const versionsOf = group(versions, ({ code }) => code.scope.ns);
     const asked = [...new Set([...namespaces, ...versionsOf.keys()])];
     const facts = this.runtime && asked.length > 0 ? await describeVars(this.runtime, asked) : [];
     for (const ran of news) this.unasked.delete(ran);
 
-    const factsOf = groupBy(facts, ({ name }) => namespaceOf(name));
+    const factsOf = group(facts, ({ name }) => namespaceOf(name));
     let hasChanged = false;
     for (const ns of asked) {
       const own = factsOf.get(ns) ?? [];
@@ -125,13 +126,4 @@ export class Survey {
     }
     return cells.length > 0;
   }
-}
-
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }

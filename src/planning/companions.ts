@@ -5,6 +5,7 @@
  *   a flag as it expands.
  * - An amendment changes a var that is defined above it: `(alter-var-root #'f memoize)`.
  */
+import { group } from 'd3-array';
 import { reachable } from '../analysis/graph.ts';
 import { shortName } from '../analysis/scope.ts';
 import { Role } from '../analysis/uses.ts';
@@ -41,15 +42,12 @@ export function switchesFor(
   file: SourceFile,
   cells: readonly ProjectCell[],
 ): ProjectCell[] {
-  const groups = new Map<string, ProjectCell[]>();
-  for (const found of expressionsIn(state, file)) {
-    const switched = switchedBy(state, found);
-    if (switched) groups.set(switched, [...(groups.get(switched) ?? []), found]);
-  }
+  const bySwitched = group(expressionsIn(state, file), (found) => switchedBy(state, found));
+  bySwitched.delete(undefined);
 
-  return [...groups].flatMap(([switched, group]) => {
-    const last = group.at(-1) as ProjectCell;
-    const needed = cells.flatMap(({ cell }) => group.findLast((other) => isAbove(other.cell, cell)) ?? []);
+  return [...bySwitched].flatMap(([switched, switches]) => {
+    const last = switches.at(-1) as ProjectCell;
+    const needed = cells.flatMap(({ cell }) => switches.findLast((other) => isAbove(other.cell, cell)) ?? []);
     // A flag stays as the file left it, but `load` has put the compiler's own setting back.
     const isInForce = (found: ProjectCell) => found === last && switched !== '*unchecked-math*';
     return needed.every(isInForce) ? [] : [...new Set([...needed, last])];

@@ -1,4 +1,5 @@
 /** Runs tests that the REPL has, a namespace at a time, and puts each report on the cell that defines it. */
+import { group } from 'd3-array';
 import { namespaceOf, shortName } from '../analysis/scope.ts';
 import { Output } from '../present/output.ts';
 import { messageOf } from '../problem.ts';
@@ -197,15 +198,11 @@ export async function runTests(
   const records = cells.flatMap((cell) => skip(state, cell, owners, setting.observer));
   for (const [name, { leftOut }] of owners) if (leftOut?.includes(name)) owners.delete(name);
 
-  const byNamespace = new Map<string, Map<string, TestCell>>();
-  for (const [name, cell] of owners) {
-    const ns = namespaceOf(cell.names[0] ?? name);
-    byNamespace.set(ns, (byNamespace.get(ns) ?? new Map()).set(name, cell));
-  }
+  const byNamespace = group(owners, ([name, cell]) => namespaceOf(cell.names[0] ?? name));
   let succeeded = true;
   setting.observer.testing?.(new Set(owners.values()).size);
   for (const own of byNamespace.values()) {
-    const run = new NamespaceRun(state, own, setting);
+    const run = new NamespaceRun(state, new Map(own), setting);
     const outcome = await run.run();
     succeeded &&= outcome.state === 'done';
     records.push(...run.records);

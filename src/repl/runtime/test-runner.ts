@@ -1,15 +1,12 @@
 /** Runs tests through the runtime namespace. tests.cljc is the other end. */
+import { rollup } from 'd3-array';
+import { namespaceOf, shortName } from '../../analysis/scope.ts';
 import { type Listener, type Outcome, type Runtime, SILENT } from '../evaluation.ts';
 import type { TestListener, TestRunner, TestVar } from '../tests.ts';
 import { mergeReports, NOT_RUN, readReport, type TestReport } from './test-report.ts';
 
 /** A report holds what was counted since the one before, and belongs to the test that started last. */
 type TestEvent = { readonly started: string } | { readonly report: unknown } | { readonly ended: string };
-
-function splitName(name: string): [ns: string, test: string] {
-  const slash = name.indexOf('/');
-  return [name.slice(0, slash), name.slice(slash + 1)];
-}
 
 /** Puts the server's events together into a report for each test. */
 class TestRun {
@@ -20,17 +17,14 @@ class TestRun {
   private hearing = SILENT;
   private over = false;
   /** The tests of each namespace that has not ended. */
-  readonly waiting = new Map<string, string[]>();
+  readonly waiting: Map<string, string[]>;
 
   constructor(
     private readonly runtime: Runtime,
     names: readonly string[],
     private readonly listener: TestListener,
   ) {
-    for (const [ns, test] of [...new Set(names)].map(splitName)) {
-      if (!this.waiting.has(ns)) this.waiting.set(ns, []);
-      this.waiting.get(ns)?.push(test);
-    }
+    this.waiting = rollup(new Set(names), (own) => own.map(shortName), namespaceOf);
   }
 
   readonly output: Listener['output'] = (stream, text) => this.hearing.output(stream, text);
