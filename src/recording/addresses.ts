@@ -1,6 +1,6 @@
 /** Finds the forms that the server means by its addresses. runtime/recording/sites.cljc makes them. */
 import { withoutConditionals } from '../analysis/conditionals.ts';
-import { bodyStart, descendants, type Form, isValue, read } from '../syntax/form.ts';
+import { bodyStart, descendants, type Form, isAtom, isCollection, isValue, read } from '../syntax/form.ts';
 import { LineIndex } from '../syntax/position.ts';
 import type { FormAddress, SiteTable } from './look.ts';
 
@@ -12,6 +12,8 @@ export class Addresses {
   private readonly forms = new Map<string, Form>();
   private readonly addresses = new Map<Form, FormAddress[]>();
   private readonly parents = new Map<Form, Form>();
+  /** For the start of a form that a reader conditional stands for, that of the conditional. */
+  private readonly conditionals = new Map<number, number>();
 
   constructor(
     private readonly source: Pick<SiteTable, 'code' | 'line' | 'column'>,
@@ -19,6 +21,10 @@ export class Addresses {
   ) {
     this.lines = new LineIndex(source.code);
     const written = read(source.code).find(isValue);
+    for (const form of written ? descendants(written) : []) {
+      const [chosen] = form.kind === 'conditional' ? withoutConditionals(form, features) : [];
+      if (chosen && !this.conditionals.has(chosen.start)) this.conditionals.set(chosen.start, form.start);
+    }
     this.root = written && withoutConditionals(written, features)[0];
     if (this.root) this.visit(this.root, [], false);
   }
@@ -66,14 +72,16 @@ export class Addresses {
     for (const child of form.children) this.parents.set(child, form);
 
     if (form.kind === 'list' || form.kind === 'fn') {
-      // The readers differ on whether a list starts at its metadata.
+      // The readers differ on whether a list starts at its metadata, and at a conditional around it.
       const bracket = bodyStart(form) + (form.kind === 'fn' ? 1 : 0);
-      for (const start of new Set([bracket, bodyStart(form), form.start])) this.visitList(form, start);
+      const outer = this.conditionals.get(form.start) ?? form.start;
+      for (const start of new Set([bracket, bodyStart(form), form.start, outer])) this.visitList(form, start);
     } else if (form.kind === 'vector' && !byName)
       for (const [index, child] of form.children.entries()) this.visit(child, [...address, index], false);
     else {
-      // An interpreter's reader makes `@x` a list like any other.
-      if (form.kind === 'deref') this.add(this.positionOf(bodyStart(form)), form);
+      // An interpreter's reader makes `@x` or a syntax quote a list like any other.
+      if (!isAtom(form) && !isCollection(form))
+        this.add(this.positionOf(this.conditionals.get(form.start) ?? bodyStart(form)), form);
       for (const child of form.children) this.visit(child, address, true);
     }
   }

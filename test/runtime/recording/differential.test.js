@@ -1,6 +1,7 @@
 // A recorded function does what the plain one does: the same values, exceptions, side effects, laziness and warnings.
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { RecordedText } from '../../../src/recording/recorded-text.ts';
 import { freshNamespace, lookAt, startRecording, stopRecording, valueIn } from '../../support/recording.js';
 import { everyRuntime } from '../../support/runtimes.js';
 import { generatedFunction } from './generated.js';
@@ -41,6 +42,10 @@ describe.each(everyRuntime().filter(([name]) => name !== 'socket'))('on %s', (na
     expect(warnings(err)).toEqual(warnings(defined.err));
     const look = await lookAt(repl, key);
     await stopRecording(repl, key);
+
+    // A site that is not found in the text would show no value.
+    const { table, siteForms } = new RecordedText(look.definition, [platform === 'nbb' ? ':cljs' : ':clj']);
+    expect(table.sites.filter((_, site) => !siteForms[site])).toEqual([]);
     return look;
   }
 

@@ -2,6 +2,11 @@
 // `(log! x)` notes a side effect and gives x.
 const everywhere = [
   ['arities', '(defn f ([] 0) ([a] (f a 1)) ([a b & more] [a b more]))', '[(f) (f 1) (f 1 2 3)]'],
+  [
+    'reader conditionals',
+    '(defn f [a] #?(:clj (let [b a] (inc b)) :cljs (let [b a] #?(:cljs (dec b)))))',
+    '(f 1)',
+  ],
   ['an empty body', '(defn f [])', '(f)'],
   ['a def of a fn', '(def f (fn self [n] (if (pos? n) (+ n (self (dec n))) 0)))', '(f 4)'],
   ['a def of #()', '(def f #(vector % %2 %&))', '(f 1 2 3)'],
