@@ -55,15 +55,15 @@
 
 ;; ## See inside a function
 ;;
-;; Press `\dr` on `years`, and run the call. `\dp` goes back a call.
+;; Press `\dr` on the function, and run its calls. `\dp` goes back one.
 
-(defn years [days planet]
-  (let [orbits (/ days (:days planet))]
-    (if (< orbits 1)
-      :not-one
-      (Math/floor orbits))))
+(defn age [n {:keys [name days]}]
+  (let [years (quot n days)]
+    (if (pos? years)
+      (str years " on " name)
+      :none)))
 
-(mapv #(years 400 %) (reverse planets))
+(mapv #(age 400 %) planets)
 
 ;; ## Rich comments
 ;;

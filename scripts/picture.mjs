@@ -14,5 +14,5 @@ const screen = await runTour({ args, width: 84, height: 140 });
 await screen.type('/def size<CR>f3r4:nohlsearch<CR>G');
 await screen.until((text) => text.includes('(0 1 4)  stale') && text.includes('● Mars'));
 const rowOf = (text) => screen.lines.findIndex((line) => line.includes(text));
-writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Maps make a table'), rowOf('(mapv #(years') + 1));
+writeFileSync('doc/tour.svg', toSvg(screen, rowOf('Maps make a table'), rowOf('(mapv #(age') + 1));
 await screen.close();

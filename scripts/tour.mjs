@@ -14,10 +14,12 @@ export const TOUR = reading('tour.clj');
 
 /** Takes the tour's step on recording. */
 async function recordStep(screen) {
-  await screen.lua("vim.fn.search('^(defn years', 'w'); vim.cmd.CljRecord()");
+  await screen.lua("vim.fn.search('^(defn age', 'w'); vim.cmd.CljRecord()");
   await screen.until((text) => text.includes('no calls yet'));
-  await screen.lua("vim.fn.search('^(mapv #(years', 'w'); vim.cmd.CljCellEval()");
+  await screen.lua("vim.fn.search('^(mapv #(age', 'w'); vim.cmd.CljCellEval()");
   await screen.until((text) => text.includes('call 3 of 3'));
+  await screen.type('\\dp');
+  await screen.until((text) => text.includes('call 2 of 3'));
 }
 
 /** Runs all the cells of a notebook, and returns its screen. Rejects if one fails. */
@@ -43,7 +45,7 @@ export async function runTour({ args = TOUR, ...size }) {
   await screen.type('G:<Esc>');
   await screen.until(
     (text) =>
-      !/For a JVM, use|Recording years/.test(text) && /built-in nbb(, recording years)? +\d\d+:/.test(text),
+      !/For a JVM, use|Recording age/.test(text) && /built-in nbb(, recording age)? +\d\d+:/.test(text),
   );
   await screen.until((text) => !text.includes('drawing...'));
   // The line that the cursor left is drawn a moment later.

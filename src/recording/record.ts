@@ -135,6 +135,7 @@ export class RecordJob {
     const questions = recordings.map(({ key }) => ({ key, scope: 0 }));
     const lists = await recorder.call<CallList[]>('list-calls', { questions });
     const called = recordings.filter((_, at) => lists[at]?.calls.some(({ trace }) => trace?.run === run));
+    for (const recording of called) recording.called = run;
     await recorder.stop(
       started.filter((recording) => !called.includes(recording)),
       true,

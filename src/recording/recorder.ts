@@ -36,6 +36,8 @@ export interface Recording {
   readonly isOfRun: boolean;
   /** The version that was last given probes. */
   version: Version | undefined;
+  /** The number of the last run that called it. */
+  called?: number;
   /** Short sentences on why calls may be missing. */
   hint?: readonly string[];
   shown?: { readonly id: number; readonly text: RecordedText; readonly look: Look };
@@ -79,6 +81,11 @@ export class Recorder {
       clearInterval(timer);
       this.forget([...this.recordings.values()]);
     });
+  }
+
+  /** Whether the calls of a run are still kept. */
+  get hasRun(): boolean {
+    return [...this.recordings.values()].some(({ called }) => called === this.run);
   }
 
   /** Records some functions that the REPL has as their cells define them. Says why of each that it cannot. */

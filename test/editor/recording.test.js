@@ -58,8 +58,8 @@ describe.each(bothRepls())('on %s', (_, open, jvm) => {
     await nvim.sees('● call 2 of 2  items []  rate 3');
     await expect.poll(() => nvim.styleOf('net tax)').italic).toBe(true);
 
-    // The call that the user has stepped to stays.
-    await nvim.type('2G\\dp');
+    // The call that the user has stepped to stays. From outside a function, the nearest is stepped.
+    await nvim.type('\\dp');
     await nvim.sees('● call 1 of 2');
     await nvim.evaluates('9G\\er');
     await nvim.sees('● call 1 of 3');

@@ -96,14 +96,38 @@ function goTo({ editor, buffer }: Call, recording: Recording): void {
   if (target) editor.lua.post('navigate', 'jump', buffer.id, label, target, row, byte);
 }
 
+const NONE_HERE = 'No recorded function here. :CljRecord starts recording one.';
+
+/** The recorded function at the cursor, with the scope there. From outside one, the nearest in the buffer. */
+function steppedAt({
+  buffer,
+  cursor,
+}: Call): { here: RecordedCell; scope: number; isInside: boolean } | undefined {
+  const { book } = buffer;
+  const inside = recordedCellAt(book, cursor.row);
+  if (inside)
+    return {
+      here: inside,
+      scope: inside.text.scopeAt(inside.offsetOf(book, cursor), inside.look),
+      isInside: true,
+    };
+
+  const distance = ({ cell: { rows } }: RecordedCell) =>
+    Math.max(rows.from - cursor.row, cursor.row - rows.to + 1);
+  const [here] = recordedCells(book, { from: 0, to: buffer.height }).sort(
+    (a, b) => distance(a) - distance(b),
+  );
+  return here && { here, scope: 0, isInside: false };
+}
+
 /** The calls of the function at the cursor, or the iterations there; for a run, all its calls. */
 async function list(call: Call): Promise<void> {
-  const { editor, buffer, cursor } = call;
-  const here = recordedCellAt(buffer.book, cursor.row);
-  const scope = here?.text.scopeAt(here.offsetOf(buffer.book, cursor), here.look) ?? 0;
-  const isOwn = here && (!here.recording.isOfRun || scope > 0);
-  const recorder = here?.recorder ?? recordersOf(buffer.project.root).findLast(({ run }) => run > 0);
-  if (!recorder) throw new Problem('No recorded function here. :CljRecord starts recording one.');
+  const { editor, buffer } = call;
+  const { here, scope = 0, isInside } = steppedAt(call) ?? {};
+  const ofRun = recordersOf(buffer.project.root).findLast(({ hasRun }) => hasRun);
+  const isOwn = here && (isInside ? !here.recording.isOfRun || scope > 0 : !ofRun);
+  const recorder = isInside || !ofRun ? here?.recorder : ofRun;
+  if (!recorder) throw new Problem(NONE_HERE);
 
   const choices = isOwn ? await callsOf(recorder, here.recording, scope) : await callTree(recorder);
   if (choices.length === 0) throw new Problem('No call has been recorded.');
@@ -118,12 +142,12 @@ async function list(call: Call): Promise<void> {
 /** For each argument of `:CljCall`, what there may be none of. */
 const STEPS = { next: 'later', previous: 'earlier', first: 'recorded', last: 'recorded', failed: 'failed' };
 
-async function step({ buffer, cursor, args }: Call): Promise<void> {
+async function step(call: Call): Promise<void> {
+  const { args } = call;
   const missing = choose(STEPS, args, 'argument');
-  const here = recordedCellAt(buffer.book, cursor.row);
-  if (!here) throw new Problem('No recorded function here. :CljRecord starts recording one.');
-  const { recorder, recording, text, look } = here;
-  const innermost = text.scopeAt(here.offsetOf(buffer.book, cursor), look);
+  const { here, scope: innermost = 0 } = steppedAt(call) ?? {};
+  if (!here) throw new Problem(NONE_HERE);
+  const { recorder, recording, text } = here;
   // An iteration does not fail, and an inner function may never have, so that is asked of the calls around too.
   for (const scope of args === 'failed' ? text.within(innermost) : [innermost])
     if (await show(recorder, recording, scope, args)) return;
