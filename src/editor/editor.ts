@@ -1,8 +1,12 @@
 import { messageOf, Problem } from '../problem.ts';
 import type { Project } from '../project/root.ts';
+import type { LoadedFile } from '../repl/batch.ts';
+import type { Evaluator } from '../repl/evaluator.ts';
 import { type Need, ProjectRepl, type ReplOwner } from '../repl/project-repl.ts';
 import type { Address } from '../repl/transport/address.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
+import { noteLoads } from '../staleness/loaded-files.ts';
+import { stateOf } from '../staleness/repl-state.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import type { NotebookBuffer } from './buffer.ts';
 import type { Config } from './config.ts';
@@ -108,6 +112,20 @@ export class Editor {
     });
   }
 
+  /** Marks what a hot reload has made stale. It waits its turn, since a load counts as coming after a running cell. */
+  private followBuild(project: Project, evaluator: Evaluator, takeLoads: () => Promise<LoadedFile[]>): void {
+    const follow = async () => {
+      this.workspace.look();
+      noteLoads(stateOf(evaluator, this.workspace, project), await takeLoads());
+      this.workspace.recheck();
+    };
+    this.replFor(project).queue.add({
+      run: () => follow().catch((error) => this.report(error)),
+      cancel() {},
+    });
+    this.tickWhileBusy();
+  }
+
   private owner(): ReplOwner {
     return {
       limits: () => ({ quota: this.config.results.print_quota, timeout: this.config.timeout_ms }),
@@ -117,6 +135,7 @@ export class Editor {
       stray: (stream, text) => this.log.output(stream, text),
       offer: (project, need) => this.offer(this, project, need),
       changed: () => this.refresh(),
+      rebuilt: (project, evaluator, takeLoads) => this.followBuild(project, evaluator, takeLoads),
       builtinStarted: () => {
         if (!this.hasAnnouncedBuiltin)
           this.say('The built-in REPL is ClojureScript. For a JVM, use :CljJackIn.');

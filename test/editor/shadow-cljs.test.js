@@ -102,8 +102,15 @@ test('a hot reload is a load only if the runtime took it', async () => {
   await nvim.sees('(price/gross 10)  => 12\n');
 
   await save('src/app/price.cljc', PRICE.replace('vat 2', 'vat 3'));
+  await nvim.sees('(price/gross 10)  => 12  stale: price/vat');
   await nvim.evaluates('\\er');
   await nvim.sees('(price/gross 10)  => 13\n');
+
+  // An editor that comes after the hot reload knows of it too.
+  const second = await open({}, { root: shadow.root, file: 'src/app/main.cljs' });
+  await second.evaluates('5G\\er');
+  await second.type(':CljCellEval stale<CR>');
+  await second.says('No stale cell');
 
   await save('src/app/price.cljc', `${PRICE.replace('vat 2', 'vat 4')}(defn bad [] (typo))\n`);
   await nvim.evaluates('\\er');
@@ -112,7 +119,7 @@ test('a hot reload is a load only if the runtime took it', async () => {
     /^Use of undeclared Var app.price\/typo \(price.cljc:9\)/,
   );
 
-  // Nor does a second editor, which comes later, believe the compiler.
+  // Nor does an editor that comes now believe the compiler.
   const late = await open({}, { root: shadow.root, file: 'src/app/main.cljs' });
   await late.evaluates('5G\\er');
   await late.sees(/\(price\/gross 10\) {2}=> 13 {2}stale/);

@@ -41,6 +41,8 @@ export class Loads {
   areOurs = false;
   /** The error of the last file that threw while it loaded. */
   lastError: unknown;
+  /** Hears that the disk may have changed, or that there is a hot reload to take. */
+  onRebuild: () => void = () => {};
   private heard: { readonly notice: LoadNotice; readonly at: number; readonly hot: boolean }[] = [];
   /** The loads that nobody has taken yet, in order. */
   private noted: Promise<NotedFile[]>[] = [];
@@ -107,6 +109,7 @@ export class Loads {
     if (notice.error) this.lastError = notice.error;
     if (this.heard.push({ notice, at: Date.now(), hot: !this.areOurs }) > 1) return;
     this.noted.push(Promise.resolve().then(() => this.settle()));
+    if (!this.areOurs) this.onRebuild();
   }
 
   /** Takes the loads so far. One that comes later is not among them, however long the compiler takes to answer. */

@@ -13,7 +13,7 @@ export interface CompilerWarning extends Warning {
 }
 
 /** One form, as JavaScript. */
-export interface Script {
+interface Script {
   readonly js: string;
   readonly map: string | undefined;
 }

@@ -114,6 +114,7 @@ export class ShadowSession implements RelayListener {
   built(report: Form | undefined): void {
     this.failure = report && readReport(textOf(report) ?? '', '', undefined).message;
     this.current?.repl.loads.forgetSurvey();
+    this.current?.repl.loads.onRebuild();
   }
 
   message(message: Form): void {

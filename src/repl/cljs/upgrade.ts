@@ -28,7 +28,7 @@ export interface SwitchedSession {
   hear(output: OutputSink): void;
 }
 
-export interface Surroundings {
+export interface SessionHost {
   /** Our runtime on the compiler's JVM. */
   readonly jvm: Runtime;
   readonly owner: ReplOwner;
@@ -79,7 +79,7 @@ function onPiggieback(switched: SwitchedSession, jvm: Runtime, context: Connecti
 
 export async function upgrade(
   switched: SwitchedSession,
-  { jvm, owner, project, use }: Surroundings,
+  { jvm, owner, project, use }: SessionHost,
 ): Promise<void> {
   const { dialect, session, plain } = switched;
   const { lifetime, name } = plain;
@@ -96,6 +96,7 @@ export async function upgrade(
   const adopt = (evaluator: Evaluator, repl: CompiledRepl) => {
     current = repl;
     repl.client.onUnsupported = (error) => fallBack(`the runtime did not load (${error.message})`);
+    repl.loads.onRebuild = () => owner.rebuilt?.(project(), evaluator, () => repl.loads.take());
     use(evaluator);
   };
 

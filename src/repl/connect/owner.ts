@@ -1,6 +1,7 @@
 import type { Project } from '../../project/root.ts';
+import type { LoadedFile } from '../batch.ts';
 import type { Limits } from '../evaluation.ts';
-import type { Language } from '../evaluator.ts';
+import type { Evaluator, Language } from '../evaluator.ts';
 import type { ServerCommand } from '../launch/command.ts';
 import type { Address } from '../transport/address.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
@@ -24,6 +25,11 @@ export interface ReplOwner {
   offer(project: Project, need: Need): Promise<ServerCommand | 'builtin' | undefined>;
   /** The status has changed. */
   changed(): void;
+  /**
+   * A compiler that watches the project has seen a file change, or its runtime has loaded one. What `takeLoads`
+   * is not asked for comes with the next cell.
+   */
+  rebuilt?(project: Project, evaluator: Evaluator, takeLoads: () => Promise<LoadedFile[]>): void;
   /** The built-in REPL is up. */
   builtinStarted(): void;
 }
