@@ -139,8 +139,9 @@ class JobDisplay implements Observer {
     if (result.outcome.state !== 'failed' || !result.run || !rows || isInView || this.count.doing) return;
     const file = owner === buffer ? 'line ' : `${basename(task.book.file ?? 'an unnamed buffer')}:`;
     const [title = ''] = errorTitle(result.outcome.error).split('\n');
-    const stopped = `Stopped at ${file}${rows.from + 1}: ${title.slice(0, 200)}`;
-    editor.lua.warn([stopped, this.options.ifStopped].filter(Boolean).join('\n'));
+    const failure = `${file}${rows.from + 1}: ${title.slice(0, 200)}`;
+    if (task.mayFail) editor.lua.warn(`Went on after ${failure}`);
+    else editor.lua.warn([`Stopped at ${failure}`, this.options.ifStopped].filter(Boolean).join('\n'));
   }
 
   skipped(task: Task): void {
