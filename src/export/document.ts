@@ -17,7 +17,7 @@ import { foldersOf } from '../rich/picture-files.ts';
 import { loadBlock } from '../rich/read.ts';
 import type { Range } from '../syntax/position.ts';
 import { Pictures } from './pictures.ts';
-import { contentsList, type Section, sectionsOf } from './prose/contents.ts';
+import { contentsList, type ListedHeading, sectionsOf } from './prose/contents.ts';
 import { numberNotes } from './prose/notes.ts';
 import { Visibilities, type Visibility } from './visibility.ts';
 
@@ -40,7 +40,7 @@ export interface Document {
   readonly title: string;
   readonly parts: readonly Part[];
   /** The table of contents. A short notebook has none. */
-  readonly sections: readonly Section[];
+  readonly sections: readonly ListedHeading[];
   readonly pictures: Pictures;
 }
 
@@ -123,14 +123,12 @@ export async function documentOf(book: LiveNotebook): Promise<Document> {
   const sections = sectionsOf(prose.flat(), book.notebook.lines.length);
 
   const heading = prose.flat().find(({ type }) => type === 'heading');
-  const own = clayTitle(book.notebook);
-  const title = own || (heading && textIn(heading)) || basename(book.file ?? 'Notebook');
-  const parts: Part[] = [];
-  if (own && !(heading && textIn(heading) === own))
-    parts.push({
-      kind: 'prose',
-      nodes: [{ type: 'heading', depth: 1, children: [{ type: 'text', value: own }] }],
-    });
+  const given = clayTitle(book.notebook);
+  // Quarto reads a title as Markdown.
+  const [own] = given ? readMarkdown(`# ${given}`) : [];
+  const [title = ''] = [own, heading].flatMap((node) => (node ? textIn(node) : []));
+  const isRepeated = heading !== undefined && textIn(heading) === title;
+  const parts: Part[] = own && !isRepeated ? [{ kind: 'prose', nodes: [own] }] : [];
 
   const folders = foldersOf(book.file ?? resolve('untitled.clj'));
   const pictures = new Pictures();
@@ -142,13 +140,13 @@ export async function documentOf(book: LiveNotebook): Promise<Document> {
     if (block) await pictures.draw(block);
     parts.push(part.kind === 'code' && block ? { ...part, block } : part);
   }
-  return { title, parts, sections, pictures };
+  return { title: title || basename(book.file ?? 'Notebook'), parts, sections, pictures };
 }
 
 /** The parts with the table of contents in them: under the title, if they open with one. */
 export function withContents(
   { parts, sections }: Document,
-  anchorOf: (section: Section) => string,
+  anchorOf: (section: ListedHeading) => string,
 ): readonly Part[] {
   if (sections.length === 0) return parts;
   const [first, ...rest] = parts;

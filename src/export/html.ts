@@ -12,7 +12,7 @@ import { figure } from './figures.ts';
 import { element, label } from './nodes.ts';
 import { piecesOf, STALE_NOTE } from './outcome.ts';
 import { dataUrlOf } from './pictures.ts';
-import { labelOf, type Section } from './prose/contents.ts';
+import { type ListedHeading, labelOf } from './prose/contents.ts';
 import { codeBlock, defuse, linesBlock, markdownElements } from './prose/markup.ts';
 import { mathStyles } from './prose/mathml.ts';
 import { RichHtml } from './rich-html.ts';
@@ -56,7 +56,7 @@ function cellElement({ text, rich, visibility, shown, block }: CodePart, richHtm
   );
 }
 
-function tableOfContents(sections: readonly Section[]): Element[] {
+function tableOfContents(sections: readonly ListedHeading[]): Element[] {
   const items = sections.map((section) =>
     element(
       'li',

@@ -8,7 +8,7 @@ import { type Document, withContents } from './document.ts';
 import { figure } from './figures.ts';
 import { joinLines, piecesOf, STALE_NOTE } from './outcome.ts';
 import { dataUrlOf } from './pictures.ts';
-import type { Section } from './prose/contents.ts';
+import type { ListedHeading } from './prose/contents.ts';
 import { serialize } from './prose/serialize.ts';
 import { type Bundle, bundlesOf } from './rich-ipynb.ts';
 
@@ -53,7 +53,7 @@ function outputsOf(shown: ResultView, bundles: readonly Bundle[] | undefined, co
 }
 
 /** Jupyter's anchor for a heading is its text, with hyphens for spaces. */
-const anchorOf = ({ heading }: Section): string => textIn(heading).replaceAll(' ', '-');
+const anchorOf = ({ heading }: ListedHeading): string => textIn(heading).replaceAll(' ', '-');
 
 export function ipynb(document: Document): string {
   const { title, pictures } = document;

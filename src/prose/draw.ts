@@ -17,13 +17,13 @@ import { endOf, startOf } from './nodes.ts';
 import { drawTable } from './table.ts';
 
 /** What the rest of the file means to a cell. */
-export interface Surroundings {
+interface RestOfFile {
   /** The divisions that earlier cells left open. */
   readonly open: readonly Fence[];
   noteNumber(label: string): number | undefined;
 }
 
-const ALONE: Surroundings = { open: [], noteNumber: () => undefined };
+const ALONE: RestOfFile = { open: [], noteNumber: () => undefined };
 
 /** Draws the nodes of one prose cell. */
 class CellDrawing {
@@ -33,7 +33,7 @@ class CellDrawing {
 
   constructor(
     private readonly sketch: Sketch,
-    private readonly surroundings: Surroundings,
+    private readonly restOfFile: RestOfFile,
   ) {
     this.source = sketch.prose.source;
   }
@@ -180,7 +180,7 @@ class CellDrawing {
 
   /** A footnote that nothing cites has no number, and keeps its label. */
   private noteMark(start: number, end: number, label: string): void {
-    const number = this.surroundings.noteNumber(label);
+    const number = this.restOfFile.noteNumber(label);
     if (number === undefined) {
       this.sketch.style(start, end, 'Note');
       return;
@@ -275,13 +275,13 @@ class CellDrawing {
 }
 
 /** How each line of a prose cell looks in reading mode. Later styles lie on top of earlier ones. */
-export function draw(prose: Prose, width = Number.POSITIVE_INFINITY, surroundings = ALONE): Decoration[][] {
+export function draw(prose: Prose, width = Number.POSITIVE_INFINITY, restOfFile = ALONE): Decoration[][] {
   const sketch = new Sketch(prose, width);
   for (const [row, { indent, margin }] of prose.lines.entries())
     sketch.decorations.push({ kind: 'hide', row, from: indent, to: margin });
   sketch.style(0, prose.source.length, 'Prose');
-  drawFences(sketch, surroundings.open);
-  new CellDrawing(sketch, surroundings).all(prose.nodes);
+  drawFences(sketch, restOfFile.open);
+  new CellDrawing(sketch, restOfFile).all(prose.nodes);
   const byRow = prose.lines.map((): Decoration[] => []);
   for (const decoration of sketch.decorations) byRow[decoration.row]?.push(decoration);
   return byRow;

@@ -25,7 +25,7 @@ const unmasked = (node: PhrasingContent): PhrasingContent =>
 function formulaOf(node: Masked, indent: RegExp): Formula {
   const value = node.value.replace(indent, '\n');
   const dollars = /^\$*/.exec(value)?.[0].length ?? 0;
-  const tex = value.slice(dollars, value.length - dollars);
+  const tex = value.slice(dollars, value.length - dollars).replace(/^`([^`]+)`$/, '$1');
   return { type: 'formula', value, tex, display: dollars !== 1, ...between(node, node) };
 }
 

@@ -157,7 +157,9 @@ class Scanner {
     const [before = '', after = ''] = [this.text[at - 1], this.text[at + written.length]];
     // The JVM writes inner classes and functions so: `user$eval12$fn`, `Map$Entry and Thread$State`.
     const isClassName = /\w/.test(before) && /^\$[a-z]/i.test(written) && /\w/.test(after);
-    return /\d/.test(after) || isClassName ? undefined : this.add('formula', at, written.length);
+    // In ``$5 of `$HOME` `` the second dollar starts some code. GitHub's ``$`x`$`` is a formula.
+    const opensCode = written.endsWith('`$') && !written.startsWith('$`');
+    return /\d/.test(after) || isClassName || opensCode ? undefined : this.add('formula', at, written.length);
   }
 
   private closer(at: number): number | undefined {

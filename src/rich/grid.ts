@@ -3,9 +3,9 @@ import { type Line, lineWidth, pad, restyle } from '../present/line.ts';
 import { fitColumns, GAP } from '../present/values/table.ts';
 
 /** Gives a cell on one line of at most `room`. */
-export type GridCell = (room: number) => Line;
+type GridCell = (room: number) => Line;
 
-export interface Grid {
+interface Grid {
   readonly head: readonly GridCell[] | undefined;
   readonly rows: readonly (readonly GridCell[])[];
   /** One for each column. */

@@ -3,7 +3,7 @@ import type { Line } from '../present/line.ts';
 import type { Figure } from './charts/figure.ts';
 
 /** The place of a figure among lines. It is drawn at each paint, since its look changes with the editor's. */
-export interface FigureRow {
+interface FigureRow {
   readonly figure: Figure;
   /** What stands before each of its lines. */
   readonly margin: Line;

@@ -41,6 +41,7 @@ const LOOKS = [
   ],
   [';; $a*b*c$ $\\{x\\}$ $a\\,b$, $5 or $10', 'a ∗ b ∗ c {x} a b, $5 or $10'],
   [';; $$\n;; a\n;; =\n;; b\n;; - c\n;; $$', `    a = b − c${BARE_FENCE.repeat(5)}`],
+  [';; $5 of `$HOME`, $`x^2`$', '$5 of $HOME, x²'],
   [';; > $$\\frac{a}{b}$$', '▎     a\n▎     ─\n▎     b'],
   [';; So $$\\frac12$$\n;; $\\frac{1$', 'So\n    1\n    ─\n    2\n$\\frac{1$'],
   [
@@ -199,6 +200,12 @@ test('a picture is a line with its size, which gx opens', async () => {
 test('a picture that cannot be drawn is named', async () => {
   const nvim = await read({ 'a.clj': ':top\n;; ![plan](plan.svg)\n', 'plan.svg': '<svg><rect' });
   await nvim.sees(/▣ plan\nplan\.svg is not drawn: This SVG is wrong/);
+});
+
+test("with Clay's :exception-continue, a run says that it went on", async () => {
+  const nvim = await open('^{:clay {:exception-continue true}} (ns a)\n(nosuch)\n(+ 1 2)');
+  expect((await nvim.evaluates('\\eb', 3)).value).toBe('3');
+  await nvim.says('Went on after line 2');
 });
 
 describe('headings', () => {

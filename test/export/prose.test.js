@@ -176,6 +176,8 @@ test("an export has Clay's title, and a table of contents when it is long", asyn
   const short = await exported(cells, title);
   expect([short.md, short.jupyter].map((text) => text.slice(0, 8))).toEqual(['# Rain\n\n', '# Rain\n\n']);
   expect(short.head + short.page).toMatch(/<title>Rain<\/title>.*<main><h1>Rain<\/h1>/s);
+  const coded = await exported([], '^{:clay {:title "On `seq`"}} (ns a)');
+  expect(coded.head + coded.page).toMatch(/<title>On seq<.*<h1>On <code>seq</s);
   expect(short.md + short.page).not.toMatch(/#a-b|<nav/);
 
   const { md, jupyter, page } = await exported(cells, title + '\n'.repeat(60));

@@ -3,7 +3,7 @@ import type { Heading, List, ListItem, PhrasingContent, RootContent } from 'mdas
 import { everyNode, slug, textIn } from '../../prose/nodes.ts';
 import { afterFence, calloutOf, type Fence } from '../../rich/markdown-nodes.ts';
 
-export interface Section {
+export interface ListedHeading {
   readonly heading: Heading;
   readonly id: string;
 }
@@ -14,9 +14,9 @@ const MIN_HEADINGS = 3;
 const MIN_LINES = 60;
 
 /** Gives each heading an id: its own, or the one that GitHub makes. Returns those to list, which may be none. */
-export function sectionsOf(nodes: readonly RootContent[], lineCount: number): Section[] {
+export function sectionsOf(nodes: readonly RootContent[], lineCount: number): ListedHeading[] {
   const taken = new Set<string>();
-  const listed: Section[] = [];
+  const listed: ListedHeading[] = [];
   let open: readonly Fence[] = [];
   for (const node of everyNode(nodes)) {
     if (node.type === 'fence') open = afterFence(open, node) ?? open;
@@ -34,13 +34,16 @@ export function sectionsOf(nodes: readonly RootContent[], lineCount: number): Se
 }
 
 /** A heading's words and formulas, without its links and notes. */
-export const labelOf = ({ heading }: Section): PhrasingContent[] =>
+export const labelOf = ({ heading }: ListedHeading): PhrasingContent[] =>
   everyNode(heading.children).flatMap((node): PhrasingContent[] => {
     if (node.type === 'formula' || node.type === 'inlineCode' || node.type === 'text') return [node];
     return node.type === 'html' ? [{ type: 'text', value: node.value }] : [];
   });
 
-export function contentsList(sections: readonly Section[], anchorOf: (section: Section) => string): List {
+export function contentsList(
+  sections: readonly ListedHeading[],
+  anchorOf: (section: ListedHeading) => string,
+): List {
   const list = (): List => ({ type: 'list', spread: false, children: [] });
   const top = list();
   const path: { depth: number; item: ListItem }[] = [];

@@ -7,8 +7,8 @@ function table(plain: string, changed: string): ReadonlyMap<string, string> {
 
 const SCRIPTS = {
   sup: table(
-    '0123456789+−-=()abcdefghijklmnoprstuvwxyzABDEGHIJKLMNOPRTUVWβγδθχ⊤',
-    '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵝᵞᵟᶿᵡᵀ',
+    '0123456789+−-=()abcdefghijklmnoprstuvwxyzABDEGHIJKLMNOPRTUVWβγδθχ⊤′″‴',
+    '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵝᵞᵟᶿᵡᵀ′″‴',
   ),
   sub: table('0123456789+−-=()aehijklmnoprstuvxβγρχ', '₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵪ'),
 };
@@ -18,7 +18,6 @@ const HIGH: Readonly<Record<string, string>> = { '∘': '°', '∗': '*', '*': '
 
 /** A text as a superscript or a subscript, if Unicode has every character of it so. */
 export function scripted(text: string, place: 'sup' | 'sub'): string | undefined {
-  if (place === 'sup' && /^[′″‴]+$/.test(text)) return text;
   if (place === 'sup' && Object.hasOwn(HIGH, text)) return HIGH[text];
   const chars = [...text].map((char, index, all) => {
     const isInner = index > 0 && index < all.length - 1;

@@ -37,11 +37,17 @@ function isOneTerm(all: readonly Atom[]): boolean {
   });
 }
 
+/** Whether a group is raised, turned, overprinted as by `\rlap`, or made bold by `\pmb`. */
+function isBeyondCharacters({ style, attributes }: MathElement): boolean {
+  const isRaised = Number.parseFloat(attributes.voffset ?? '0') !== 0 && !style.border;
+  // `\mathclap` only keeps a wide limit from taking room.
+  const isOverprinted = Number.parseFloat(attributes.width ?? '1') <= 0.1 && style.display !== 'flex';
+  return isRaised || isOverprinted || Boolean(style.transform) || /bold/.test(attributes.style ?? '');
+}
+
 function group(element: MathElement, room: Room): Atom[] {
-  const { children, style, attributes } = element;
-  if (attributes.voffset && Number.parseFloat(attributes.voffset) !== 0 && !style.border)
-    throw new Undrawable();
-  if (style.transform) throw new Undrawable();
+  const { children, style } = element;
+  if (isBeyondCharacters(element)) throw new Undrawable();
   const [first, second, last] = [children[0], children[1], children.at(-1)];
   const isFenced =
     children.length > 2 && first?.attributes.fence === 'true' && last?.attributes.fence === 'true';
@@ -145,8 +151,11 @@ function withScripts(
   const [lowered, raised] = [scripted(low ?? '', 'sub'), scripted(high ?? '', 'sup')];
   const role = base.role === 'sum' ? 'product' : base.role;
   const isPrimed = !low && /^[′″‴]+$/.test(high ?? '');
-  if (isFlat(base.box) && lowered !== undefined && raised !== undefined)
-    return { box: box(textIn(base.box) + lowered + raised), role, isCompound: Boolean(high) && !isPrimed };
+  if (isFlat(base.box) && lowered !== undefined && raised !== undefined) {
+    // With no gap after its star, `x*y` would be a product.
+    const shape = { isCompound: Boolean(high) && !isPrimed, isOpenEnded: raised === '*' };
+    return { box: box(textIn(base.box) + lowered + raised), role, ...shape };
+  }
 
   if (room === 'tall' || !isFlat(base.box)) {
     // Beside a tall base, the scripts stand at its corners.

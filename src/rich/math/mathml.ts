@@ -103,9 +103,16 @@ function convert(tex: string, displayMode: boolean): MathElement | undefined {
   }
 }
 
+/** In TeX the `%` of `$5% + x$` would hide the closing dollar. temml would draw the 5 and drop the rest. */
+const endsInComment = (tex: string): boolean =>
+  tex
+    .slice(tex.lastIndexOf('\n') + 1)
+    .replace(/\\./g, '')
+    .includes('%');
+
 /** Nothing for a formula that is malformed, huge or endless. */
 export function mathmlOf(tex: string, display: boolean): MathElement | undefined {
-  if (tex.length > MAX_LENGTH || ENDLESS_COLUMNS.test(tex)) return undefined;
+  if (tex.length > MAX_LENGTH || ENDLESS_COLUMNS.test(tex) || endsInComment(tex)) return undefined;
   const key = `${display} ${tex}`;
   if (!known.has(key)) {
     if (known.size >= REMEMBERED) known.clear();

@@ -4,7 +4,7 @@
  */
 import { type Box, beside, blank, bracketed } from './box.ts';
 
-export type Role =
+export type AtomRole =
   | 'plain'
   /** A name of several letters, or a large operator: `sin`, `∑`. */
   | 'name'
@@ -22,7 +22,7 @@ export type Role =
 
 export interface Atom {
   readonly box: Box;
-  readonly role: Role;
+  readonly role: AtomRole;
   /** Whether what follows could seem a part of it, as after `x_b` or `√2`. */
   readonly isOpenEnded?: boolean | undefined;
   /** Whether it has parts, so that a script on it could seem to belong to the last of them. */
@@ -36,7 +36,7 @@ export class Undrawable extends Error {}
 
 const RELATION = /^[=<>:∈-∍∝∣-∦∼-≋≍-⊋⊏-⊒⊢⊣⊥⊨←-⇿⟂⟵-⟿⩽⩾⪯⪰]+\p{M}*$/u;
 
-export function roleOfOperator(text: string): Role {
+export function roleOfOperator(text: string): AtomRole {
   if (/^[([{⟨⌊⌈]$/.test(text)) return 'open';
   if (/^[)\]}⟩⌋⌉]$/.test(text)) return 'close';
   if (/^[,;]$/.test(text)) return 'comma';
@@ -46,7 +46,7 @@ export function roleOfOperator(text: string): Role {
   return RELATION.test(text) ? 'relation' : 'plain';
 }
 
-const isOneOf = (atom: Atom | undefined, ...roles: Role[]): boolean => !atom || roles.includes(atom.role);
+const isOneOf = (atom: Atom | undefined, ...roles: AtomRole[]): boolean => !atom || roles.includes(atom.role);
 const isOperator = ({ role }: Atom): boolean => role === 'relation' || role === 'sum' || role === 'product';
 
 /** Tells signs from sums, and brackets each quotient that touches a factor. */

@@ -4,7 +4,7 @@ import { pixelsOf } from '../charts/length.ts';
 import { blank, box } from './box.ts';
 import { upright } from './characters.ts';
 import type { MathElement } from './mathml.ts';
-import { type Atom, type Role, roleOfOperator, Undrawable } from './spacing.ts';
+import { type Atom, type AtomRole, roleOfOperator, Undrawable } from './spacing.ts';
 
 const INVISIBLE = /[\u200B\u2061-\u2064]|\p{Variation_Selector}/gu;
 const EM_PIXELS = 16;
@@ -15,7 +15,7 @@ export const textOf = ({ text }: MathElement): string =>
 
 const emsOf = (length: string | undefined): number => (pixelsOf(length) ?? 0) / EM_PIXELS;
 
-function roleOf({ tag, attributes }: MathElement, text: string): Role {
+function roleOf({ tag, attributes }: MathElement, text: string): AtomRole {
   if (tag === 'mn') return 'plain';
   if (text === '·') return 'product';
   if (tag !== 'mo') return /^\p{L}{2}/u.test(text) ? 'name' : 'plain';

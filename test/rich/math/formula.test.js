@@ -22,6 +22,8 @@ test.each([
   [raw`\overset{\rightarrow}{v} \vec{v_p}`, 'v⃗v⃗ₚ'],
   [raw`\overline{a}\overline{b} \ne \overline{ab}`, 'a\u0304b\u0304 ≠ a\u0305b\u0305'],
   [raw`0 \hspace{1cm} i`, '0     i'],
+  [raw`z^* z + f'^2`, 'z* z + f′²'],
+  [raw`5\% \sum_{\mathclap{i=1}} a`, '5% ∑ᵢ₌₁ a'],
   [raw`P(A \mid B)`, 'P(A | B)'],
   [raw`\binom{n}{k} \begin{bmatrix} a & b \\ c & d \end{bmatrix}`, '(n choose k)[a, b; c, d]'],
 ])('%s is %s', (tex, drawn) => expect(line(tex)).toBe(drawn));
@@ -53,6 +55,9 @@ test.each([
   ['doubling', raw`\def\a#1{\a{#1#1}}\a x`],
   ['with no drawing on one line', raw`\underbrace{a+b}_n`],
   ['an accent on a bold letter', raw`\hat{\boldsymbol\beta}`],
+  ['cut off by a comment', 'x = 5% + y'],
+  ['overprinted', raw`\mathrlap{/}=`],
+  ['bold only by its style', raw`\pmb{x}`],
   ['with a line end in a group', raw`e^{i\\pi}`],
   ['a link', raw`\href{javascript:f}{x}`],
 ])('a formula that is %s has no drawing', (_, tex) => expect(line(tex)).toBeUndefined());

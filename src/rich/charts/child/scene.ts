@@ -2,7 +2,7 @@
 import * as vega from 'vega';
 import { fromChannels, type Rgb } from '../colour.ts';
 
-export interface Box {
+export interface Bounds {
   readonly x1: number;
   readonly y1: number;
   readonly x2: number;
@@ -14,7 +14,7 @@ export type Paint = string | { readonly stops: readonly { offset: number; color:
 /** One thing that is drawn. Its position counts from the group that holds it. */
 export interface Item {
   readonly mark: SceneMark;
-  readonly bounds: Box;
+  readonly bounds: Bounds;
   readonly datum?: Readonly<Record<string, unknown>>;
   /** The marks in a group. */
   readonly items?: readonly SceneMark[];
@@ -56,12 +56,12 @@ export interface SceneMark {
   readonly name?: string;
   readonly clip?: unknown;
   readonly group?: Item;
-  readonly bounds: Box;
+  readonly bounds: Bounds;
   readonly items: readonly Item[];
 }
 
 /** What receives an outline, as a canvas would. */
-export interface Pen {
+interface Pen {
   moveTo(x: number, y: number): void;
   lineTo(x: number, y: number): void;
   bezierCurveTo(x1: number, y1: number, x2: number, y2: number, x: number, y: number): void;
@@ -81,8 +81,8 @@ interface Untyped {
   ): void;
 }
 
-export const { textMetrics, Marks, pathParse, pathRender, interpolateColors, formats } =
-  vega as unknown as Untyped;
+const untyped = vega as unknown as Untyped;
+export const { textMetrics, Marks, pathParse, pathRender, formats } = untyped;
 
 /** A mark and all the marks within it. */
 export function* marksIn(mark: SceneMark): Generator<SceneMark> {
@@ -111,7 +111,8 @@ export function colourOf(paint: Paint | undefined): Colour | undefined {
   if (!name || name === 'none' || name === 'transparent') return undefined;
   if (!parsed.has(name)) {
     const [red = 0, green = 0, blue = 0, alpha = 1] =
-      interpolateColors([name, name])(0)
+      untyped
+        .interpolateColors([name, name])(0)
         .match(/[\d.]+/g)
         ?.map(Number) ?? [];
     parsed.set(name, alpha > 0 ? { rgb: fromChannels([red, green, blue]), alpha } : undefined);

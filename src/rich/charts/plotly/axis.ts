@@ -35,7 +35,7 @@ export function plainLabel(given: unknown): string {
 }
 
 /** A value as an expression of Vega's. */
-export const literal = (value: unknown): string => JSON.stringify(value).replace(/[\u2028\u2029]/g, ' ');
+const literal = (value: unknown): string => JSON.stringify(value).replace(/[\u2028\u2029]/g, ' ');
 
 /** An expression that looks up a label, or another setting, by the number that stands for it. */
 export const lookUp = (keys: readonly number[], labels: readonly unknown[]): string =>

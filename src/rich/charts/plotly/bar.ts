@@ -6,7 +6,7 @@ import { cannotDraw, coordinates, markerOf, type Trace, toNumber, valueAt } from
 import { paintChannels, pointPaint } from './paint.ts';
 import { type DataPoint, errorLayers, textLayer } from './scatter.ts';
 
-export interface Bar {
+interface Bar {
   /** Its index in the trace. */
   readonly at: number;
   readonly place: number;

@@ -1,5 +1,5 @@
 // Fills and strokes outlines on the canvas: fills as blocks, strokes as braille dots.
-import { type Box, type Item, Marks, pathParse, pathRender } from '../child/scene.ts';
+import { type Bounds, type Item, Marks, pathParse, pathRender } from '../child/scene.ts';
 import type { Rgb } from '../colour.ts';
 import { max, min } from '../statistics.ts';
 import { type Canvas, DOT, SLICE } from './canvas.ts';
@@ -68,7 +68,7 @@ export class Brush {
     readonly canvas: Canvas,
     readonly x: number,
     readonly y: number,
-    private readonly clip: Box,
+    private readonly clip: Bounds,
   ) {}
 
   moved(dx: number, dy: number): Brush {

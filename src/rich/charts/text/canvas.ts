@@ -22,7 +22,7 @@ const BRAILLE = 0x2800;
 /** The bit of each dot, row by row. */
 const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
 
-type Look = Omit<TextRun, 'text'>;
+type RunStyle = Omit<TextRun, 'text'>;
 
 interface CanvasCell {
   patch?: Int32Array;
@@ -106,7 +106,7 @@ export class Canvas {
     return true;
   }
 
-  write(column: number, row: number, text: string, look: Look = {}): void {
+  write(column: number, row: number, text: string, look: RunStyle = {}): void {
     let next = column;
     let last: TextRun | undefined;
     for (const char of glyphs(harmless(text))) {

@@ -71,7 +71,7 @@ const rectangle = (x1: number, y1: number, x2: number, y2: number): Outline => [
 ];
 
 /** The sides of a rectangle in order. Its width and height may be negative. */
-function sidesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number, number, number, number] {
+function edgesOf({ x = 0, y = 0, width = 0, height = 0 }: Item): [number, number, number, number] {
   return [Math.min(x, x + width), Math.min(y, y + height), Math.max(x, x + width), Math.max(y, y + height)];
 }
 
@@ -129,7 +129,7 @@ function snapper(starts: readonly number[], thickness: number, origin: number, c
 
 function drawRects(mark: SceneMark, brush: Brush, theme: Theme): void {
   const kind = arrangement(mark);
-  const all = mark.items.map(sidesOf);
+  const all = mark.items.map(edgesOf);
   const [left = 0, top = 0, right = 0, bottom = 0] = all[0] ?? [];
   const mayBeTicks = kind === 'free' || (kind === 'cells' && !isMosaic(mark));
   const snapX = snapper(
@@ -146,7 +146,7 @@ function drawRects(mark: SceneMark, brush: Brush, theme: Theme): void {
   );
 
   for (const item of mark.items) {
-    let [x1, y1, x2, y2] = sidesOf(item);
+    let [x1, y1, x2, y2] = edgesOf(item);
     const [fill, stroke] = [coatOf(item, 'fill'), coatOf(item, 'stroke')];
     if (!fill && stroke) brush.stroke(rectangle(x1, y1, x2, y2), inkOf(stroke, theme), item.strokeDash);
     if (!fill || x1 === x2 || y1 === y2) continue;
@@ -225,7 +225,7 @@ function drawOutline(item: Item, brush: Brush, theme: Theme): void {
     brush.stroke(outline, inkOf(stroke, theme), item.strokeDash);
 }
 
-function drawText(item: Item, brush: Brush, theme: Theme): void {
+function drawLabel(item: Item, brush: Brush, theme: Theme): void {
   const coat = coatOf(item, 'fill');
   if (!coat) return;
   const ink = inkOf(coat, theme);
@@ -258,7 +258,7 @@ export function drawMark(mark: SceneMark, brush: Brush, theme: Theme, census: Ce
   const { marktype, items } = mark;
   if (marktype === 'rect') drawRects(mark, brush, theme);
   else if (marktype === 'symbol') drawSymbols(mark, brush, theme, census);
-  else if (marktype === 'text') for (const item of items) drawText(item, brush, theme);
+  else if (marktype === 'text') for (const item of items) drawLabel(item, brush, theme);
   else {
     // All the items of these make one outline.
     const isJoined = ['line', 'area', 'trail'].includes(marktype);
