@@ -1,7 +1,7 @@
 // What recording costs. `npm run bench -- --only recording`, or after a build `node bench/recording.mjs`.
 import { fileURLToPath } from 'node:url';
 import { startNrepl } from '../scripts/jvm.mjs';
-import { edit, median, quantile, sample, scratch, sleep, untilShown, WATCH } from './rig.mjs';
+import { compare, edit, median, quantile, sample, scratch, sleep, untilShown, WATCH } from './rig.mjs';
 
 const NOTEBOOK = `(ns bench)
 (defn total [items rate]
@@ -28,6 +28,8 @@ const NOTEBOOK = `(ns bench)
 :ready
 `;
 
+const HEAP_CALLS = 10_000_000;
+
 const evaluated = (screen, code) =>
   screen.lua(
     `local done
@@ -39,18 +41,20 @@ const evaluated = (screen, code) =>
     code,
   );
 
-/** The figures for one REPL: a JVM's port, or none for the built-in one. */
+/** The figures for one REPL: a JVM's port, or none for the built-in one. `calls` are timed together. */
 async function measure(contender, port, calls) {
   const screen = await edit(contender, scratch(NOTEBOOK, port));
   const number = async (code) => Number(await evaluated(screen, code));
-  const cost = async (f) => median(await sample(7, () => number(`(per-call ${f} ${calls / 10})`), 3));
+  const costOf = (other) =>
+    compare({ plain: 'plain', other }, 9, (f) => number(`(per-call ${f} ${calls})`), 3);
   await untilShown(screen, '\\eb', '=> :ready');
-  const plain = await cost('total');
+  await evaluated(screen, '(def plain total)');
   await untilShown(screen, '2G\\dr', 'no calls yet');
-  const recorded = await cost('total');
+  const recorded = await costOf('total');
 
   const heaps = [await number('(heap)')];
-  for (let half = 0; half < 2; half++) heaps.push(await number(`(do (per-call total ${calls / 2}) (heap))`));
+  for (let half = 0; half < 2; half++)
+    heaps.push(await number(`(do (per-call total ${HEAP_CALLS / 2}) (heap))`));
 
   // From the key that makes the call, so the evaluation itself is counted too.
   const shown = await sample(60, async (index) => {
@@ -67,26 +71,26 @@ async function measure(contender, port, calls) {
   const [stall, work] = await screen.lua('return { stall, work }');
   await evaluated(screen, '(do (reset! on false) (def taken total))');
   await untilShown(screen, ':CljRecord!<CR>', 'Dropped');
-  const off = await cost('taken');
+  const off = await costOf('taken');
   await screen.close();
-  return { plain, recorded, off, heaps, calls, shown, stall, work };
+  return { recorded, off, heaps, shown, stall, work };
 }
 
 /** The rows of the table, its heading first. */
 export async function recordingRows(contender) {
   const jvm = await startNrepl();
   const columns = [
-    await measure(contender, jvm.port, 10_000_000).finally(jvm.stop),
-    await measure(contender, undefined, 200_000),
+    await measure(contender, jvm.port, 1_000_000).finally(jvm.stop),
+    await measure(contender, undefined, 20_000),
   ];
   const ns = (time) => `${Math.round(time).toLocaleString('en')} ns`;
   const ms = (time) => `${time.toFixed(1)} ms`;
   const rows = {
-    'A call, plain': ({ plain }) => ns(plain),
-    'Added when it is recorded': ({ plain, recorded }) => ns(recorded - plain),
-    'Added when it is switched off': ({ plain, off }) => ns(off - plain),
-    'Heap in MB, before, halfway and after': ({ heaps, calls }) =>
-      `${heaps.map((size) => size.toFixed(1)).join(', ')} (${calls.toLocaleString('en')} calls)`,
+    'A call, plain': ({ recorded }) => ns(recorded.plain),
+    'Added when it is recorded': ({ recorded }) => ns(recorded.other - recorded.plain),
+    'Added when it is switched off': ({ off }) => ns(off.other - off.plain),
+    'Heap in MB: before, and after 5 and 10 million calls': ({ heaps }) =>
+      heaps.map((size) => size.toFixed(1)).join(', '),
     'From the key that makes a call until its values show': ({ shown }) => ms(median(shown)),
     'The same, 95th percentile': ({ shown }) => ms(quantile(shown, 0.95)),
     "Under constant calls: Neovim's longest stall": ({ stall }) => ms(stall),
