@@ -1,4 +1,5 @@
 /** Draws a table over its own text, by hiding and adding blanks until its columns line up. */
+import { sum } from 'd3-array';
 import type { Nodes, Table, TableCell } from 'mdast';
 import type { Sketch } from './decoration.ts';
 import { endOf, startOf } from './nodes.ts';
@@ -42,8 +43,6 @@ function space(sketch: Sketch, from: number, to: number, wanted: number): void {
   sketch.hide(from + kept, to);
   sketch.insert(from, [[' '.repeat(wanted - kept)]]);
 }
-
-const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 
 /** Whether padding to these widths makes a row wrap that does not wrap in the file. Neovim counts hidden text too. */
 function spills(sketch: Sketch, row: readonly Measured[], widths: readonly number[]): boolean {
