@@ -101,8 +101,10 @@ export class Plan {
         for (const other of index.filesOf(ns))
           if (index.isHome(other, ns)) named.get(homeOf(file))?.add(other);
     }
-    const needs = (file: SourceFile) => [...index.requiredBy(file), ...(named.get(file) ?? [])];
-    const ordered = files.length > 1 ? inDependencyOrder(files, needs) : files;
+    // A file may name one that requires it, as a macro's template does. So the requires have the last word.
+    const requires = (file: SourceFile) => index.requiredBy(file);
+    const needs = (file: SourceFile) => [...requires(file), ...(named.get(file) ?? [])];
+    const ordered = files.length > 1 ? inDependencyOrder(inDependencyOrder(files, needs), requires) : files;
     const ranks = new Map(ordered.map((file, at) => [file, at]));
 
     // The cells of a part stand where its `load` does.

@@ -20,6 +20,7 @@ import {
   dropOldImports,
   emptyMultimethods,
   forgetClass,
+  freeName,
   keepsMultimethodVars,
   withoutOnce,
 } from './housekeeping.ts';
@@ -152,7 +153,10 @@ export class BatchSender {
       const held = state.declarations.held(state.workspace.fileOf(book), ns, source.code);
       return held && held.text !== source.code ? dropOldImports(state, ns, held.text, source.code) : [];
     }
-    const isPotemkins = /^\(\S*def(type|record)\+\s/.test(source.code);
+    const freeing = freeName(state, ns, source.code);
+    if (freeing.length > 0) return freeing;
+
+    const isPotemkins = /^\(\S*def(type|record|interface)\+\s/.test(source.code);
     const code = isPotemkins || source.code.includes('defmulti') ? this.codeOf(form) : undefined;
     if (!code || !(isPotemkins || code.analysis.once?.by === 'defmulti')) return [];
 
@@ -160,7 +164,7 @@ export class BatchSender {
     const held = state.history.current(code.provides[0] ?? '');
     const isTrue = held && !held.unseen && state.rules.same(held.code, code) && !state.staleness.flawOf(held);
     if (!redefines && (!held || isTrue)) return [];
-    return isPotemkins ? forgetClass(code) : emptyMultimethods(state, code);
+    return isPotemkins ? forgetClass(state, code) : emptyMultimethods(state, code);
   }
 
   private codeOf(form: OutgoingForm): Code {

@@ -4,7 +4,7 @@ import { namespaceOf, shortName } from '../analysis/scope.ts';
 import type { Version } from '../history/history.ts';
 import type { EvalRequest } from '../repl/evaluation.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
-import { quoteSymbol } from '../syntax/data.ts';
+import { quote, quoteSymbol } from '../syntax/data.ts';
 
 const quiet = (ns: string, forms: readonly string[]): EvalRequest[] =>
   forms.length > 0 ? [{ code: `(do ${forms.join(' ')} nil)`, ns, quiet: true }] : [];
@@ -29,13 +29,13 @@ function unmapEverywhere(state: ReplState, ns: string, name: string): string {
 export function dropOldImports(state: ReplState, ns: string, before: string, now: string): EvalRequest[] {
   const [old, kept] = [before, now].map((text) => state.analyses.ofText(text).imports);
   if (!old || !kept || !hasNamespaces(state)) return [];
-  const dropped = (key: 'aliases' | 'refers') =>
+  const dropped = (key: 'aliases' | 'refers' | 'classes') =>
     old[key].filter((entry) => !kept[key].some((other) => `${other}` === `${entry}`)).map(([name]) => name);
   return quiet(ns, [
     ...dropped('aliases').map(
       (alias) => `(clojure.core/ns-unalias ${quoteSymbol(ns)} ${quoteSymbol(alias)})`,
     ),
-    ...dropped('refers').map((name) => unmap(ns, name)),
+    ...[...dropped('refers'), ...dropped('classes')].map((name) => unmap(ns, name)),
   ]);
 }
 
@@ -49,12 +49,27 @@ export function emptyMultimethods(state: ReplState, { scope: { ns }, analysis }:
   return quiet(ns, analysis.defines.map(empty));
 }
 
-/** Potemkin's `deftype+` does nothing while its class is there and its text is the same, even if its protocol is new. */
-export const forgetClass = ({ scope: { ns }, analysis }: Code): EvalRequest[] =>
-  quiet(
-    ns,
-    analysis.defines.slice(0, 1).map((name) => unmap(ns, name)),
-  );
+/** Potemkin's `deftype+` and `definterface+` do nothing while they can find their class, whatever has changed around them. */
+export function forgetClass({ evaluator }: ReplState, { scope: { ns }, analysis }: Code): EvalRequest[] {
+  const [name] = analysis.defines;
+  if (name === undefined) return [];
+  const uncache = `(.remove ^java.util.Map (.get (clojure.core/doto (.getDeclaredField clojure.lang.DynamicClassLoader "classCache") (.setAccessible true)) nil)
+    ${quote(`${ns.replaceAll('-', '_')}.${name}`)})`;
+  return quiet(ns, [unmap(ns, name), ...(evaluator.runtime?.platform === 'jvm' ? [uncache] : [])]);
+}
+
+/** The head and the name of a definition whose name may be that of a class. */
+const CAPITALISED = /^\((\S*def\S*)\s+(?:\^\S+\s+)*([A-Z][^\s()[\]{}]*)/;
+const makesClass = (text: string): boolean =>
+  /def(record|type|interface)/.test(CAPITALISED.exec(text)?.[1] ?? '');
+
+/** A name that means a class cannot be given to a var, nor the other way round. This frees it for the new text. */
+export function freeName(state: ReplState, ns: string, text: string): EvalRequest[] {
+  const name = state.evaluator.language === 'clj' ? CAPITALISED.exec(text)?.[2] : undefined;
+  const held = name && state.history.current(`${ns}/${name}`);
+  if (!held || !CAPITALISED.test(held.text) || makesClass(held.text) === makesClass(text)) return [];
+  return quiet(ns, [unmapEverywhere(state, ns, name), unmap(ns, name)]);
+}
 
 /** The code with `def` for each `defonce`, and everything else where it was. */
 export function withoutOnce(text: string, { analysis: { once } }: Code): string {

@@ -18,6 +18,7 @@ const DEFONCE_HINT = 'A defonce keeps its value. :CljCellEval! redefines it.';
 
 /** How the servers word a name that they do not know. */
 const UNRESOLVED = /(Unable to|Could not) resolve|No such (var|namespace)|Unknown alias|ClassNotFound/;
+const UNRESOLVED_NAME = /(?:resolve symbol|No such var): (\S+)/;
 
 /** One time that a cell ran on a REPL. */
 export class CellRun implements ResultOrigin {
@@ -78,11 +79,17 @@ export class CellRun implements ResultOrigin {
     return this.known.freshness;
   }
 
-  /** An error may come of a missing `require`, or of a broken file, and what mends those is no definition. */
+  /** An error may come of what the code does not name: a missing `require`, a broken file, or a var that a file which it loads needs. */
   private mayBeMended({ code }: ProjectCell): boolean {
     const { state, clock, how } = this;
     if (!how.error) return false;
     if (code.analysis.kind === 'import' && state.lastSave >= clock) return true;
+    const [, missing] = UNRESOLVED_NAME.exec(how.error) ?? [];
+    if (missing && !code.analysis.uses.includes(missing)) {
+      const since = state.history.current(code.scope.resolve(missing))?.clock ?? 0;
+      if (since > clock) return true;
+    }
+
     const importsChanged =
       (state.lastImports.get(code.scope.ns) ?? 0) > clock || code.scope.key !== this.code.scope.key;
     return importsChanged && UNRESOLVED.test(how.error);

@@ -65,6 +65,10 @@ function expectTrue(it, fresh) {
   for (const { name, cell, stale, kept, hint, outcome } of resultsOf(it)) {
     // An error that says which definition has not run yet is true as well.
     if (stale || hint || kept !== undefined) continue;
+    // So is that of a `load` which needs one, if the REPL still lacks it.
+    const [, missing] = /(?:symbol|var): (?:a\/)?(\S+)/.exec(outcome.error?.message) ?? [];
+    const isLacking = () => ['m.a', 'm.b'].every((ns) => !it.state.history.current(`${ns}/${missing}`));
+    if (cell.code.startsWith('(load') && missing && isLacking()) continue;
     const wanted = fresh.get(/^\[(\d+)/.exec(cell.code)?.[1]);
     const value = wanted ? { text: wanted } : {};
     expect(outcome, `${name}: ${cell.code}`).toMatchObject({ state: 'done', value });

@@ -234,3 +234,50 @@ test('the disk beats an unmodified buffer, and not a modified one', async () => 
   await it.stale(B);
   expect(it.shown(B, '(a/f)')).toBe('3');
 });
+
+test('a name goes from a class to a var and back, also where it is imported', async () => {
+  const importing = '(ns m.b (:require [m.a]) (:import [m.a Shape]))';
+  const referring = '(ns m.b (:require [m.a :refer [Shape]]))';
+  const it = await ranAll(['(definterface Shape (area []))'], { [B]: [importing, '(class? Shape)'] });
+  for (const [from, to, isClass] of [
+    [['(definterface Shape (area []))', importing], ['(defprotocol Shape (area [_]))', referring], 'false'],
+    [['(defprotocol Shape (area [_]))', referring], ['(defrecord Shape [])', importing], 'true'],
+  ]) {
+    it.edit(A, from[0], to[0]);
+    it.edit(B, from[1], to[1]);
+    expect(await it.reload()).not.toBe('Stopped.');
+    await it.stale(B);
+    expect(it.shown(B, '(class?')).toBe(isClass);
+  }
+});
+
+test("an interface is made anew, though its macro skips one that exists, as Potemkin's does", async () => {
+  const it = await ranAll([
+    '(defmacro definterface+ [n & sigs] (when-not (try (Class/forName (str "m.a." n)) (catch Exception _)) `(definterface ~n ~@sigs)))',
+    '(definterface+ Sized (width []))',
+    '(count (.getMethods Sized))',
+  ]);
+  it.edit(A, '(width [])', '(width []) (height [])');
+  await it.reload();
+  await it.stale(A);
+  expect(it.shown(A, '(count')).toBe('2');
+});
+
+test('the error of a load goes stale once the var that it lacked is there', async () => {
+  const it = project(['(def x 1)', '(load "part")'], { 'm/part.clj': ["(in-ns 'm.a)", '(def y x)'] });
+  await it.run(A, '(load');
+  expect(it.shown(A, '(load')).toMatch(/resolve symbol: x in this context$/);
+  await it.run(A, '(def x');
+  expect(it.staleLines(A)).toEqual([3]);
+});
+
+test('a new macro runs before the file that requires it, though its template names that file', async () => {
+  const it = await ranAll(['(def v 1)'], { [B]: [USES_A, '(defn helper [] 2)', '(def n 0)', '(inc n)'] });
+  it.edit(A, '(def v 1)', '(def v 1)\n(defmacro twice [] `(* 2 (m.b/helper)))');
+  it.edit(B, '(def n 0)', '(def n (a/twice))');
+  await it.stale(B);
+  expect(it.shown(B, '(inc n')).toBe('5');
+  it.edit(A, '(def v 1)', '(def v 1)\n(defmacro thrice [] `(* 3 (m.b/helper)))');
+  it.edit(B, 'a/twice', 'a/thrice');
+  expect(await it.reload()).toBe('Ran 2 forms in a.clj and b.clj.');
+});

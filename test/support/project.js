@@ -124,7 +124,8 @@ export class Project {
     const succeeded = await run({ repl, target, tasks, plan, observer, workspace, outputLines: 9 });
     // In the editor, the marks follow a moment later.
     const evaluator = repl.current(target);
-    if (evaluator) await stateOf(evaluator, workspace, repl.project).survey.ask();
+    this.state = evaluator && stateOf(evaluator, workspace, repl.project);
+    await this.state?.survey.ask();
     return succeeded;
   }
 
