@@ -98,21 +98,23 @@ export class CellRun implements ResultOrigin {
   private judge(present: ProjectCell): Freshness {
     const { state, code, clock, file, how, tested } = this;
     const { rules, staleness } = state;
-    if (code.analysis.fingerprint !== present.code.analysis.fingerprint) return STALE;
     const isDefinition =
       how.error === undefined && !tested && present.cell.loaded && code.analysis.defines.length > 0;
+    const held = isDefinition ? state.history.current(code.defines[0] ?? '') : undefined;
+    const isLoadedSince = held?.order !== undefined && held.clock > clock;
+    // A hot reload may have put the disk's text over what ran here, or have loaded the edit that was made since.
+    const ran = isLoadedSince && held.file === file ? held.code : code;
+    if (ran.analysis.fingerprint !== present.code.analysis.fingerprint) return STALE;
     const isKept = isDefinition && rules.isKept(present);
     const kept = (label: string): Freshness => ({
       stale: false,
       kept: label,
       rerunRenews: !code.analysis.once,
     });
-    if (!rules.same(code, present.code)) return isKept ? kept('') : STALE;
+    if (!rules.same(ran, present.code)) return isKept ? kept('') : STALE;
 
     // If a load has since run the same definition, or running it changed nothing, the version in force counts.
-    const held = isDefinition ? state.history.current(code.defines[0] ?? '') : undefined;
-    const isLoadedSince = held?.order !== undefined && held.clock > clock && rules.cellOf(held) === present;
-    const inForce = isLoadedSince ? held : how.unchanged;
+    const inForce = isLoadedSince && rules.cellOf(held) === present ? held : how.unchanged;
     if (inForce) {
       const flaw = staleness.flawOf(inForce);
       const cause = flaw && labelOf(flaw, code.scope.ns);
