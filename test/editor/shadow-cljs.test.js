@@ -133,6 +133,22 @@ test('a hot reload is a load only if the runtime took it', async () => {
   expect(await nvim.value('price/vat')).toBe('5');
 });
 
+test('the tick of a definition follows a hot reload', async () => {
+  const main = MAIN.replace('\n(comment', '(def rate 1)\n(comment');
+  const { nvim, save, shadow } = await project({ 'src/app/main.cljs': main });
+  await nvim.evaluates('3Gf1r9\\er');
+  await nvim.sees('(def rate 9)  ✓\n');
+
+  // What requires the saved file is loaded again too, from the disk.
+  await save('src/app/price.cljc', PRICE.replace('vat 2', 'vat 3'));
+  await nvim.sees('(def rate 9)  ✓  stale');
+
+  await nvim.does('3G0f9r7:write<CR>');
+  await shadow.rebuild();
+  await nvim.sees('(def rate 7)  ✓\n');
+  expect(await nvim.value('rate')).toBe('7');
+});
+
 test('tests, look-ups, the inspector and kinds', async () => {
   const tests = `(ns app.price-test
   (:require [cljs.test :refer [async deftest is]] [app.price :as price]))
@@ -141,7 +157,7 @@ test('tests, look-ups, the inspector and kinds', async () => {
 `;
   const { nvim } = await project({ 'src/app/price_test.cljs': tests }, { file: 'src/app/price_test.cljs' });
   await nvim.type(':CljTest<CR>');
-  await nvim.sees(/adds .*✓ 1 passed\n[\s\S]*✗ 1 failed, 0 passed\n *│ at \[:a\]/);
+  await nvim.sees(/adds .*✓ 1 passed.*\n[\s\S]*✗ 1 failed, 0 passed.*\n *│ at \[:a\]/);
 
   await nvim.type('3G0/gross<CR>:CljDoc<CR>');
   await nvim.sees(/app.price\/gross[\s\S]*Adds the tax\./);
@@ -150,7 +166,7 @@ test('tests, look-ups, the inspector and kinds', async () => {
     .poll(() => nvim.lua("return { vim.fn.expand('%:t'), vim.fn.line('.') }"))
     .toEqual(['price.cljc', 5]);
 
-  await nvim.edit('src/app/main.cljs');
+  await nvim.does(':edit src/app/main.cljs<CR>');
   await nvim.load(
     '(ns app.main (:require [app.price :as price]))\n^:kind/table [{:item "tea" :price 3}]\n‸(atom {:deep {:n 42}})',
   );

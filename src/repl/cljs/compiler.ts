@@ -51,6 +51,16 @@ export class Compiler {
     return this.jvm.call('compiler/survey', this.which, PATIENCE);
   }
 
+  /** On piggieback, lets a module of ours use those that some libspecs name. */
+  link(ns: string, libspecs: readonly string[]): Promise<void> {
+    return this.jvm.call('compiler/link', { ...this.which, ns, libspecs }, PATIENCE);
+  }
+
+  /** When each file that has the build's macros was last changed, by its path. */
+  async macroFiles(): Promise<Map<string, number>> {
+    return new Map(await this.jvm.call<[string, number][]>('compiler/macro-files', this.which, PATIENCE));
+  }
+
   /** The metadata of the vars of some namespaces, as a text for `loading/learn`. */
   vars(names: readonly string[]): Promise<string> {
     return this.jvm.call('compiler/vars', { ...this.which, names }, PATIENCE);

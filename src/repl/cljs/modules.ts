@@ -42,6 +42,14 @@ function referring(declaration: string, names: readonly string[]): string {
     : `${declaration.slice(0, -1)} ${exclusion} (:require ${libspec}))`;
 }
 
+const OUR_LIBSPEC = /\[clj-notebook\.runtime(?:[^[\]]|\[[^\]]*\])*\]/g;
+
+/** Sets apart the modules that an `ns` form requires. A library takes the place of each, so that the form stays whole. */
+export const withoutOurRequires = (declaration: string): { declaration: string; libspecs: string[] } => ({
+  declaration: declaration.replace(OUR_LIBSPEC, '[clojure.string]'),
+  libspecs: declaration.match(OUR_LIBSPEC) ?? [],
+});
+
 const modules = new Map<string, CompiledModule>();
 
 function prepare(name: string): CompiledModule {

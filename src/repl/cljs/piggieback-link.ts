@@ -13,6 +13,7 @@ import type { Lifetime } from '../lifetime.ts';
 import { qualified } from '../runtime/modules.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
 import type { NreplSession } from '../transport/nrepl-session.ts';
+import type { Compiler } from './compiler.ts';
 import type { LoadFollower } from './evaluator.ts';
 import {
   type Compiled,
@@ -23,7 +24,7 @@ import {
   USER_NS,
   undeclaredIn,
 } from './link.ts';
-import type { CompiledModule } from './modules.ts';
+import { type CompiledModule, withoutOurRequires } from './modules.ts';
 import { StackMaps } from './stack.ts';
 
 const WARNING = /^WARNING: (.*?)(?: at line (\d+) .*)?$/gm;
@@ -50,6 +51,7 @@ export class PiggiebackLink implements JsLink {
   /** `restarted` hears that the runtime no longer has our code, as after a page was reloaded. */
   constructor(
     private readonly session: NreplSession,
+    private readonly compiler: Compiler,
     private readonly lifetime: Lifetime,
     private readonly patience: number,
     private readonly stray: OutputSink,
@@ -63,10 +65,15 @@ export class PiggiebackLink implements JsLink {
     this.onText = onText;
   }
 
-  async loadModule({ name, ns, declaration, body }: CompiledModule): Promise<void> {
-    const failed =
-      (await this.send(declaration, USER_NS)).error ?? (await this.send(`(do ${body}\nnil)`, ns)).error;
-    if (failed) throw new Unsupported(`${name}: ${failed.message}`);
+  async loadModule(module: CompiledModule): Promise<void> {
+    const load = async (code: string, ns: string) => {
+      const { error } = await this.send(code, ns);
+      if (error) throw new Unsupported(`${module.name}: ${error.message}`);
+    };
+    const { declaration, libspecs } = withoutOurRequires(module.declaration);
+    await load(declaration, USER_NS);
+    await this.compiler.link(module.ns, libspecs);
+    await load(`(do ${module.body}\nnil)`, module.ns);
   }
 
   async declare(request: EvalRequest): Promise<ReplError | undefined> {

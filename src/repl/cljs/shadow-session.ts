@@ -2,6 +2,7 @@
  * A session on one build of shadow-cljs. JS runtimes come and go while it lasts. Cells run in one of them until
  * that goes, and each has an evaluator of its own, so that a reloaded page is a new REPL.
  */
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../problem.ts';
 import { field, numberOf, textOf } from '../../syntax/data.ts';
@@ -65,6 +66,9 @@ export class ShadowSession implements RelayListener {
   /** When our last runtime went, and the highest id that any had by then. */
   private left = { at: 0, lastId: 0 };
   private failure: string | undefined;
+  private macroFiles = new Map<string, number>();
+  /** Those that the user has been told of. */
+  private readonly changedMacros = new Set<string>();
 
   constructor(private readonly setup: ShadowSetup) {}
 
@@ -88,6 +92,8 @@ export class ShadowSession implements RelayListener {
     await relay.send(
       `:op :shadow.cljs/subscribe :to 1 :shadow.cljs/topic [:shadow.cljs/worker-output :${build}]`,
     );
+
+    this.macroFiles = await compiler.macroFiles();
 
     const patience = patienceOf(context.limits);
     this.shared = {
@@ -115,6 +121,7 @@ export class ShadowSession implements RelayListener {
     this.failure = report && readReport(textOf(report) ?? '', '', undefined).message;
     this.current?.repl.loads.forgetSurvey();
     this.current?.repl.loads.onRebuild();
+    if (!report) this.nameChangedMacros().catch(() => undefined);
   }
 
   message(message: Form): void {
@@ -124,6 +131,19 @@ export class ShadowSession implements RelayListener {
     if (id === this.worker)
       this.setup.context.lifetime.end(`shadow-cljs no longer watches :${this.setup.build}.`);
     else this.leave(id);
+  }
+
+  /** Macros are Clojure, of which this session has no history. */
+  private async nameChangedMacros(): Promise<void> {
+    const before = this.macroFiles;
+    this.macroFiles = await this.setup.compiler.macroFiles();
+    for (const [path, time] of this.macroFiles) {
+      if ((before.get(path) ?? time) === time || this.changedMacros.has(path)) continue;
+      this.changedMacros.add(path);
+      this.setup.owner.say(
+        `${basename(path)} has changed. Results that used its macros are not marked stale.`,
+      );
+    }
   }
 
   private get ours(): JsRuntime | undefined {

@@ -66,8 +66,9 @@ function onPiggieback(switched: SwitchedSession, jvm: Runtime, context: Connecti
     onPiggieback(switched, jvm, context, use);
     lifetime.end('The JS runtime has restarted, and what was defined in it is gone.');
   };
-  const link = new PiggiebackLink(session, lifetime, patienceOf(context.limits), context.stray, restarted);
   const compiler = new Compiler(jvm, { session: session.session });
+  const patience = patienceOf(context.limits);
+  const link = new PiggiebackLink(session, compiler, lifetime, patience, context.stray, restarted);
   const repl = new CompiledRepl(link, compiler, piggiebackLoads, { ...context, lifetime });
   switched.hear(link.output);
   use(

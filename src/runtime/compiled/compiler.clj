@@ -1,13 +1,19 @@
 (ns clj-notebook.runtime.compiler
-  "Reads the state of a ClojureScript compiler, on the JVM that it runs in. It changes nothing there.
+  "Reads the state of a ClojureScript compiler, on the JVM that it runs in. It changes only our own namespaces there.
   Each function takes the :build of shadow-cljs, or the nREPL :session of piggieback.
   repl/cljs/compiler.ts is the other end."
-  (:require [clojure.java.io :as io]
+  (:require [clojure.edn :as edn]
+            [clojure.java.io :as io]
             [clojure.string :as str]))
 
 (defn- worker-state [build]
   (or (some-> ((resolve 'shadow.cljs.devtools.api/get-worker) (keyword build)) :state-ref deref)
       (throw (ex-info (str "shadow-cljs no longer watches :" build ".") {}))))
+
+(defn- piggieback-compiler [session]
+  (some-> (get @@(resolve 'nrepl.middleware.session/sessions) session)
+          deref
+          (get (resolve 'cider.piggieback/*cljs-compiler-env*))))
 
 (defn- analysed
   "All that the analyser knows, by namespace."
@@ -15,10 +21,7 @@
   (:cljs.analyzer/namespaces
    (if build
      (get-in (worker-state build) [:build-state :compiler-env])
-     (some-> (get @@(resolve 'nrepl.middleware.session/sessions) session)
-             deref
-             (get (resolve 'cider.piggieback/*cljs-compiler-env*))
-             deref))))
+     (some-> (piggieback-compiler session) deref))))
 
 (defn- digest [^String text]
   (let [bytes (.digest (java.security.MessageDigest/getInstance "SHA-1") (.getBytes text "UTF-8"))]
@@ -57,6 +60,28 @@
      :now (System/currentTimeMillis)
      :failing (contains? worker :failure-data)
      :outputFolder (when output-dir (.getAbsolutePath (io/file output-dir (or cljs-runtime-path ""))))}))
+
+;; Our own modules
+
+(defn link
+  "Gives the :ns of a module the aliases and refers of some :libspecs. ClojureScript's own REPL requires only
+  namespaces that have a file, and ours have none."
+  [{:keys [session ns libspecs]}]
+  (doseq [[lib & {:keys [as refer]}] (map edn/read-string libspecs)]
+    (swap! (piggieback-compiler session) update-in [:cljs.analyzer/namespaces (symbol ns)]
+           #(-> %
+                (update :requires assoc lib lib (or as lib) lib)
+                (update :uses merge (zipmap refer (repeat lib)))))))
+
+;; Macros
+
+(defn macro-files
+  "[path time-of-change] of the files outside jars that shadow-cljs has loaded as Clojure, for their macros."
+  [_]
+  (for [ns (some-> (resolve 'shadow.build.macros/reloadable-macros-ref) deref deref)
+        :let [file (io/file ((resolve 'shadow.build.macros/find-macro-rc) ns))]
+        :when file]
+    [(str file) (.lastModified file)]))
 
 ;; Vars
 

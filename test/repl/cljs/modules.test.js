@@ -1,6 +1,6 @@
 // No compiler is here to object, so these check what it would.
 import { expect, test } from 'vitest';
-import { compiledModule } from '../../../src/repl/cljs/modules.ts';
+import { compiledModule, withoutOurRequires } from '../../../src/repl/cljs/modules.ts';
 import { isValue, read } from '../../../src/syntax/form.ts';
 
 /** The symbols of some forms, as a compiler reads them. */
@@ -37,4 +37,14 @@ test('a module that looks at namespaces gets the functions for that, in its one 
   expect(declaration).toMatch(/\(:require \[\S+\.namespaces :refer \[[^\]]*ns-interns/);
   expect(declaration.match(/:require/g)).toHaveLength(1);
   expect(needs[0]).toBe('namespaces');
+});
+
+test("for ClojureScript's own REPL, which requires only files, no ns form names another module", () => {
+  const apart = modules.map(({ declaration }) => withoutOurRequires(declaration));
+  const required = apart.flatMap(({ declaration }) => symbolsIn(read(declaration)).slice(2));
+  expect(required.filter((symbol) => symbol.startsWith('clj-notebook'))).toEqual([]);
+
+  // `compiler/link` knows these two options.
+  const options = apart.flatMap(({ libspecs }) => libspecs.join(' ').match(/:[\w-]+/g) ?? []);
+  expect(new Set(options)).toEqual(new Set([':as', ':refer']));
 });

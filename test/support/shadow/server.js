@@ -227,7 +227,7 @@ class ShadowCljs {
   }
 
   async declare(runtime, code, ns) {
-    const names = this.compile(code.match(/(?<=[['])app\.[\w.-]+/g) ?? []);
+    const names = this.compile(code.match(/(?<=\[|require ')app\.[\w.-]+/g) ?? []);
     const warnings = this.warningsIn(names);
     if (warnings) return `:op :eval-compile-warnings, :warnings [${warnings}]`;
     const lacking = code.match(/(?<=\[)clj-notebook\S+/g)?.find((name) => this.forgotten?.has(name));

@@ -133,7 +133,9 @@ async function inspect(context: Context): Promise<void> {
   const shown = (await recordedValueAt(context)) ?? shownAt(context);
   const inspector = await open(context, valueIn(shown));
   const { repl, target } = context.buffer;
-  const evaluator = repl.connectionOf(repl.languageOf(target))?.evaluator;
+  const language = repl.languageOf(target);
+  const hasSession = language === 'cljs' && repl.cljs?.lifetime.alive;
+  const evaluator = hasSession ? repl.cljs : repl.connectionOf(language)?.evaluator;
   if (evaluator && !evaluator.runtime)
     context.editor.lua.say(needsRuntime(evaluator, 'Seeing more than was printed'));
   // Laying out a large text would take longer than the answer does.
