@@ -1,5 +1,4 @@
 /** Which cells are functions that can be recorded, and which of them a cell reaches. */
-
 import { withoutConditionals } from '../analysis/conditionals.ts';
 import { reachable } from '../analysis/graph.ts';
 import { callees, toTest } from '../staleness/dependencies.ts';

@@ -3,7 +3,7 @@ import type { Preview } from '../present/recording/note.ts';
 
 export type FormAddress = readonly (number | string)[];
 
-export interface Site {
+interface Site {
   readonly scope: number;
   readonly kind: 'binding' | 'step' | 'branch' | 'place';
   readonly address: FormAddress;
@@ -11,7 +11,7 @@ export interface Site {
 }
 
 /** The recorded function itself, which is the first, or a function or a loop inside it. */
-export interface RecordedScope {
+interface RecordedScope {
   readonly parent: number | null;
   readonly kind: 'call' | 'loop';
   readonly address: FormAddress | null;
@@ -29,7 +29,7 @@ export interface SiteTable {
 }
 
 /** One call or iteration. */
-export interface RecordedFrame {
+interface RecordedFrame {
   readonly number: number;
   readonly state: 'running' | 'returned' | 'threw' | 'iteration';
   /** The site at which it ended. */

@@ -1,6 +1,7 @@
 /** Decides what a recorded function shows: the notes on each of its rows, and the code that did not run. */
 import type { Extent } from '../cells/cell.ts';
 import type { Note } from '../present/recording/note.ts';
+import { withCommas } from '../problem.ts';
 import { bodyStart, type Form, isCollection } from '../syntax/form.ts';
 import type { Look } from './look.ts';
 import type { RecordedText } from './recorded-text.ts';
@@ -9,7 +10,7 @@ import type { RecordedText } from './recorded-text.ts';
 export interface PlacedNote {
   readonly note: Note;
   readonly row: number;
-  /** Notes are in the order of their offsets, which is that in which their values came. */
+  /** Notes are in the order of their offsets, which is that in which their values came. A fraction breaks a tie. */
   readonly offset: number;
   readonly of?: { readonly site: number } | { readonly scope: number };
 }
@@ -22,11 +23,9 @@ export interface CallNotes {
 const isInside = (inner: Extent, outer: Extent): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
-const grouped = (number: number): string => number.toLocaleString('en');
-
 /** `call 3 of 7`. */
 export const frameLabel = (kind: 'call' | 'loop', number: number, total: number): string =>
-  `${kind === 'loop' ? 'iteration' : 'call'} ${grouped(number)} of ${grouped(total)}`;
+  `${kind === 'loop' ? 'iteration' : 'call'} ${withCommas(number)} of ${withCommas(total)}`;
 
 class NoteMaker {
   readonly unrun: Form[];

@@ -12,7 +12,7 @@ import { functionsAmong, isFunction, MOST_REACHED, reachedNames, refusalOf } fro
 import { rerunHolders } from './holders.ts';
 import type { CallList } from './look.ts';
 import { passerHint, passerOf } from './passers.ts';
-import type { Recorder, Recording } from './recorder.ts';
+import type { Recorder, Recording, Refusal } from './recorder.ts';
 
 /** What to tell the user. */
 export interface RecordReport {
@@ -20,6 +20,10 @@ export interface RecordReport {
   readonly warnings: readonly string[];
 }
 
+const cannotRecord = ({ recording, reason }: Refusal): string =>
+  `Cannot record ${recording.label}: ${reason}.`;
+
+/** By the level of a `SiteTable`. */
 const FEWER_PROBES = ['only its arguments and its result are', 'its steps and branches are not'];
 
 export class RecordJob {
@@ -76,8 +80,7 @@ export class RecordJob {
     if (state.staleness.whyOutdated(cell.code.provides[0] ?? '', cell) === 'edited')
       throw new Problem('The function was edited meanwhile, and is not recorded.');
     const { started, refused } = await recorder.start([cell], false);
-    for (const { recording, reason } of refused)
-      throw new Problem(`Cannot record ${recording.label}: ${reason}.`);
+    if (refused[0]) throw new Problem(cannotRecord(refused[0]));
     const [recording] = started as [Recording];
     await recorder.look(started);
 
@@ -118,9 +121,7 @@ export class RecordJob {
     const isNew = ({ code }: ProjectCell) => !recorder.recordings.get(code.provides[0] ?? '')?.isOn;
     const { started, refused } = await recorder.start(reached.slice(0, MOST_REACHED).filter(isNew), true);
 
-    const warnings = refused
-      .slice(0, 3)
-      .map(({ recording, reason }) => `Cannot record ${recording.label}: ${reason}.`);
+    const warnings = refused.slice(0, 3).map(cannotRecord);
     const run = ++recorder.run;
     try {
       warnings.push(...(await rerunHolders(runner, recorder, started, new Set(names))).warnings);

@@ -43,6 +43,11 @@ export interface Recording {
   shown?: { readonly id: number; readonly text: RecordedText; readonly look: Look };
 }
 
+export interface Refusal {
+  readonly recording: Recording;
+  readonly reason: string;
+}
+
 export interface RecorderOwner {
   isInView(recording: Recording): boolean;
   /** Hears of a recording that shows something else now, or has gone. */
@@ -89,7 +94,10 @@ export class Recorder {
   }
 
   /** Records some functions that the REPL has as their cells define them. Says why of each that it cannot. */
-  async start(cells: readonly ProjectCell[], isOfRun: boolean) {
+  async start(
+    cells: readonly ProjectCell[],
+    isOfRun: boolean,
+  ): Promise<{ started: Recording[]; refused: Refusal[] }> {
     const fresh = cells.map(({ code, file }): Recording => {
       const [name = ''] = code.provides;
       const { ns } = code.scope;

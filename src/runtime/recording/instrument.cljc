@@ -7,6 +7,7 @@
 
   Each form has a context:
     :table, :id     the table of sites, and the recording
+    :loops?         whether every function becomes a loop: see `instrument`
     :level          2 for all, 1 without steps and branches, 0 for arguments and results only
     :root?          whether the next `fn` is the function itself
     :frame, :scope  the local with the handle of the innermost frame, and its scope
@@ -76,34 +77,41 @@
         [context bindings] (probes/bind-all context names)]
     `(let* [~@opening ~@bindings] ~@(make-forms context))))
 
+(defn- as-loop [{:keys [table] :as context} names forms]
+  (list 'loop*
+        (vec (mapcat (juxt probes/without-primitive-hint #(with-meta % nil)) names))
+        (in-iteration context (sites/first-address table forms) names #(body % forms))))
+
 (defn- arity
   "A parameter vector and its body. A method's first parameter takes no part in `recur`."
-  [{:keys [table loops?] :as context} inside method? [params & forms :as form]]
+  [{:keys [loops?] :as context} inside method? [params & forms :as form]]
   (let [names (remove #{'&} params)
         again (if method? (rest names) names)
         [context bindings] (probes/open-call context inside names)
-        repeating #(list 'loop* (vec (mapcat (fn [name] [(probes/without-primitive-hint name) (with-meta name nil)]) again))
-                         (in-iteration context (sites/first-address table forms) again (fn [context] (body context forms))))]
-    ;; `recur` cannot cross our `try`, so a function that has one becomes a loop.
-    (rebuilt form [params (probes/guard context bindings
-                                        (if (or loops? (recurs? forms)) [(repeating)] (body context forms)))])))
+        ;; `recur` cannot cross our `try`, so a function that has one becomes a loop.
+        forms (if (or loops? (recurs? forms)) [(as-loop context again forms)] (body context forms))]
+    (rebuilt form [params (probes/guard context bindings forms)])))
 
 (defn- later
   "The context of code that runs at most once, but maybe after the call has ended, or on another thread."
   [context]
   (-> context operand branch (dissoc :place)))
 
-(defn- function [{:keys [table frame root? level] :as context} [head & more :as form]]
+(defn- function
+  "A `fn*`: the recorded function or one inside it. One that a macro made has no result of its own to show."
+  [{:keys [table frame root? level] :as context} [head & more :as form]]
   (let [[name more] (if (symbol? (first more)) [(first more) (rest more)] [nil more])
         arities (if (vector? (first more)) [more] more)
         own? (or (sites/address-of table form) (some (comp seq first) arities))
         inside (sites/first-address table arities)
         context (cond-> (update context :locals dissoc name)
                   (not (sites/address-of table form)) (update :at #(or (sites/address-of table name) %)))
+        wanted? (if frame (and (pos? level) inside) root?)
         with-arities #(rebuilt form (concat [head] (when name [name]) (map % arities)))]
-    (cond (if frame (or (zero? level) (nil? inside)) (not root?)) form
+    (cond (not wanted?) form
           (:once (meta head)) (with-arities (fn [[params & forms]] (cons params (body (later context) forms))))
-          :else (with-arities (partial arity (assoc context :result? (boolean (or own? (nil? frame))) :branch? (next arities)) inside false)))))
+          :else (let [context (assoc context :result? (boolean (or own? (nil? frame))) :branch? (next arities))]
+                  (with-arities (partial arity context inside false))))))
 
 (defn- reification [{:keys [table frame level] :as context} [head interfaces & methods :as form]]
   (if (and frame (pos? level))
@@ -148,8 +156,11 @@
                              (partition 2 right))
                 (:when :while) [(branch context) (conj clauses left (wrap context right))]
                 (let [address (sites/first-address table left)
-                      [scoped opening] (probes/open-scope (cond-> context (and (seq clauses) address) (assoc :at address)) :loop address)
-                      [scoped probe] (probes/bind-all (cond-> scoped (= "for" word) (dissoc :spine? :place)) (bound left))]
+                      placed (cond-> context (and (seq clauses) address) (assoc :at address))
+                      [scoped opening] (probes/open-scope placed :loop address)
+                      ;; A `for` is lazy, so what it throws may come after the call.
+                      scoped (cond-> scoped (= "for" word) (dissoc :spine? :place))
+                      [scoped probe] (probes/bind-all scoped (bound left))]
                   [scoped (conj clauses left (wrap context right) :let (into opening probe))])))
         [context clauses] (reduce add [(inner context) []] (partition 2 clauses))]
     (when-let [address (and (= "for" word) (sites/address-of table (first forms)))]
@@ -186,6 +197,9 @@
                def (list* head (sites/unmark (first operands)) (map wrap (rest operands)))
                (map wrap form)))))
 
+(defn- refuse-new-class []
+  (throw (ex-info "it defines a record or a type, which would become a new class" {::refusal true})))
+
 (defn- special [context [head & more :as form]]
   (case head
     do (rebuilt form (cons head (body context more)))
@@ -201,7 +215,7 @@
     recur (call context form)
     fn* (probes/leaf context form #(function % form))
     reify* (probes/leaf context form #(reification % form))
-    deftype* (throw (ex-info "it defines a record or a type, which would become a new class" {::refusal true}))
+    deftype* (refuse-new-class)
     (case* import* ns) (probes/leaf context form (constantly form))
     (probes/leaf context form #(call % form))))
 
@@ -219,15 +233,16 @@
     "dotimes" (when (and frame (pos? level))
                 (let [[[name times] & forms] more]
                   (probes/leaf context form
-                        (fn [context]
-                          (rebuilt form [head [name (wrap context times)]
-                                         (in-iteration context (sites/address-of table name) [name] #(body % forms))])))))
+                               (fn [context]
+                                 (let [each (in-iteration context (sites/address-of table name) [name] #(body % forms))]
+                                   (rebuilt form [head [name (wrap context times)] each]))))))
     "as->" (let [[start name & steps] more
                  named #(cond-> name (sites/address-of table %) (sites/with-address (sites/address-of table %)))]
              (when (and (symbol? name) steps)
                (wrap context `(let [~@(mapcat (juxt named identity) (cons start (butlast steps)))] ~(last steps)))))
-    ("lazy-seq" "delay" "future" "go") (probes/leaf context form #(if (recurs? more) form (rebuilt form (cons head (body (later %) more)))))
-    ("defrecord" "deftype" "definterface" "defprotocol") (special context '(deftype*))
+    ("lazy-seq" "delay" "future" "go")
+    (probes/leaf context form #(if (recurs? more) form (rebuilt form (cons head (body (later %) more)))))
+    ("defrecord" "deftype" "definterface" "defprotocol") (refuse-new-class)
     nil))
 
 (def ^:private core-namespaces #{"clojure.core" "cljs.core" "clojure.core.async" "cljs.core.async"})

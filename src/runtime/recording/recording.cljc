@@ -7,7 +7,8 @@
     :table, :holder  its sites, and its store
     :place           where the function is, with the :plain one and :ours
   and ::holders, the vars that were given their value anew so as to hold a recorded function. Each has a
-  :place, :plain and :ours too, and the :keys of those functions."
+  :place, :plain and :ours too, and the :keys of those functions. ::dropped has the keys that the editor has
+  dropped, since that request may overtake the compilation of one."
   (:require [clj-notebook.runtime.calls :as calls]
             [clj-notebook.runtime.core :as core]
             [clj-notebook.runtime.errors :as errors]
@@ -49,6 +50,7 @@
     (swap! (:state client) update ::holders #(if (empty? left) (dissoc % name) (assoc-in % [name :keys] left)))))
 
 (defn- drop! [client keys]
+  (swap! (:state client) update ::dropped (fnil into #{}) keys)
   (stop! client keys)
   #?(:cljs (doseq [{:keys [holder]} (keep (or (recordings client) {}) keys)]
              (run! frames/release! (frames/kept (aget holder frames/CALLS)))))
@@ -63,9 +65,9 @@
       (install/put-back! recording)
       (install/refuse "its macro makes no function that we can find"))
     (swap! (:state client) assoc-in [::recordings key] (with-store client recording true))
-    (if (hooks/open? client)
+    (if (and (hooks/open? client) (not (contains? (::dropped @(:state client)) key)))
       (sweeper/watch! client #(stores client))
-      ;; The editor has left while this was compiled, so nobody else will clear it up.
+      ;; The editor has left or dropped it while it was compiled, so nobody else will clear it up.
       (do (switch! dissoc id) (install/put-back! recording) (drop! client [key])))))
 
 (defn- replaced? [{:keys [place plain ours] :as recording}]
@@ -77,20 +79,29 @@
   (try (f) nil
        (catch #?(:cljs :default :default Exception) thrown (or (ex-message thrown) (str thrown)))))
 
+(defn- redefines?
+  "Whether a form is a new text of a recorded function. One like `(def f (memoize f))` is not."
+  [{:keys [head place]} form]
+  (and (or (install/defines-function? form) (and (seq? form) (not= 'def head) (= head (first form))))
+       (= (:key place) (:key (install/place-of form)))))
+
+(defn- record-anew!
+  "The old recording stays until the new one takes its key, since a look meanwhile must not find it gone."
+  [client key {:keys [id place] :as old} source form]
+  (let [was-on? (on? old)]
+    (switch! dissoc id)
+    (try (when was-on?
+           (install/check! place form)
+           (record! client key source place form))
+         (finally
+           (swap! (:state client) update ::recordings #(cond-> % (= id (:id (get % key))) (dissoc key)))))))
+
 (defn- follow!
   "Hears of each form that has run. One that defines a recorded function anew is recorded in its stead."
   [client source]
-  (doseq [[key {:keys [id head place] :as old}] (recordings client)
+  (doseq [[key old] (recordings client)
           :when (replaced? old)]
-    (let [again (fn [form]
-                  (when (and (or (install/defines-function? form) (and (seq? form) (not= 'def head) (= head (first form))))
-                             (= (:key place) (:key (install/place-of form))))
-                    (let [on? (on? old)]
-                      (switch! dissoc id)
-                      (swap! (:state client) update ::recordings dissoc key)
-                      (when on?
-                        (install/check! place form)
-                        (record! client key source place form)))))
+    (let [again #(when (redefines? old %) (record-anew! client key old source %))
           reason (when (:ns source) (attempt #(install/with-form source again)))]
       (when (and reason (not (get (recordings client) key)))
         (swap! (:state client) assoc-in [::refusals key] reason)

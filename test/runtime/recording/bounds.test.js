@@ -1,11 +1,12 @@
 // What a recording holds, what it shows of it, and what it leaves behind.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { startNrepl } from '../../../scripts/jvm.mjs';
+import { toolingEval } from '../../../src/repl/evaluator.ts';
 import { builtinLaunch } from '../../../src/repl/launch/builtin.ts';
 import { Server } from '../../../src/repl/launch/server.ts';
 import { Lifetime } from '../../../src/repl/lifetime.ts';
 import { qualified } from '../../../src/repl/runtime/modules.ts';
-import { freshNamespace, lookAt, startRecording, valueIn } from '../../support/recording.js';
+import { freshNamespace, lookAt, startRecording, stopRecording, valueIn } from '../../support/recording.js';
 import { Repl } from '../../support/runtimes.js';
 import { QUICK_JVM } from '../../support/servers.js';
 
@@ -228,4 +229,43 @@ test('under a real server, the values of eight threads are never mixed', async (
     expect(look.call.number).toBe(number);
     isOneCall(look);
   }
+});
+
+describe('while the JVM compiles a recorded function, the editor is answered on another thread', () => {
+  const CODE = '(defn f [x] (held x))';
+
+  /** A function whose macro waits for a permit each time that it expands. */
+  async function gated() {
+    const ns = await freshNamespace(jvm);
+    await valueIn(jvm, ns, '(def gate (java.util.concurrent.Semaphore. 100))');
+    await valueIn(jvm, ns, '(defmacro held [x] (.acquireUninterruptibly gate) x)');
+    await valueIn(jvm, ns, CODE);
+    const tool = async (code) => (await toolingEval(jvm.evaluator, code, ns)).text;
+    const waits = () => expect.poll(() => tool('(.hasQueuedThreads gate)')).toBe('true');
+    return { ns, tool, waits };
+  }
+
+  test('one that is defined anew is never gone', async () => {
+    const { ns, tool, waits } = await gated();
+    const { key } = await startRecording(jvm, ns, CODE);
+    // The one permit is for the cell itself.
+    await tool('(do (.drainPermits gate) (.release gate))');
+    const running = valueIn(jvm, ns, CODE);
+    await waits();
+    const { gone } = await lookAt(jvm, key);
+    await tool('(.release gate 100)');
+    await running;
+    expect(gone).toBeFalsy();
+  });
+
+  test('one that was dropped meanwhile, as after an interrupt, is put back', async () => {
+    const { ns, tool, waits } = await gated();
+    await tool('(do (def plain f) (.drainPermits gate))');
+    const starting = startRecording(jvm, ns, CODE, { key: 0 });
+    await waits();
+    await stopRecording(jvm, 0);
+    await tool('(.release gate 100)');
+    await starting;
+    expect(await tool('(identical? plain f)')).toBe('true');
+  });
 });
