@@ -9,6 +9,10 @@ import type { ProjectCell } from '../workspace/project-index.ts';
 /** The most functions that are recorded for one run. */
 export const MOST_REACHED = 200;
 
+/** Clojure's own functions that call a function, or make a sequence with it, and give it to nobody. */
+export const ONLY_CALLS =
+  /^(apply|p?map(v|cat|-indexed)?|keep(-indexed)?|filterv?|remove|reduc(e|e-kv|tions)|transduce|some|(not-)?(every|any)\?|run!|(sort|group|partition)-by|sort|(min|max)-key|(take|drop)-while|iterate|repeatedly|update(-in|-vals|-keys)?|merge-with|v?swap!|alter|send(-off)?)$/;
+
 export const featuresOf = ({ evaluator }: ReplState): readonly string[] =>
   evaluator.features ?? [`:${evaluator.language}`];
 
@@ -27,6 +31,15 @@ export function isFunction(state: ReplState, found: ProjectCell): boolean {
   if (found.code.provides.length === 0) return false;
   return (
     /^(defn-?|defmacro|defmethod)$/.test(word) || (word === 'def' && isFunctionLiteral(form?.children.at(-1)))
+  );
+}
+
+/** Whether a function may give out a closure, as middleware does. */
+export function makesFunction(state: ReplState, found: ProjectCell): boolean {
+  const { form, word } = readCell(state, found);
+  const own = word === 'def' ? form?.children.at(-1) : form;
+  return (own ? descendants(own) : []).some(
+    (outer) => outer.children.some(isFunctionLiteral) && !ONLY_CALLS.test(head(outer) ?? ''),
   );
 }
 

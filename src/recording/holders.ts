@@ -17,25 +17,40 @@ import type { Recorder, Recording } from './recorder.ts';
 const TAKEN = Role.passed | Role.passedInSignature;
 const CALLED = Role.called | Role.calledInSignature;
 
+/** What to find the holders of. */
+export interface Sought {
+  readonly recordings: readonly Recording[];
+  /** Those of their names whose callers may hold a closure of theirs, as an app does of its middleware. */
+  readonly makers?: ReadonlySet<string>;
+  /** If given, only the definitions of these names count as holders. */
+  readonly only?: ReadonlySet<string>;
+}
+
 /** The names whose values a cell took when it ran: itself, or in the functions that it called then. */
-function takenBy({ history }: ReplState, { code }: ProjectCell): string[] {
+function takenBy({ history }: ReplState, { code }: ProjectCell, makers: Sought['makers']): string[] {
   const codeOf = (name: string) => history.current(name)?.code;
   const called = [...reachable(code.usesAs(CALLED), (name) => codeOf(name)?.usesAs(Role.called) ?? [])];
   const isValue = (name: string) => (codeOf(name)?.analysis.kind ?? 'function') !== 'function';
   return [
     ...code.usesAs(TAKEN),
+    ...called.filter((name) => makers?.has(name)),
     ...called.flatMap((name) => (isValue(name) ? name : (codeOf(name)?.usesAs(Role.passed) ?? []))),
   ];
 }
 
 /** Each definition that took the value of one of some names, or of such a definition, with the name that it took. */
-function holdersOf(state: ReplState, names: readonly string[], passesOn: (cell: ProjectCell) => boolean) {
+function holdersOf(
+  state: ReplState,
+  { recordings, makers }: Sought,
+  passesOn: (cell: ProjectCell) => boolean,
+) {
   const candidates = heldFiles(state)
     .flatMap((file) => state.index.of(file).nonFunctions.flatMap((part) => part.cells()))
     .filter(({ cell, code }) => cell.loaded && !['function', 'type'].includes(code.analysis.kind))
     .filter(({ code }) => code.provides.some((name) => state.history.current(name)))
-    .map((cell) => ({ cell, taken: new Set(takenBy(state, cell)) }));
+    .map((cell) => ({ cell, taken: new Set(takenBy(state, cell, makers)) }));
   const holders = new Map<ProjectCell, string>();
+  const names = recordings.map(({ name }) => name);
   reachable(names, (name) =>
     candidates.flatMap(({ cell, taken }) => {
       if (!taken.has(name) || holders.has(cell)) return [];
@@ -48,26 +63,23 @@ function holdersOf(state: ReplState, names: readonly string[], passesOn: (cell: 
 
 const nameOf = ({ code }: ProjectCell): string => code.provides[0] ?? '';
 
-/** The holders of some names, apart from those whose value is plain data: such a one only had the function called. */
-async function findHolders(
-  state: ReplState,
-  recorder: Recorder,
-  names: string[],
-  only?: ReadonlySet<string>,
-) {
+/** The definitions that seem to be holders by their text, and may be by their values. */
+async function findHolders(state: ReplState, recorder: Recorder, sought: Sought) {
+  const { recordings, only } = sought;
   const isWanted = (cell: ProjectCell) => !only || cell.code.provides.some((name) => only.has(name));
-  const suspects = [...(await state.ask(() => holdersOf(state, names, () => true))).keys()].filter(isWanted);
+  const suspects = [...(await state.ask(() => holdersOf(state, sought, () => true))).keys()].filter(isWanted);
   if (suspects.length === 0) return { stuck: [], free: [] };
 
   await state.survey.ask([...new Set(suspects.map(({ code }) => code.scope.ns))]);
   const defined = suspects.flatMap(({ code }) => code.defines);
-  const possible = new Set(await recorder.call<string[]>('may-hold', { names: defined }));
+  const keys = recordings.map(({ key }) => key);
+  const possible = new Set(await recorder.call<string[]>('may-hold', { names: defined, keys }));
   const mayHold = ({ code }: ProjectCell) =>
     code.defines.length === 0 || code.defines.some((name) => possible.has(name));
   const isStuck = ({ code }: ProjectCell) => state.rules.holdsState(code) || code.analysis.once !== undefined;
 
   return state.ask(() => {
-    const found = holdersOf(state, names, (cell) => mayHold(cell) && !isStuck(cell));
+    const found = holdersOf(state, sought, (cell) => mayHold(cell) && !isStuck(cell));
     const holders = [...found].filter(([cell]) => isWanted(cell) && mayHold(cell));
     const free = holders.flatMap(([cell]) => (isStuck(cell) ? [] : cell));
     const goals = free.map((cell) => ({ cell, reason: 'holds a recorded function' }));
@@ -88,21 +100,23 @@ export interface HolderReport {
   readonly warnings: readonly string[];
 }
 
-/** Has the holders of some recorded functions take the recorded ones. With `only`, just the holders of those names. */
+/** Has the holders of some recorded functions take the recorded ones. */
 export async function rerunHolders(
   runner: Runner,
   recorder: Recorder,
-  recordings: readonly Recording[],
-  only?: ReadonlySet<string>,
+  sought: Sought,
 ): Promise<HolderReport> {
-  const names = recordings.map(({ name }) => name);
-  const { stuck, free } = await findHolders(runner.state, recorder, names, only);
+  const { recordings, makers } = sought;
+  const { stuck, free } = await findHolders(runner.state, recorder, sought);
   const label = (name: string) => labelOf(name, recordings[0]?.ns);
-  const warnings = stuck.map(
-    ([cell, taken]) =>
-      `${label(nameOf(cell))} holds state and has ${label(taken)} by value, so its calls are not recorded. ` +
-      `Give it #'${label(taken)}, and evaluate it${cell.code.analysis.once ? ' with :CljCellEval!' : ''}.`,
-  );
+  const warnings = stuck.map(([cell, taken]) => {
+    const evaluate = `evaluate it${cell.code.analysis.once ? ' with :CljCellEval!' : ''}`;
+    const [held, cure] =
+      makers?.has(taken) && !cell.code.usesAs(TAKEN).includes(taken)
+        ? [`what ${label(taken)} made`, `To make that anew, ${evaluate}`]
+        : [`${label(taken)} by value`, `Give it #'${label(taken)}, and ${evaluate}`];
+    return `${label(nameOf(cell))} holds state and has ${held}, so its calls are not recorded. ${cure}.`;
+  });
   if (free.length === 0) return { ran: [], warnings };
 
   // One that is up to date is given its value back when recording stops, so the history need not hear of it.

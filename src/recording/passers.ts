@@ -9,16 +9,13 @@ import { heldFiles } from '../planning/outdated.ts';
 import type { ReplState } from '../staleness/repl-state.ts';
 import { descendants, type Form, head } from '../syntax/form.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
+import { ONLY_CALLS } from './functions.ts';
 
 export interface Passer {
   readonly cell: ProjectCell;
   /** The name that it passes by value, as it is written there. */
   readonly written: string;
 }
-
-/** Clojure's own functions that call a function, or make a sequence with it, and give it to nobody. */
-const ONLY_CALLS =
-  /^(apply|p?map(v|cat|-indexed)?|keep(-indexed)?|filterv?|remove|reduc(e|e-kv|tions)|transduce|some|(not-)?(every|any)\?|run!|(sort|group|partition)-by|sort|(min|max)-key|(take|drop)-while|iterate|repeatedly|update(-in|-vals|-keys)?|merge-with|v?swap!|alter|send(-off)?)$/;
 
 /** The symbol with which a cell passes a name on, if it does. */
 function passingSymbol({ cell, code }: ProjectCell, name: string): Form | undefined {

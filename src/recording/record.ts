@@ -8,7 +8,14 @@ import type { Runner } from '../running/runner.ts';
 import { describeCell } from '../running/update-report.ts';
 import { taskOf, Updater } from '../running/updater.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
-import { functionsAmong, isFunction, MOST_REACHED, reachedNames, refusalOf } from './functions.ts';
+import {
+  functionsAmong,
+  isFunction,
+  MOST_REACHED,
+  makesFunction,
+  reachedNames,
+  refusalOf,
+} from './functions.ts';
 import { rerunHolders } from './holders.ts';
 import type { CallList } from './look.ts';
 import { passerHint, passerOf } from './passers.ts';
@@ -84,7 +91,8 @@ export class RecordJob {
     const [recording] = started as [Recording];
     await recorder.look(started);
 
-    const { ran, warnings } = await rerunHolders(runner, recorder, started);
+    const makers = new Set(makesFunction(state, cell) ? [recording.name] : []);
+    const { ran, warnings } = await rerunHolders(runner, recorder, { recordings: started, makers });
     const label = (name: string) => labelOf(name, recording.ns);
     // Of a chain of holders, the last is the likeliest to have been given to a server.
     const passer = await state.ask(() => passerOf(state, [recording.name, ...ran].reverse()));
@@ -96,7 +104,7 @@ export class RecordJob {
       ...updated,
       `Recording ${recording.label}.`,
       fewer ? `It is too large for all probes, so ${fewer} recorded.` : '',
-      ran.length > 0 ? `Ran ${ran.map(label).join(', ')} again, which had it by value.` : '',
+      ran.length > 0 ? `Ran ${ran.map(label).join(', ')} again, which held it.` : '',
     ];
     return { sentences, warnings };
   }
@@ -124,7 +132,8 @@ export class RecordJob {
     const warnings = refused.slice(0, 3).map(cannotRecord);
     const run = ++recorder.run;
     try {
-      warnings.push(...(await rerunHolders(runner, recorder, started, new Set(names))).warnings);
+      const holders = await rerunHolders(runner, recorder, { recordings: started, only: new Set(names) });
+      warnings.push(...holders.warnings);
       await recorder.call('trace', { run });
       if (!runner.stop.aborted) await runner.run([taskOf(await state.ask(() => this.cell()), {})]);
     } finally {
@@ -142,11 +151,13 @@ export class RecordJob {
       true,
     );
     recorder.lookSoon();
+    const { code } = await state.ask(() => this.cell());
+    const isValue = code.defines.length > 0 && !code.analysis.isTest;
     const sentences = [
       ...updated,
       called.length > 0
         ? `Recorded ${count(called.length, 'function')}. :CljCall lists the calls.`
-        : 'It called no function of the project.',
+        : `It called no function of the project.${isValue ? ' To record code in it, move that to a defn.' : ''}`,
       reached.length > MOST_REACHED ? `Only the nearest ${MOST_REACHED} that it reaches were recorded.` : '',
     ];
     return { sentences, warnings };

@@ -215,7 +215,7 @@ describe.each(bothRepls())('on %s', (_, open, jvm) => {
     await nvim.evaluates(':CljEval (def before [handler routes app server answers])<CR>');
     await nvim.type('2G\\dr');
     await nvim.says(
-      "Ran routes, app again, which had it by value. server holds state and has app by value, so its calls are not recorded. Give it #'app, and evaluate it.",
+      "Ran routes, app again, which held it. server holds state and has app by value, so its calls are not recorded. Give it #'app, and evaluate it.",
     );
     await nvim.type('<Esc>');
     await nvim.sees('● no calls yet  State has it by value.');
@@ -227,6 +227,25 @@ describe.each(bothRepls())('on %s', (_, open, jvm) => {
     await nvim.type(':CljRecord!<CR>');
     await nvim.says('Dropped');
     expect(await nvim.value(same)).toBe('[true true true true true]');
+  });
+
+  test('an app that middleware has made runs again, but on the JVM none that only calls through the var', async () => {
+    const nvim = await notebook(`(ns shop)
+(defn wrap [handler]
+  (fn [request]
+    (handler (inc request))))
+(defn home [request] (- request))
+(defmacro route [handler] \`(fn [request#] (~handler request#)))
+(def app (wrap (route home)))
+(app 1)`);
+    await nvim.evaluates('\\eb', 6);
+    await nvim.type('5G\\dr');
+    await nvim.says(jvm ? /^Recording home\.$/m : 'Recording home. Ran app again');
+    await nvim.type('2G\\dr');
+    await nvim.says('Recording wrap. Ran app again, which held it.');
+    await nvim.evaluates('8G\\er');
+    await nvim.sees('(fn [request]  request 1');
+    await nvim.sees('● call 1 of 1  request 2  => -2');
   });
 
   test('a function that may have given it to a server is named until a call comes, with the cure', async () => {

@@ -3,7 +3,6 @@
   a var, or a method of a multimethod: {:key :get :set}."
   (:require [clj-notebook.runtime.host :as host]
             [clj-notebook.runtime.instrument :as instrument]
-            [clj-notebook.runtime.laziness :as laziness]
             [clojure.string :as str]
             #?@(:cljs [[nbb.core :as nbb]])))
 
@@ -95,16 +94,6 @@
                 more (recur more)
                 :else (refuse (str "it does not compile with probes: " (ex-message (or (ex-cause thrown) thrown)))))))
       (finally (when var (reset-meta! var about))))))
-
-(defn may-hold-function?
-  "Whether a value has, within a bound, a function or an object that could have one."
-  [value]
-  (let [parts #(cond (seq? %) (:items (laziness/front % 200))
-                     (coll? %) (take 200 %)
-                     :else [@%])
-        open? #(or (laziness/own-collection? %) (volatile? %) (instance? #?(:cljs Atom :default clojure.lang.Atom) %))
-        data? #(or (open? %) (nil? %) (boolean? %) (number? %) (string? %) (char? %) (ident? %) (var? %) (inst? %) (uuid? %))]
-    (not-every? data? (take 5000 (tree-seq open? parts value)))))
 
 (defn put-back!
   "Gives a place its plain value, unless something else has been put there since."

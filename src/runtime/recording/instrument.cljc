@@ -13,6 +13,7 @@
     :frame, :scope  the local with the handle of the innermost frame, and its scope
     :call           the same local for the innermost function
     :locals         the site of each local that the user wrote
+    :renamed        see `probes/as-written`
     :at             the address of the nearest form of the user's
     :result?        whether its value is the call's
     :steps          the steps whose value it gives, as [frame slot]

@@ -25,15 +25,24 @@
   (let [[_ number rest?] (re-matches #"(?:p|%)(\d+)(?:__\d+)?#|(rest__\d+#|%&#)" (name local))]
     (cond number (str "%" number) rest? "%&" :else (name local))))
 
+(defn- as-written
+  "A local as the user wrote it, with its address. Schema's `defn` gives the metadata of a parameter to a name
+  that it has made, and then binds the user's name without any. `renamed` has those that we have met."
+  [{:keys [renamed]} local]
+  (cond (re-find #"__\d+(__auto__)?$" (name local)) (sites/written-symbol local)
+        (sites/written-symbol local) local
+        :else (get renamed local local)))
+
 (defn bind-all
   "The context in which some locals have just been bound, and the bindings that record those of the user's."
   [context names]
   (reduce (fn [[{:keys [table frame scope level] :as context} bindings] local]
-            (let [address (sites/address-of table local)
-                  wanted? (and frame address (or (pos? level) (:parameters? context)) (not (#{'_ '&form '&env} local)))]
-              (if wanted?
-                (let [{:keys [id slot]} (sites/site! table scope :binding address (shown-name local))
-                      context (assoc-in context [:locals (symbol (shown-name local))] id)]
+            (let [written (as-written context local)
+                  address (sites/address-of table written)
+                  context (update context :renamed #(if (and address (not= written local)) (assoc % written written) (dissoc % local)))]
+              (if (and frame address (or (pos? level) (:parameters? context)) (not (#{'_ '&form '&env} written)))
+                (let [{:keys [id slot]} (sites/site! table scope :binding address (shown-name written))
+                      context (assoc-in context [:locals (symbol (shown-name written))] id)]
                   (swap! table assoc-in [:visible address] (:locals context))
                   [context
                    (conj bindings (hidden "_") `(frames/put! ~frame ~slot ~(with-meta local nil)))])

@@ -13,6 +13,7 @@
             [clj-notebook.runtime.core :as core]
             [clj-notebook.runtime.errors :as errors]
             [clj-notebook.runtime.frames :as frames]
+            [clj-notebook.runtime.holding :as holding]
             [clj-notebook.runtime.hooks :as hooks]
             [clj-notebook.runtime.host :as host]
             [clj-notebook.runtime.install :as install]
@@ -151,9 +152,10 @@
   nil)
 
 (defn may-hold
-  "Those of some vars whose values are more than plain data."
-  [{:keys [names]}]
-  (filterv #(let [v (resolve (symbol %))] (and (var? v) (install/may-hold-function? @v))) names))
+  "Those of some vars whose values may hold the function of one of some recordings."
+  [{:keys [names keys]}]
+  (let [functions (keep #(:plain (get (recordings (client)) %)) keys)]
+    (filterv #(let [v (resolve (symbol %))] (and (var? v) (holding/may-hold? @v functions))) names)))
 
 (defn note-holders
   "To be called before some vars are given their values anew, and again, with :after, when they have been."

@@ -43,7 +43,7 @@
               (let [index (volatile! -1)]
                 (map-children #(visit (conj address (vswap! index inc)) false %) form)))
             (visit [address by-name? form]
-              (cond (symbol? form) (vary-meta form assoc ::address (cond-> address by-name? (conj (name form))))
+              (cond (symbol? form) (vary-meta form assoc ::name (name form) ::address (cond-> address by-name? (conj (name form))))
                     (or (not (literal? form)) (quoted? form) (and (seq? form) (empty? form))) form
                     (and (seq? form) (position form))
                     (do (vswap! lists assoc (position form) {:size (count form) :keywords (keywords-in form)})
@@ -60,7 +60,7 @@
 (defn unmark
   "Data as the user wrote it."
   [form]
-  (cond (symbol? form) (if (::address (meta form)) (with-meta form (not-empty (dissoc (meta form) ::address))) form)
+  (cond (symbol? form) (if (::address (meta form)) (with-meta form (not-empty (dissoc (meta form) ::address ::name))) form)
         (and (literal? form) (some #(::address (meta %)) (tree-seq literal? seq form))) (map-children unmark form)
         :else form))
 
@@ -69,6 +69,11 @@
   [table form]
   (or (::address (meta form))
       (when (and (seq? form) (contains? (:lists @table) (position form))) (position form))))
+
+(defn written-symbol
+  "The user's symbol whose metadata a symbol has, if any."
+  [named]
+  (some-> (::name (meta named)) symbol (with-meta (meta named))))
 
 (defn with-address [form address] (vary-meta form assoc ::address address))
 

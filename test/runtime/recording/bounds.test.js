@@ -90,6 +90,14 @@ describe.each([
     expect(await f.value('@seen')).toBe('[1]');
   });
 
+  test('a parameter that a macro has renamed shows under its own name', async () => {
+    const macro =
+      '(defmacro defchecked [name [p] body] (let [g (with-meta (gensym) (meta p))] `(defn ~name [~g] (let [~(with-meta p {}) ~g] ~body))))';
+    const f = await recorded(repl, '(defchecked f [days] (inc days))', macro);
+    await f.value('(f 4)');
+    expect((await f.look()).bindings).toEqual({ days: '4' });
+  });
+
   test('a long map starts with what a step has changed, or else with the keys that the code names', async () => {
     const f = await recorded(
       repl,
