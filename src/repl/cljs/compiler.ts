@@ -51,6 +51,11 @@ export class Compiler {
     return this.jvm.call('compiler/survey', this.which, PATIENCE);
   }
 
+  /** On piggieback, whether its Node process is over. */
+  hasNodeEnded(): Promise<boolean> {
+    return this.jvm.call('compiler/node-ended', this.which);
+  }
+
   /** On piggieback, lets a module of ours use those that some libspecs name. */
   link(ns: string, libspecs: readonly string[]): Promise<void> {
     return this.jvm.call('compiler/link', { ...this.which, ns, libspecs }, PATIENCE);

@@ -5,6 +5,7 @@
 import { Problem } from '../../problem.ts';
 import { quote } from '../../syntax/data.ts';
 import { findFault } from '../../syntax/recovery.ts';
+import { deadline } from '../deadline.ts';
 import type { Failure } from '../dialects/cljs-dialect.ts';
 import { refusal } from '../dialects/dialect.ts';
 import { piggieback } from '../dialects/piggieback.ts';
@@ -12,7 +13,8 @@ import { type EvalRequest, type ReplError, SILENT, type Warning } from '../evalu
 import type { Lifetime } from '../lifetime.ts';
 import { qualified } from '../runtime/modules.ts';
 import type { OutputSink } from '../transport/nrepl.ts';
-import type { NreplSession } from '../transport/nrepl-session.ts';
+import type { NreplSession, Replies } from '../transport/nrepl-session.ts';
+import type { Message } from '../transport/wire.ts';
 import type { Compiler } from './compiler.ts';
 import type { LoadFollower } from './evaluator.ts';
 import {
@@ -28,6 +30,18 @@ import { type CompiledModule, withoutOurRequires } from './modules.ts';
 import { StackMaps } from './stack.ts';
 
 const WARNING = /^WARNING: (.*?)(?: at line (\d+) .*)?$/gm;
+/** How often we look whether Node is still there, in ms. */
+const WATCH_INTERVAL = 1000;
+const BUSY =
+  'The JS runtime has not answered an earlier form. If it never does, :CljSession cljs with its name starts another.';
+
+export interface PiggiebackListener {
+  readonly stray: OutputSink;
+  /** The runtime no longer has our code, as after a page was reloaded. */
+  restarted(): void;
+  /** Its Node process is over. */
+  ended(): void;
+}
 
 /** No runtime tells of its loads here. But the compiler reads a file only for a `require`, which then loads it. */
 export const piggiebackLoads: LoadFollower = {
@@ -47,19 +61,26 @@ export class PiggiebackLink implements JsLink {
   readonly maps = new StackMaps();
   private onText: ((text: string) => void) | undefined;
   private last: Promise<unknown> = Promise.resolve();
+  /** Until when an answer may still come. It is infinite while a request is open. */
+  private watchUntil = 0;
 
-  /** `restarted` hears that the runtime no longer has our code, as after a page was reloaded. */
   constructor(
     private readonly session: NreplSession,
     private readonly compiler: Compiler,
     private readonly lifetime: Lifetime,
     private readonly patience: number,
-    private readonly stray: OutputSink,
-    private readonly restarted: () => void,
-  ) {}
+    private readonly listener: PiggiebackListener,
+  ) {
+    // piggieback waits for ever for a Node that has ended.
+    const watch = setInterval(async () => {
+      if (Date.now() < this.watchUntil && (await compiler.hasNodeEnded().catch(() => false)))
+        listener.ended();
+    }, WATCH_INTERVAL).unref();
+    lifetime.onEnd(() => clearInterval(watch));
+  }
 
   readonly output: OutputSink = (stream, text) =>
-    stream === 'out' && this.onText ? this.onText(text) : this.stray(stream, text);
+    stream === 'out' && this.onText ? this.onText(text) : this.listener.stray(stream, text);
 
   async attach(onText: (text: string) => void): Promise<void> {
     this.onText = onText;
@@ -78,7 +99,7 @@ export class PiggiebackLink implements JsLink {
 
   async declare(request: EvalRequest): Promise<ReplError | undefined> {
     const { error, output } = await this.send(padded(request), request.ns);
-    if (output) this.stray('err', output);
+    if (output) this.listener.stray('err', output);
     return error;
   }
 
@@ -125,24 +146,31 @@ export class PiggiebackLink implements JsLink {
   ): Promise<Partial<Failure> & { output: string }> {
     const sent = await this.send(code, ns);
     if (!sent.error?.message.includes('clj_notebook is not defined')) return sent;
-    this.restarted();
+    this.listener.restarted();
     throw new Problem(this.lifetime.reason);
   }
 
   /** `output` is what the compiler wrote on `err`, apart from an error. */
-  private send(code: string, ns = USER_NS): Promise<Partial<Failure> & { output: string }> {
-    const request = { code, ns, ...piggieback.options };
-    const sent = this.last.then(() =>
-      this.session.eval(request, { ...SILENT, output: this.output }, () => true),
-    );
-    this.last = sent.catch(() => undefined);
-    return this.lifetime.guard(sent).then((replies) => {
-      const failure = piggieback.failure(replies, code);
-      if (!failure) return { output: replies.report };
-      return {
-        ...failure,
-        error: { ...failure.error, message: failure.error.message || refusal(replies.merged) },
-      };
+  private async send(code: string, ns = USER_NS): Promise<Partial<Failure> & { output: string }> {
+    const replies = await this.lifetime.guard(this.inTurn({ code, ns, ...piggieback.options }));
+    const failure = piggieback.failure(replies, code);
+    if (!failure) return { output: replies.report };
+    return {
+      ...failure,
+      error: { ...failure.error, message: failure.error.message || refusal(replies.merged) },
+    };
+  }
+
+  /** nREPL reorders requests. One that has waited too long behind another is never sent. */
+  private inTurn(request: Message): Promise<Replies> {
+    const before = this.last;
+    const sent = deadline(before, this.patience, BUSY).then(async () => {
+      this.watchUntil = Number.POSITIVE_INFINITY;
+      const replies = await this.session.eval(request, { ...SILENT, output: this.output }, () => true);
+      this.watchUntil = Date.now() + this.patience;
+      return replies;
     });
+    this.last = sent.catch(() => before);
+    return sent;
   }
 }

@@ -67,8 +67,14 @@ function onPiggieback(switched: SwitchedSession, jvm: Runtime, context: Connecti
     lifetime.end('The JS runtime has restarted, and what was defined in it is gone.');
   };
   const compiler = new Compiler(jvm, { session: session.session });
+  const ended = () =>
+    context.lifetime.end("piggieback's Node process has ended. :CljSession cljs starts another.");
   const patience = patienceOf(context.limits);
-  const link = new PiggiebackLink(session, compiler, lifetime, patience, context.stray, restarted);
+  const link = new PiggiebackLink(session, compiler, lifetime, patience, {
+    stray: context.stray,
+    restarted,
+    ended,
+  });
   const repl = new CompiledRepl(link, compiler, piggiebackLoads, { ...context, lifetime });
   switched.hear(link.output);
   use(

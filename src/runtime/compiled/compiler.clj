@@ -10,10 +10,17 @@
   (or (some-> ((resolve 'shadow.cljs.devtools.api/get-worker) (keyword build)) :state-ref deref)
       (throw (ex-info (str "shadow-cljs no longer watches :" build ".") {}))))
 
+(defn- bound-in [session var-name]
+  (some-> (get @@(resolve 'nrepl.middleware.session/sessions) session) deref (get (resolve var-name))))
+
 (defn- piggieback-compiler [session]
-  (some-> (get @@(resolve 'nrepl.middleware.session/sessions) session)
-          deref
-          (get (resolve 'cider.piggieback/*cljs-compiler-env*))))
+  (bound-in session 'cider.piggieback/*cljs-compiler-env*))
+
+(defn node-ended
+  "Whether piggieback has started a Node process, and that is over."
+  [{:keys [session]}]
+  (let [process (some-> (bound-in session 'cider.piggieback/*cljs-repl-env*) :proc deref)]
+    (and (instance? Process process) (not (.isAlive ^Process process)))))
 
 (defn- analysed
   "All that the analyser knows, by namespace."
