@@ -69,6 +69,8 @@ function extension(by: string, parts: readonly Form[]): Addition {
 function additionOf(by: string, form: Form): (Addition & { name: string }) | undefined {
   const [word, first, second] = form.children as [Form, Form, Form | undefined];
   const name = first.text;
+  // A type's method may have one of these names: `(prefer-method [this x y] ...)`.
+  if (first.kind === 'vector') return undefined;
   if (/^extend(-type|-protocol)?$/.test(by))
     return { name: '[extend]', ...extension(by, form.children.slice(1)) };
   if (by === 'use-fixtures')

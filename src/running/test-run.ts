@@ -2,7 +2,7 @@
 import { group } from 'd3-array';
 import { namespaceOf, shortName } from '../analysis/scope.ts';
 import { Output } from '../present/output.ts';
-import { messageOf } from '../problem.ts';
+import { messageOf, withCommas } from '../problem.ts';
 import type { Outcome } from '../repl/evaluation.ts';
 import { mergeReports, NOT_RUN, type TestReport, verdictOf } from '../repl/runtime/test-report.ts';
 import { Result } from '../results/result.ts';
@@ -31,7 +31,7 @@ export function describeTests(records: readonly TestRecord[]): string {
   return ['passed', 'failed', 'with no assertion', 'not run', 'replaced', 'left out']
     .map((end) => [ends.filter((each) => each === end).length, end] as const)
     .filter(([number, end]) => number > 0 || end === 'passed')
-    .map(([number, end]) => `${number.toLocaleString('en-US')} ${end}`)
+    .map(([number, end]) => `${withCommas(number)} ${end}`)
     .join(', ');
 }
 

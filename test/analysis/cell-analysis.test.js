@@ -20,6 +20,7 @@ test.each([
   ['(defprotocol P "doc" (m [x]) (k [x]))', 'P m k', ''],
   ['(defrecord R [x] P (m [_] x))', 'R ->R map->R', ''],
   ['(deftype T [])', 'T ->T', ''],
+  ['(deftype T [] Dispatcher (prefer-method [this x y] this))', 'T ->T', ''],
   ['(defmethod area :square [s] 1)', '', 'area'],
   ['(extend-protocol P String (m [_] 1))', '', 'P m'],
   ['(let [x 1] (defn a []) #?(:clj (def b 2)))', 'a b', ''],
