@@ -1,6 +1,6 @@
 /** Finishes a parsed tree: masked stretches become formulas, notes and tags, and references become links. */
 import type { Blockquote, Definition, Nodes, Parent, PhrasingContent } from 'mdast';
-import type { Attributes, Formula } from '../rich/markdown-nodes.ts';
+import { type Attributes, type Formula, isUnclosed } from '../rich/markdown-nodes.ts';
 import { readAttributes } from './attributes.ts';
 import type { Masked } from './masks.ts';
 import { endOf, spanning, startOf } from './nodes.ts';
@@ -26,7 +26,13 @@ function formulaOf(node: Masked, indent: RegExp): Formula {
   const value = node.value.replace(indent, '\n');
   const dollars = /^\$*/.exec(value)?.[0].length ?? 0;
   const tex = value.slice(dollars, value.length - dollars).replace(/^`([^`]+)`$/, '$1');
-  return { type: 'formula', value, tex, display: dollars !== 1, ...between(node, node) };
+  return {
+    type: 'formula',
+    value,
+    tex: isUnclosed(value) ? '' : tex,
+    display: dollars !== 1,
+    ...between(node, node),
+  };
 }
 
 function emptyTag(node: Masked): PhrasingContent | undefined {

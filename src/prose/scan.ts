@@ -146,10 +146,7 @@ class Scanner {
 
   /** Pandoc's rule: no space just inside either dollar, and no digit after the second. So `$5 or $10` is text. */
   private formula(at: number): number | undefined {
-    if (this.text[at + 1] === '$') {
-      const written = /^\$\$(?!\s*\$)(?:[^\\]|\\.)+?\$\$/s.exec(this.rest(at, GAP))?.[0];
-      return written ? this.attributes(this.add('formula', at, written.length), AT.spacedAttributes) : at + 2;
-    }
+    if (this.text[at + 1] === '$') return this.displayFormula(at);
     const written = /^\$(?!\s)(?:\\text\{[^{}]*\}|[^\\$]|\\(?!text\{[^{}]*\}).)+?\$/s.exec(
       this.rest(at, BLOCK),
     )?.[0];
@@ -160,6 +157,17 @@ class Scanner {
     // In ``$5 of `$HOME` `` the second dollar starts some code. GitHub's ``$`x`$`` is a formula.
     const opensCode = written.endsWith('`$') && !written.startsWith('$`');
     return /\d/.test(after) || isClassName || opensCode ? undefined : this.add('formula', at, written.length);
+  }
+
+  /** TeX that starts a line with `$$` and never closes is a formula too, or Markdown would eat its backslashes. */
+  private displayFormula(at: number): number {
+    const rest = this.rest(at, GAP);
+    const written = /^\$\$(?!\s*\$)(?:[^\\]|\\.)+?\$\$/s.exec(rest)?.[0];
+    if (written) return this.attributes(this.add('formula', at, written.length), AT.spacedAttributes);
+
+    const startsLine = /^[\s>]*$/.test(this.text.slice(this.lineStart, at));
+    const isUnclosed = startsLine && /\\[a-z]{2}/i.test(rest) && !rest.includes('$$', 1);
+    return isUnclosed ? this.add('formula', at, rest.trimEnd().length) : at + 2;
   }
 
   private closer(at: number): number | undefined {

@@ -9,12 +9,14 @@ export interface Attributes {
   readonly values: Readonly<Record<string, string>>;
 }
 
-/** Its `value` is as it was written, with the dollars. */
+/** Its `value` is as it was written, with the dollars. With an empty `tex`, it is shown as that source. */
 export interface Formula extends Literal {
   type: 'formula';
   tex: string;
   display: boolean;
 }
+
+export const isUnclosed = (written: string): boolean => written.startsWith('$$') && !written.endsWith('$$');
 
 /** Inline HTML such as `<sub>`, or `[text]{.class}`. */
 export interface Tagged extends Parent {

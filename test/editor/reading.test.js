@@ -42,6 +42,7 @@ const LOOKS = [
   [';; $a*b*c$ $\\{x\\}$ $a\\,b$, $5 or $10', 'a ∗ b ∗ c {x} a b, $5 or $10'],
   [';; $$\n;; a\n;; =\n;; b\n;; - c\n;; $$', `    a = b − c${BARE_FENCE.repeat(5)}`],
   [';; $5 of `$HOME`, $`x^2`$', '$5 of $HOME, x²'],
+  [';; $$\\sin\\,a *b*', '$$\\sin\\,a *b*'],
   [';; > $$\\frac{a}{b}$$', '▎     a\n▎     ─\n▎     b'],
   [';; So $$\\frac12$$\n;; $\\frac{1$', 'So\n    1\n    ─\n    2\n$\\frac{1$'],
   [

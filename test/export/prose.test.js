@@ -142,6 +142,13 @@ test('a page has MathML and no script, and what temml cannot read is its source'
   expect((await exported(['No formula.'])).head).not.toContain('@font-face');
 });
 
+test('a formula that is never closed keeps its source, as code', async () => {
+  const source = '$$\\sum_a\\, b_c \\\\\n*d*';
+  const { md, jupyter, page } = await exported([`${source}\n\n$$ starts a *formula*.`]);
+  for (const text of [md, jupyter]) expect(text.trim()).toBe(`\`${source}\`\n\n\\$\\$ starts a *formula*.`);
+  expect(page).toContain(`<code class="tex">${source}</code>`);
+});
+
 test('footnotes and references reach across cells', async () => {
   const { md, jupyter, page } = await exported([
     'A.[^2] B.^[In place.] [c]',

@@ -5,7 +5,7 @@
 import type { Blockquote, Definition, Image, Link, Nodes, PhrasingContent, RootContent } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { defaultHandlers, type Handle, type Options, toMarkdown } from 'mdast-util-to-markdown';
-import { calloutOf, type Division, type Formula } from '../../rich/markdown-nodes.ts';
+import { calloutOf, type Division, type Formula, isUnclosed } from '../../rich/markdown-nodes.ts';
 import { paragraph, text } from '../nodes.ts';
 
 /** Jupyter has no footnotes and no callouts. */
@@ -72,6 +72,9 @@ function lowered(node: RootContent, viewer: Viewer): RootContent[] {
     case 'tagged':
       if (node.tag === 'span' || node.tag === 'a') return [...anchor(node), ...inner];
       return [...anchor(node), html(`<${node.tag}>`), ...inner, html(`</${node.tag}>`)];
+    case 'formula':
+      // A viewer would take it for text, or close it at the start of the next formula.
+      return [isUnclosed(node.value) ? { type: 'inlineCode', value: node.value } : node];
     case 'break':
       return [node.data ? html('<br>') : node];
     case 'inlineNote':
