@@ -5,7 +5,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { labelOf } from '../analysis/scope.ts';
 import type { Version } from '../history/history.ts';
-import { Problem } from '../problem.ts';
+import { messageOf, Problem } from '../problem.ts';
 import { type Runtime, SILENT } from '../repl/evaluation.ts';
 import { runtimeOf } from '../repl/runtime/absent.ts';
 import { sourceOf } from '../running/task.ts';
@@ -20,6 +20,8 @@ import { RecordedText } from './recorded-text.ts';
 /** The least time between two looks, and the most: a lazy or a mutable value changes without a call. In ms. */
 const SHORTEST_GAP = 30;
 const LONGEST_GAP = 500;
+/** A look that fails is made again before long. After this many in a row, the user is told. */
+const MOST_FAILED_LOOKS = 5;
 /** An interpreter answers nothing while it runs a cell. */
 const PATIENCE = 3_600_000;
 
@@ -71,6 +73,7 @@ export class Recorder {
   private lastKey = 0;
   private looking: Promise<void> | undefined;
   private isWanted = false;
+  private failedLooks = 0;
 
   constructor(
     readonly state: ReplState,
@@ -184,8 +187,13 @@ export class Recorder {
       this.isWanted = false;
       const inView = [...this.recordings.values()].filter((each) => this.owner.isInView(each));
       if (inView.length === 0) return;
-      // A look that fails is made again before long.
-      await this.look(inView).catch(() => undefined);
+      try {
+        await this.look(inView);
+        this.failedLooks = 0;
+      } catch (error) {
+        if (++this.failedLooks === MOST_FAILED_LOOKS)
+          this.owner.warn(`The recorded calls on show are out of date: ${messageOf(error)}`);
+      }
       await sleep(SHORTEST_GAP);
     }
   }

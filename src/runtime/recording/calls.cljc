@@ -77,11 +77,13 @@
                                                         (sites/keywords-at table (:root table))))
                             :before (when (and (map? value) site (not= :binding kind)) (map-before table frame site))})))
 
-(defn- ending [table frame]
+(defn- ending [table scope frame]
   (let [state (field frame frames/STATE)
-        place (field frame frames/PLACE)]
+        place (field frame frames/PLACE)
+        ;; A call may end in a loop, whose slots are not those of this frame.
+        site (some-> (get (:sites table) place) (assoc :scope scope))]
     (cond-> {:number (number frame) :state (or state :running) :place place}
-      (= :returned state) (assoc :value (preview-at table frame (get (:sites table) place) (field frame frames/VALUE)))
+      (= :returned state) (assoc :value (preview-at table frame site (field frame frames/VALUE)))
       (= :threw state) (assoc :error (failure (field frame frames/VALUE))))))
 
 (defn look
@@ -91,7 +93,7 @@
         serial (inc (:serial (first (:looks (view store))) 0))
         endings (mapv (fn [{:keys [id]}]
                         (when-let [frame (shown id)]
-                          (assoc (ending table frame) :total (frames/total (field frame frames/TRACK)))))
+                          (assoc (ending table id frame) :total (frames/total (field frame frames/TRACK)))))
                       scopes)
         running (for [scope scopes
                       :let [newest (some-> (track-of store scope shown) frames/kept last)]
@@ -139,7 +141,7 @@
 
 (defn- summary [{:keys [sites] :as table} scope frame]
   (let [{:keys [run serial caller depth]} (field frame frames/TRACE)]
-    (assoc (ending table frame)
+    (assoc (ending table scope frame)
            :trace (when serial {:run run :serial serial :caller (:serial caller) :depth depth})
            :bindings (into [] (comp (filter #(and (= scope (:scope %)) (= :binding (:kind %))))
                                     (keep (fn [{:keys [id slot] :as site}]

@@ -39,7 +39,9 @@
   (reduce (fn [[{:keys [table frame scope level] :as context} bindings] local]
             (let [written (as-written context local)
                   address (sites/address-of table written)
-                  context (update context :renamed #(if (and address (not= written local)) (assoc % written written) (dissoc % local)))]
+                  context (cond-> context
+                            (and address (not (identical? written local))) (assoc-in [:renamed written] written)
+                            (sites/address-of table local) (update :renamed dissoc local))]
               (if (and frame address (or (pos? level) (:parameters? context)) (not (#{'_ '&form '&env} written)))
                 (let [{:keys [id slot]} (sites/site! table scope :binding address (shown-name written))
                       context (assoc-in context [:locals (symbol (shown-name written))] id)]

@@ -92,10 +92,10 @@ describe.each([
 
   test('a parameter that a macro has renamed shows under its own name', async () => {
     const macro =
-      '(defmacro defchecked [name [p] body] (let [g (with-meta (gensym) (meta p))] `(defn ~name [~g] (let [~(with-meta p {}) ~g] ~body))))';
+      '(defmacro defchecked [name [p] body] (let [g (with-meta (gensym) (meta p))] `(defn ~name [~g] (let [~(with-meta p {}) ~g ~(with-meta p {}) (inc ~g)] ~body))))';
     const f = await recorded(repl, '(defchecked f [days] (inc days))', macro);
     await f.value('(f 4)');
-    expect((await f.look()).bindings).toEqual({ days: '4' });
+    expect((await f.look()).bindings).toEqual({ days: '5' });
   });
 
   test('a long map starts with what a step has changed, or else with the keys that the code names', async () => {

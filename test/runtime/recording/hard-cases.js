@@ -7,6 +7,7 @@ const everywhere = [
     '(defn f [a] #?(:clj (let [b a] (inc b)) :cljs (let [b a] #?(:cljs (dec b)))))',
     '(f 1)',
   ],
+  ['a map from a loop', '(defn f [] (loop [a 1 b 2 c 3 d 4] {:a a}))', '(f)'],
   ['an empty body', '(defn f [])', '(f)'],
   ['a def of a fn', '(def f (fn self [n] (if (pos? n) (+ n (self (dec n))) 0)))', '(f 4)'],
   ['a def of #()', '(def f #(vector % %2 %&))', '(f 1 2 3)'],
