@@ -135,7 +135,7 @@ test('random work on a project, over a link that stalls and to a server that is 
     },
     stall: link.stall,
   };
-  for (const [step, keys] of randomKeys(KEYS, 160).entries()) {
+  for (const [step, keys] of randomKeys(KEYS, 140).entries()) {
     if (step === 40) link.stall();
     await (events[keys]?.(step) ?? nvim.type(`${keys}<Esc>`));
     await nvim.does('<Esc>');

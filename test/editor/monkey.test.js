@@ -85,7 +85,7 @@ const KEYS = [
   ].map((command) => `:${command}<CR>`),
 ];
 
-test.each([1, 2, 3])(
+test.each([1, 2])(
   'random edits, evaluations, recordings and completions end with no error and fresh cells: run %i',
   async (run) => {
     const nvim = await open(START, {

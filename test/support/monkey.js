@@ -59,8 +59,9 @@ export async function expectCompletion(nvim, keys, word) {
   await expect.poll(offered, { interval: 100 }).toContain(word);
 }
 
+/** There is one editor, so a word of another means that it has lost track of its own recording. */
 export async function expectNoFailure(nvim) {
   expect(await nvim.call('execute', 'messages')).not.toMatch(
-    /clj-notebook( failed|'s)|E5108|Error executing|stack traceback/,
+    /clj-notebook( failed|'s)|E5108|Error executing|stack traceback|another editor/,
   );
 }
