@@ -47,14 +47,15 @@ export async function expectSoundAnswers(nvim) {
   }
 }
 
-/** Waits for the language server to offer `word`, when the cursor is put by `keys`. */
+/** Waits for the language server to offer `word`, after the character on which `keys` leave the cursor. */
 export async function expectCompletion(nvim, keys, word) {
   const offered = async () => {
-    await nvim.does(`${keys}${ask('completion')}<Esc>`);
+    await nvim.does(`a${ask('completion')}<Esc>`);
     return nvim.lua(
       'return vim.tbl_map(function(item) return item.label end, answers[#answers] and answers[#answers].items or {})',
     );
   };
+  await nvim.does(`${keys}<Esc>`);
   await nvim.lua('answers = {}');
   await expect.poll(offered, { interval: 100 }).toContain(word);
 }
