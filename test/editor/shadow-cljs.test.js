@@ -147,6 +147,9 @@ test('the tick of a definition follows a hot reload', async () => {
   await shadow.rebuild();
   await nvim.sees('(def rate 7)  ✓\n');
   expect(await nvim.value('rate')).toBe('7');
+
+  await save('src/app/macros.clj', '(ns app.macros)');
+  await nvim.says('macros.clj has changed. Results that used its macros are not marked stale.');
 });
 
 test('tests, look-ups, the inspector and kinds', async () => {

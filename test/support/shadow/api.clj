@@ -15,3 +15,9 @@
 (defn get-worker [build]
   (when (contains? (active-builds) build)
     {:state-ref (atom (state))}))
+
+(ns shadow.build.macros)
+
+(def reloadable-macros-ref (atom #{'app.macros}))
+
+(defn find-macro-rc [_] (:macro-file (#'shadow.cljs.devtools.api/state)))

@@ -207,6 +207,7 @@ class ShadowCljs {
     writeFileSync(
       join(this.jvm.cwd, 'worker.edn'),
       `{:watched #{${this.watched ? ':app' : ''}} ${this.failing ? ':failure-data {}' : ''} :last-build-sources [${inBuild}]
+        :macro-file ${quote(join(this.root, 'src/app/macros.clj'))}
         :build-state {:sources {${sources}} :output {${outputs}}
                       :sym->id {${known.map(([ns]) => `${ns} 1`).join(' ')}}
                       :compiler-env {:cljs.analyzer/namespaces {${known.flat().join(' ')}}}}}`,
