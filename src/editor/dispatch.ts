@@ -47,8 +47,8 @@ export interface DispatchOptions {
   readonly plan?: Job['plan'];
   /** Hears how the tests went, in place of the summary that several of them get. */
   readonly tested?: (records: readonly TestRecord[]) => void;
-  /** A sentence to follow the message that the run has stopped at an error. */
-  readonly ifStopped?: string;
+  /** Takes the message that says where an error has stopped the run, to add to it. */
+  stopped?(message: string): void;
   /** Hears of each task that has ended, well or not. */
   readonly finished?: Observer['finished'];
 }
@@ -141,7 +141,8 @@ class JobDisplay implements Observer {
     const [title = ''] = errorTitle(result.outcome.error).split('\n');
     const failure = `${file}${rows.from + 1}: ${title.slice(0, 200)}`;
     if (task.mayFail) editor.lua.warn(`Went on after ${failure}`);
-    else editor.lua.warn([`Stopped at ${failure}`, this.options.ifStopped].filter(Boolean).join('\n'));
+    else if (this.options.stopped) this.options.stopped(`Stopped at ${failure}`);
+    else editor.lua.warn(`Stopped at ${failure}`);
   }
 
   skipped(task: Task): void {

@@ -54,6 +54,8 @@ export class Plan {
   /** The cells to run, and those that are out of date but hold state, each with the reason. */
   readonly runs = new Map<ProjectCell, string>();
   readonly kept = new Map<ProjectCell, string>();
+  /** Those of the `runs` that are there only for the sake of another, and that a later plan would not know of. */
+  readonly companions = new Set<ProjectCell>();
   /** The `defonce` forms that were edited, and that running would not mend. */
   readonly stuck = new Set<ProjectCell>();
   /** The definitions that are reached, but that are gone from the text. */
@@ -251,16 +253,21 @@ export class Plan {
     if (declarer && !state.hasRun(declarer)) this.add(declarer, 'has not run');
   }
 
+  private addCompanion(cell: ProjectCell, reason: string): void {
+    if (!this.runs.has(cell)) this.companions.add(cell);
+    this.add(cell, reason);
+  }
+
   private addCompanions(): void {
     const { state, runs } = this;
     const compiled = [...runs.keys()].filter(({ code }) => code.provides.length > 0);
     for (const file of new Set(compiled.map((cell) => cell.file))) {
       const own = compiled.filter((cell) => cell.file === file);
       for (const cell of switchesFor(state, file, own))
-        this.add(cell, 'it sets how the forms below it are compiled');
+        this.addCompanion(cell, 'it sets how the forms below it are compiled');
       // One that never ran is not ours to run.
       for (const cell of amendmentsTo(state, file, own))
-        if (state.hasRun(cell)) this.add(cell, 'it alters a var that is defined anew');
+        if (state.hasRun(cell)) this.addCompanion(cell, 'it alters a var that is defined anew');
     }
   }
 
@@ -276,7 +283,7 @@ export class Plan {
       if (!runs) continue;
       const last = history.current(name) && rules.topLevel(name).findLast(({ file }) => file === runs.file);
       for (const cell of last ? [...wanted, last] : wanted)
-        if (cell.file === runs.file) this.add(cell, 'defined more than once');
+        if (cell.file === runs.file) this.addCompanion(cell, 'defined more than once');
     }
   }
 }

@@ -29,7 +29,8 @@ export class UpdateReport {
   /** Deleted, but not to be taken back, as the extension of a library's protocol is. */
   readonly irremovable = new Set<string>();
   private readonly ranIn: SourceFile[] = [];
-  private readonly warnings: string[] = [];
+  /** What the user should look at, a sentence each. */
+  readonly warnings: string[] = [];
   private stuck: readonly string[] = [];
   private deleted: readonly string[] = [];
   /** The forms that were kept for a reason that the user has not been told, and how many were kept in all. */

@@ -9,6 +9,7 @@ import type { Version } from '../history/history.ts';
 import { goalsToComplete, halfRunFilesRequiredBy } from '../planning/half-run.ts';
 import { findOutdated, heldFiles } from '../planning/outdated.ts';
 import { type Goal, Plan } from '../planning/plan.ts';
+import { firstStage } from '../planning/stages.ts';
 import { namespaceFile, sourceFolders } from '../project/source-folders.ts';
 import { findOldInstances } from '../repl/vars.ts';
 import type { ProjectCell } from '../workspace/project-index.ts';
@@ -48,6 +49,8 @@ export class Updater {
   async reach(aimOf: () => readonly Goal[] | Aim): Promise<boolean> {
     const last = await this.runPlans(aimOf);
     if (last) await this.finish(last);
+    // They may well be why it stopped.
+    else if (!this.runner.stop.aborted) await this.noteOldInstances().catch(() => undefined);
     return last !== undefined;
   }
 
@@ -127,7 +130,10 @@ export class Updater {
         this.completing.add(halfRun);
         if (!(await this.runPlans(() => goalsToComplete(state, halfRun)))) break;
         state.noteWhole(halfRun);
-      } else if (!(await this.run(cells, (cell) => plan.runs.get(cell) ?? '', testing))) break;
+      } else {
+        const stage = await state.ask(() => firstStage(state, plan, cells));
+        if (!(await this.run(stage, (cell) => plan.runs.get(cell) ?? '', testing))) break;
+      }
     }
     return undefined;
   }
@@ -224,7 +230,7 @@ export class Updater {
   /** Notes in what the REPL still differs from the text, or from what the user had set up in it. */
   private async finish(plan: Plan): Promise<void> {
     const { report, instrumented } = this;
-    const { survey, evaluator, history } = this.runner.state;
+    const { survey, history } = this.runner.state;
     report.noteLeft(plan);
     if (instrumented.size > 0) {
       await survey.ask([
@@ -232,8 +238,13 @@ export class Updater {
       ]);
       report.noteUninstrumented([...instrumented].filter((name) => !survey.has(name, 'instrumented')));
     }
-    if (this.hasRemadeTypes && evaluator.runtime)
-      report.noteOldInstances(await findOldInstances(evaluator.runtime, await this.stateHolders()));
+    await this.noteOldInstances();
+  }
+
+  private async noteOldInstances(): Promise<void> {
+    const { runtime } = this.runner.state.evaluator;
+    if (this.hasRemadeTypes && runtime)
+      this.report.noteOldInstances(await findOldInstances(runtime, await this.stateHolders()));
   }
 
   /** The vars that hold state by the REPL's word, and each `defonce`, whatever it holds. */

@@ -105,3 +105,16 @@ test('a reload that stops names the way out, and takes the disk over a hidden bu
   await nvim.type('\\rr');
   await nvim.says(/Stopped at d.clj:2: .*Divide by zero.*:CljReload!/s);
 });
+
+test('a reload that stops at kept instances of an old type names them', async () => {
+  const text = `(ns k)
+(defprotocol Named (title [x]))
+(defrecord Box [items] Named (title [_] "box"))
+(def box (->Box (atom [])))
+(def heading (title box))
+`;
+  const nvim = await onJvm({ 'k.clj': text });
+  await nvim.evaluates('\\eb', 5);
+  await nvim.type(':2s/))$/) (width [x]))/<CR>\\rr');
+  await nvim.says(/Stopped at line 5: .*Instances of the old Box are still in k\/box\..*:CljReload!/s);
+});

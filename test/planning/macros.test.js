@@ -281,3 +281,19 @@ test('a new macro runs before the file that requires it, though its template nam
   it.edit(B, 'a/twice', 'a/thrice');
   expect(await it.reload()).toBe('Ran 2 forms in a.clj and b.clj.');
 });
+
+test('a type that is run again though it was fresh has its instances made anew, before their users run', async () => {
+  const it = await ranAll([
+    '(defprotocol P (p [x]))',
+    '(defrecord R [] P (p [_] 7))',
+    '(def r (->R))',
+    '[(p r)]',
+  ]);
+  // The results are of a connection that is gone, and the next loads the file.
+  await it.repl.disconnect();
+  it.write(B, "(require 'm.a :reload)");
+  await it.run(B);
+  await it.run(A, '(def r');
+  expect(await it.stale(A)).not.toBe('Stopped.');
+  expect([it.shown(A, '[(p r'), it.staleLines(A)]).toEqual(['[7]', []]);
+});

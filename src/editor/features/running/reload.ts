@@ -81,6 +81,7 @@ async function update(
   ifStopped?: string,
 ) {
   let tell: (() => void) | undefined;
+  let whereStopped: string | undefined;
   const plan = async (runner: Runner) => {
     const updater = new Updater(runner);
     const { report } = updater;
@@ -89,9 +90,14 @@ async function update(
         call.editor[report.hasWarning ? 'warn' : 'say'](
           report.summary() || nothingToRun(runner, report.upToDate),
         );
+    else if (whereStopped)
+      call.editor.lua.warn([whereStopped, ...report.warnings, ifStopped].filter(Boolean).join('\n'));
     return tell !== undefined;
   };
-  await dispatch(call, [], { plan, ...(ifStopped && { ifStopped }) });
+  const stopped = (message: string) => {
+    whereStopped = message;
+  };
+  await dispatch(call, [], { plan, stopped });
   return tell;
 }
 
