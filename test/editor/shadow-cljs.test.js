@@ -133,6 +133,14 @@ test('a hot reload is a load only if the runtime took it', async () => {
   expect(await nvim.value('price/vat')).toBe('5');
 });
 
+test('a runtime that was dropped, as in a debugger, has missed the builds meanwhile', async () => {
+  const { nvim, save, shadow, runtime } = await project();
+  await nvim.evaluates('5G\\er');
+  await shadow.drop(runtime, () => save('src/app/price.cljc', PRICE.replace('vat 2', 'vat 3')));
+  await nvim.evaluates('\\er');
+  await nvim.sees(/=> 12 .*stale: price/);
+});
+
 test('the tick of a definition follows a hot reload', async () => {
   const main = MAIN.replace('\n(comment', '(def rate 1)\n(comment');
   const { nvim, save, shadow } = await project({ 'src/app/main.cljs': main });

@@ -21,6 +21,8 @@ export interface LoadNotice {
 export interface LoadedOutputs {
   readonly outputs: readonly string[];
   readonly reloads: 'clean' | 'all' | 'none';
+  /** How many ms ago the page or the process began, where it can tell. */
+  readonly age: number | null;
 }
 
 interface NotedFile extends Omit<LoadedFile, 'age'> {
@@ -82,16 +84,25 @@ export class Loads {
     this.present.add(ns);
   }
 
-  /** Notes what a runtime had before we came. It attached to its server at `since`, by that one's clock. */
-  noteEarlier({ files, failing }: CompilerSurvey, { outputs, reloads }: LoadedOutputs, since: number): void {
+  /**
+   * Notes what a runtime had before we came. It attached to its server at `since`, by that one's clock. That can
+   * be long after it began: one that was paused in a debugger is dropped, and misses the builds until it is back.
+   */
+  noteEarlier(
+    { files, failing, now }: CompilerSurvey,
+    { outputs, reloads, age }: LoadedOutputs,
+    since: number,
+  ): void {
+    const began = Math.min(since, now - (age ?? 0));
     const isClean = !files.some((file) => file.reloads && file.warns);
     const tookLastBuild = !failing && (reloads === 'all' || (reloads === 'clean' && isClean));
+    const hasLatest = ({ compiledAt, reloads }: CompiledFile) =>
+      (compiledAt ?? 0) <= began || ((compiledAt ?? 0) > since && tookLastBuild && reloads === true);
+
     const loaded = new Set(outputs);
     const noted = files
       .filter(({ output }) => loaded.has(output ?? ''))
-      .flatMap((file) =>
-        this.note(file, (file.compiledAt ?? 0) <= since || (tookLastBuild && file.reloads === true), false),
-      );
+      .flatMap((file) => this.note(file, hasLatest(file), false));
     this.noted.push(Promise.resolve(noted));
   }
 

@@ -198,12 +198,14 @@ export class ShadowSession implements RelayListener {
         await client.callEarly('relay/open', relay.id);
         loads.forgetSurvey();
         const survey = await loads.survey();
+        const surveyedAt = Date.now();
         shared.maps.outputFolder = survey.outputFolder ?? undefined;
         const loaded = await client.callEarly<LoadedOutputs>(
           'relay/loaded',
           survey.files.map(({ output }) => output),
         );
-        loads.noteEarlier(survey, loaded, this.ours?.since ?? 0);
+        const now = survey.now + Date.now() - surveyedAt;
+        loads.noteEarlier({ ...survey, now }, loaded, this.ours?.since ?? 0);
       },
     };
     const repl = new CompiledRepl(link, compiler, follower, { ...context, lifetime });

@@ -135,10 +135,12 @@
     (hooks/on-close! client #(let [at (.indexOf resets on-reset)] (when (>= at 0) (.splice resets at 1))))))
 
 (defn loaded
-  "Those of some output files that are loaded, and whether builds are: :clean ones, :all or :none."
+  "Those of some output files that are loaded, whether builds are (:clean ones, :all or :none), and how many ms
+  ago this page or process began."
   [outputs]
   (let [imported (unchecked-get js/globalThis "SHADOW_IMPORTED")]
     {:outputs (filterv #(if imported (unchecked-get imported %) (env/src-is-loaded? {:output-name %})) outputs)
+     :age (some->> (.-timeOrigin js/performance) (- (js/Date.now)))
      :reloads (cond (not env/autoload) :none env/ignore-warnings :all :else :clean)}))
 
 ;; Coming and going

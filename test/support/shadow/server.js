@@ -150,6 +150,16 @@ class ShadowCljs {
     return runtime;
   }
 
+  /** Drops a runtime that is paused, and takes it back under a new id after `meanwhile`. */
+  async drop(runtime, meanwhile) {
+    this.runtimes.delete(runtime.id);
+    this.broadcast(`:client-id ${runtime.id}, :op :notify, :event-op :client-disconnect`);
+    await meanwhile();
+    Object.assign(runtime, { id: ++this.lastId, since: new Date() });
+    this.runtimes.set(runtime.id, runtime);
+    this.broadcast(`${runtime.info}, :op :notify, :event-op :client-connect`);
+  }
+
   async stop(runtime) {
     runtime.child.kill('SIGKILL');
     await runtime.ended;
