@@ -15,6 +15,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildCharts, CHART_COPIES } from './build-charts.mjs';
 import { notices } from './notices.mjs';
+import { packRuntime } from './pack-runtime.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -35,7 +36,6 @@ const COPIES = {
   'clojure.wasm': 'node_modules/tree-sitter-clojure/tree-sitter-clojure_orchard.wasm',
   ...CHART_COPIES,
   'page.css': 'src/export/page.css',
-  ...filesIn(RUNTIME, 'runtime/'),
   ...filesIn(CLASSPATH, 'classpath/'),
 };
 
@@ -85,7 +85,12 @@ const digest = (file) => createHash('sha1').update(readFileSync(file)).digest('h
 async function buildInto(folder) {
   mkdirSync(folder, { recursive: true });
   for (const [name, source] of Object.entries(COPIES)) cpSync(source, `${folder}/${name}`);
-  const inputs = [...(await bundle(folder)), ...(await buildCharts(folder)), ...Object.values(COPIES)];
+  const [bundled, charts] = await Promise.all([
+    bundle(folder),
+    buildCharts(folder),
+    packRuntime(RUNTIME, folder),
+  ]);
+  const inputs = [...bundled, ...charts, ...Object.values({ ...COPIES, ...filesIn(RUNTIME, '') })];
   writeFileSync(`${folder}/NOTICES.txt`, notices(inputs));
 
   // src/outdated-build.ts compares these with the files on disk. Lua takes the file for the sign of a whole build.

@@ -13,6 +13,8 @@ type Blocks = readonly IndexedBlock<SourceFile>[];
 
 const keyOf = ({ scope, analysis }: Code): string => `${scope.ns} ${analysis.body}`;
 
+const PAUSE_MS = 50;
+
 const knownKeys = new WeakMap<Blocks, readonly string[]>();
 
 /** The top-level cells of some blocks that define no var by their text. */
@@ -37,6 +39,9 @@ export class FileHistory {
   hasRunAll = false;
   private latestLoad: Load | undefined;
   private inForce: { readonly order: string[]; readonly keys: Set<string> } | undefined;
+  /** The expression that ran last, while its place has not been looked for. */
+  private unplaced: { readonly key: string; readonly present: Blocks } | undefined;
+  private timer: NodeJS.Timeout | undefined;
 
   get load(): Load | undefined {
     return this.latestLoad;
@@ -55,19 +60,33 @@ export class FileHistory {
   loaded(load: Load): void {
     this.latestLoad = load;
     this.inForce = undefined;
+    this.unplaced = undefined;
   }
 
   isInForce(expression: Code): boolean {
+    this.place();
     return this.expressions().keys.has(keyOf(expression));
   }
 
   /** Notes that an expression has run. `present` are the file's blocks, or those that are no function. */
   ran(expression: Code, present: Blocks): void {
+    this.place();
+    this.unplaced = { key: keyOf(expression), present };
+    // Finding its place reads the file's other expressions, and its result should not wait for that.
+    this.timer ??= setTimeout(() => this.place(), PAUSE_MS).unref();
+    this.timer.refresh();
+  }
+
+  private place(): void {
+    if (this.unplaced) this.insert(this.unplaced.key, this.unplaced.present);
+    this.unplaced = undefined;
+  }
+
+  private insert(key: string, present: Blocks): void {
     const { order, keys } = this.expressions();
-    const key = keyOf(expression);
     if (keys.has(key)) return;
 
-    const written = expressionsIn(present);
+    const written = order.length > 0 ? expressionsIn(present) : [];
     const at = written.indexOf(key);
     const above = written.findLast((other, index) => index < at && keys.has(other));
     const from = at < 0 ? order.length : order.lastIndexOf(above ?? '') + 1;

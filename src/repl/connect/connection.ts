@@ -15,6 +15,7 @@ import type { Session } from '../evaluation.ts';
 import type { Evaluator } from '../evaluator.ts';
 import { nreplChannel } from '../runtime/channel.ts';
 import { RuntimeClient } from '../runtime/client.ts';
+import { bootstrap } from '../runtime/modules.ts';
 import { servedBy } from '../runtime/served.ts';
 import { type Address, describeAddress, dial } from '../transport/address.ts';
 import { type ConnectionContext, NreplClient } from '../transport/nrepl.ts';
@@ -127,7 +128,10 @@ export async function connect(
   // Before anything is sent, and on its own, since its failure is none of the server's.
   const withRuntime = (await setup.wantsRuntime?.(address)) ?? true;
   try {
-    const protocol = await lifetime.guard(probe(await redial(), limits.timeout));
+    const probing = lifetime.guard(probe(await redial(), limits.timeout));
+    // A JVM that has just started is slow to answer, which leaves time for this.
+    if (withRuntime) setImmediate(() => bootstrap('jvm'));
+    const protocol = await probing;
     const opening =
       protocol === 'nREPL'
         ? openNrepl(await redial(), redial, context)

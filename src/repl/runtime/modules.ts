@@ -1,11 +1,9 @@
 /**
- * Reads the Clojure of `src/runtime/`. Each file is a module, named after the file whatever its folder. They are
- * written as `clj-notebook.runtime.NAME`, and sent under a name with a hash of them all, so that editors of
- * different versions can share a server.
+ * The Clojure of `src/runtime/`, as pack.ts has packed it. Each file is a module, named after the file whatever its
+ * folder. They are written as `clj-notebook.runtime.NAME`, and sent under a name with a hash of them all, so that
+ * editors of different versions can share a server.
  */
-import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { distFile } from '../../dist.ts';
 import { quote } from '../../syntax/data.ts';
 import type { Runtime } from '../evaluation.ts';
@@ -13,39 +11,24 @@ import type { Runtime } from '../evaluation.ts';
 export type Platform = Runtime['platform'];
 export type ModuleSource = readonly [name: string, source: string];
 
-const WRITTEN_AS = 'clj-notebook.runtime';
-const FILE_TYPES: Readonly<Record<Platform, readonly string[]>> = {
-  jvm: ['clj', 'cljc'],
-  bb: ['cljc', 'clj'],
-  nbb: ['cljs', 'cljc'],
-  compiled: ['compiled.cljs', 'cljs', 'cljc'],
-};
+/** The source of each module, by its name. */
+export type Modules = Readonly<Record<string, string>>;
+
 /** A string constant of the JVM holds 65,535 bytes, and a character can take three. */
 const LONGEST_PIECE = 20_000;
 
-let library: { files: Map<string, string>; prefix: string } | undefined;
+const packed = new Map<string, unknown>();
 
-function read() {
-  if (library) return library;
-  const folder = dirname(distFile('runtime/core.cljc'));
-  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((path) =>
-    /\.clj[cs]?$/.test(path),
-  );
-  const files = new Map(
-    paths.sort().map((path) => [basename(path), readFileSync(join(folder, path), 'utf8')]),
-  );
-  const hash = createHash('sha1')
-    .update([...files].join())
-    .digest('hex');
-  library = { files, prefix: `${WRITTEN_AS}-${hash.slice(0, 8)}` };
-  return library;
+function read<T>(name: Platform | 'prefix'): T {
+  if (!packed.has(name)) packed.set(name, JSON.parse(readFileSync(distFile(`runtime/${name}.json`), 'utf8')));
+  return packed.get(name) as T;
 }
 
 /** The name on the server of `module/var`, or of a module's namespace. */
-export const qualified = (name: string): string => `${read().prefix}.${name}`;
+export const qualified = (name: string): string => `${read<string>('prefix')}.${name}`;
 
-/** The text of a file that is no module, but one expression. */
-export const program = (name: string): string => read().files.get(name) ?? '';
+/** The text of a file for the JVM that is no module, but one expression. */
+export const program = (file: string): string => read<Modules>('jvm')[file.replace(/\.clj$/, '')] ?? '';
 
 /** Compiles code of ours where no name of the user's can shadow one in it. */
 export const inCore = (code: string): string =>
@@ -53,16 +36,13 @@ export const inCore = (code: string): string =>
 
 /** A module after those that it names, without the ones that are `loaded`. */
 export function sourcesOf(module: string, platform: Platform, loaded: ReadonlySet<string>): ModuleSource[] {
-  const { files, prefix } = read();
   const seen = new Set(loaded);
   const visit = (name: string): ModuleSource[] => {
-    const text = FILE_TYPES[platform].map((type) => files.get(`${name}.${type}`)).find(Boolean);
+    const text = read<Modules>(platform)[name];
     if (text === undefined || seen.has(name)) return [];
     seen.add(name);
-    const needs = [...text.matchAll(/clj-notebook\.runtime\.([a-z\d-]+)/g)].flatMap(([, other = '']) =>
-      visit(other),
-    );
-    return [...needs, [name, text.replaceAll(WRITTEN_AS, prefix)]];
+    const named = text.matchAll(/clj-notebook\.runtime-\w+\.([a-z\d-]+)/g);
+    return [...[...named].flatMap(([, other = '']) => visit(other)), [name, text]];
   };
   return visit(module);
 }
@@ -100,8 +80,15 @@ const withoutMacroSpecs = (code: string): string =>
          (.setDynamic check dynamic?)
          (try ${code} (finally (clojure.core/pop-thread-bindings))))))`;
 
+const bootstraps: Partial<Record<Platform, string>> = {};
+
 /** Code that loads `batch` and all that it needs, unless the server has them. The core loads any other module. */
 export function bootstrap(platform: Platform): string {
+  bootstraps[platform] ??= bootstrapCode(platform);
+  return bootstraps[platform];
+}
+
+function bootstrapCode(platform: Platform): string {
   // There the editor has each module compiled, before the first request.
   if (platform === 'compiled') return 'nil';
   const sources = sourcesOf('batch', platform, new Set());

@@ -147,7 +147,8 @@
     (hooks/replace-root! client #'load-file #(watching-load-file client %))
     (add-watch libs (:id client) (fn [_ _ _ _] (declared! client)))
     (hooks/on-close! client #(remove-watch libs (:id client)))
-    (run! #(note! client % (assoc (earlier-source %) :earlier true) started) (filter find-ns @libs))))
+    (run! #(note! client % (assoc (earlier-source %) :earlier true) started)
+          (filter #(and (find-ns %) (not (.startsWith (str %) "clj-notebook."))) @libs))))
 
 (defn take-loaded!
   "The files that were loaded since the last call."
