@@ -48,7 +48,7 @@
   [form run]
   #?(:cljs run
      :default (let [ns (when (and (seq? form) (= 'ns (first form)) (symbol? (second form))) (find-ns (second form)))
-                    fixtures (select-keys (meta ns) [:clojure.test/once-fixtures :clojure.test/each-fixtures])]
+                    fixtures (some-> ns meta (select-keys [:clojure.test/once-fixtures :clojure.test/each-fixtures]))]
                 (if (seq fixtures)
                   #(try (run) (finally (alter-meta! ns (partial merge fixtures))))
                   run))))
