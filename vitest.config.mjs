@@ -19,7 +19,11 @@ export default defineConfig({
   test: {
     include: QUICK ? quickTests() : ['test/**/*.test.js'],
     exclude: process.env.CLOJURE_JARS ? [] : [OFFICIAL_TOOLS],
-    setupFiles: ['test/support/seed.js', ...(QUICK ? ['test/support/no-sockets.js'] : [])],
+    setupFiles: [
+      'test/support/seed.js',
+      'test/support/certificates.js',
+      ...(QUICK ? ['test/support/no-sockets.js'] : []),
+    ],
     testTimeout: 120_000,
     hookTimeout: 90_000,
     maxWorkers: 2,

@@ -9,6 +9,8 @@ const { values, positionals } = parseArgs({ options: { only: { type: 'string' } 
 buildPlugin();
 findNeovim();
 needPackages('clojure', 'libnrepl-clojure');
+// Few users have this set, and it adds 60 ms to each start of Node.
+delete process.env.NODE_EXTRA_CA_CERTS;
 const [rig, evaluation, editing, { charts }, { faults }, { conjureProblem }] = await Promise.all(
   ['rig', 'evaluation', 'editing', 'charts', 'faults', 'conjure'].map((name) => import(`./${name}.mjs`)),
 );

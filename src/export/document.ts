@@ -9,7 +9,7 @@ import { readMarkdown } from '../prose/markdown.ts';
 import { textIn } from '../prose/nodes.ts';
 import { proseOf } from '../prose/outline.ts';
 import { References } from '../prose/references.ts';
-import type { RichValue } from '../repl/runtime/rich-value.ts';
+import type { RichValue } from '../repl/values/rich-value.ts';
 import type { LiveNotebook } from '../results/live-notebook.ts';
 import type { RichBlock } from '../rich/block.ts';
 import { clayTitle } from '../rich/clay.ts';

@@ -3,7 +3,7 @@
  * source, so it also holds for cells that have not run.
  */
 import type { Cell } from '../cells/cell.ts';
-import type { RichValue } from '../repl/runtime/rich-value.ts';
+import type { RichValue } from '../repl/values/rich-value.ts';
 import { metadataOf } from '../rich/clay.ts';
 import { entries, field } from '../syntax/data.ts';
 import { descendants, type Form, head, read } from '../syntax/form.ts';

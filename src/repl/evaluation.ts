@@ -1,6 +1,6 @@
 /** The terms of one evaluation, whatever the server: what is asked, what can come back, and who hears it. */
 import type { Lifetime } from './lifetime.ts';
-import type { RichValue } from './runtime/rich-value.ts';
+import type { RichValue } from './values/rich-value.ts';
 
 /** One form to evaluate. `line` and `column` are 1-based. */
 export interface EvalRequest {

@@ -4,7 +4,7 @@
  */
 import type { Root } from 'hast';
 import type { Nodes, RootContent } from 'mdast';
-import type { Printed } from '../repl/runtime/rich-value.ts';
+import type { Printed } from '../repl/values/rich-value.ts';
 import type { Figure } from './charts/figure.ts';
 
 export type RichBlock = { readonly caption?: string | undefined } & (

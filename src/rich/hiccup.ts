@@ -1,5 +1,5 @@
 /** Writes Hiccup as HTML, so that both are read by one parser, as a browser would. Its strings stay text. */
-import type { HiccupElement, HiccupNode, RichValue } from '../repl/runtime/rich-value.ts';
+import type { HiccupElement, HiccupNode, RichValue } from '../repl/values/rich-value.ts';
 import { embeddedAddress } from './block.ts';
 
 const NAME = /^[a-z][\w:.-]*$/i;

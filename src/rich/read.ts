@@ -1,7 +1,7 @@
 /** Turns what the REPL says of a marked value into blocks. The HTML libraries load when one first needs them. */
 import type { Nodes, RootContent } from 'mdast';
 import { count, messageOf } from '../problem.ts';
-import type { HiccupNode, RichValue, TableCell } from '../repl/runtime/rich-value.ts';
+import type { HiccupNode, RichValue, TableCell } from '../repl/values/rich-value.ts';
 import { embeddedAddress, HIDDEN, type Markup, type RichBlock } from './block.ts';
 import { PAGE_WIDTH } from './charts/length.ts';
 import { omissionsOf } from './charts/omissions.ts';

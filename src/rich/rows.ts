@@ -5,7 +5,7 @@ import { abridge, flat, layOut } from '../present/values/layout.ts';
 import { shownShapeOf } from '../present/values/shape.ts';
 import { firstLines, hiddenCount } from '../present/values/value.ts';
 import { count } from '../problem.ts';
-import type { Printed } from '../repl/runtime/rich-value.ts';
+import type { Printed } from '../repl/values/rich-value.ts';
 import {
   figuresIn,
   type Group,

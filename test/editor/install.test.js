@@ -23,6 +23,7 @@ const env = {
       ([name]) => !/^npm_(package|lifecycle|config_local_prefix)|^NODE_ENV$/.test(name),
     ),
   ),
+  ...(process.env.NPM_CERTIFICATES && { NODE_EXTRA_CA_CERTS: process.env.NPM_CERTIFICATES }),
   CC: 'false',
   CXX: 'false',
   npm_config_prefer_offline: 'true',

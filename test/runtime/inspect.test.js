@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { liveSections } from '../../src/present/inspector/live-sections.ts';
 import { plainText } from '../../src/present/line.ts';
-import { openView, placeOf, printWhole, releaseView, reopenView } from '../../src/repl/runtime/live-value.ts';
+import { openView, placeOf, printWhole, releaseView, reopenView } from '../../src/repl/values/live-value.ts';
 import { everyRuntime } from '../support/runtimes.js';
 
 const textOf = (view) =>

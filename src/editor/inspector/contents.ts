@@ -22,7 +22,7 @@ import {
   releaseView,
   reopenView,
   subjectOf,
-} from '../../repl/runtime/live-value.ts';
+} from '../../repl/values/live-value.ts';
 import { CUT } from '../../syntax/data.ts';
 import { descendants } from '../../syntax/form.ts';
 import { richLines } from '../paint/rich-results.ts';

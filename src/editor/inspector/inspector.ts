@@ -6,7 +6,7 @@ import { breadcrumb } from '../../present/inspector/inspection.ts';
 import type { Section, SectionPart } from '../../present/inspector/sections.ts';
 import { plainText } from '../../present/line.ts';
 import { Problem } from '../../problem.ts';
-import { callGetters } from '../../repl/runtime/live-value.ts';
+import { callGetters } from '../../repl/values/live-value.ts';
 import { type BytePosition, fromBytes } from '../../syntax/position.ts';
 import type { Editor } from '../editor.ts';
 import type { Page, PageEvent, Spot, Writing } from '../page.ts';

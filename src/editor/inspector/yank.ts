@@ -3,7 +3,7 @@
 import { isElided } from '../../editing/write-value.ts';
 import type { SectionPart } from '../../present/inspector/sections.ts';
 import { count, messageOf, Problem } from '../../problem.ts';
-import { printWhole } from '../../repl/runtime/live-value.ts';
+import { printWhole } from '../../repl/values/live-value.ts';
 import { CUT } from '../../syntax/data.ts';
 import type { Effect } from '../command.ts';
 import type { Lua } from '../lua.ts';

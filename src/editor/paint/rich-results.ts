@@ -6,7 +6,7 @@ import { hiddenCount } from '../../present/values/value.ts';
 import { count } from '../../problem.ts';
 import { readMarkdown } from '../../prose/markdown.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
-import type { RichValue } from '../../repl/runtime/rich-value.ts';
+import type { RichValue } from '../../repl/values/rich-value.ts';
 import { figuresIn, type RichBlock } from '../../rich/block.ts';
 import type { DrawFigure, Figure } from '../../rich/charts/figure.ts';
 import { describeFigure } from '../../rich/charts/picture.ts';

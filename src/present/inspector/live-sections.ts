@@ -1,7 +1,7 @@
 /** The inspector's sections for a live value: what it is, its data, its fields and getters, and its metadata. */
 import { count, withCommas } from '../../problem.ts';
-import type { LivePlace, LiveView, NamedTree, PageRange, RootedTree } from '../../repl/runtime/live-value.ts';
-import { readTree } from '../../repl/runtime/tree.ts';
+import type { LivePlace, LiveView, NamedTree, PageRange, RootedTree } from '../../repl/values/live-value.ts';
+import { readTree } from '../../repl/values/tree.ts';
 import type { Form } from '../../syntax/form.ts';
 import { cut, harmless, type Line, pad, textWidth } from '../line.ts';
 import { abridge } from '../values/layout.ts';

@@ -4,8 +4,8 @@
  */
 import { count } from '../../problem.ts';
 import type { PrintedValue } from '../../repl/evaluation.ts';
-import type { LivePlace } from '../../repl/runtime/live-value.ts';
-import { isPrintedObject } from '../../repl/runtime/tree.ts';
+import type { LivePlace } from '../../repl/values/live-value.ts';
+import { isPrintedObject } from '../../repl/values/tree.ts';
 import { CUT, untagged } from '../../syntax/data.ts';
 import { type Form, isAtom, isCollection } from '../../syntax/form.ts';
 import type { Position } from '../../syntax/position.ts';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dataSection } from '../../../src/present/inspector/sections.ts';
 import { plainText } from '../../../src/present/line.ts';
-import { readTree } from '../../../src/repl/runtime/tree.ts';
+import { readTree } from '../../../src/repl/values/tree.ts';
 
 /** Trees as the REPL sends them, with tokens that would not read back, and one `:goal` to look for. */
 const { tree } = fc.letrec((tie) => ({
