@@ -219,7 +219,7 @@ describe('on the JVM only', () => {
     await nvim.type('<C-e>oss 1 <Cmd>lua vim.lsp.buf.signature_help()<CR>');
     await nvim.sees('(gross net rate)');
     await nvim.type('<Esc>\\vt');
-    await nvim.says('needs the runtime');
+    await nvim.says('Listing taps needs the runtime');
     await nvim.value('(+ 40 2)');
     expect((await nvim.evaluates('\\v1')).value).toBe('42');
   });
