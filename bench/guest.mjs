@@ -1,10 +1,9 @@
-// What we cost a server that we are a guest on, and what a distant one costs us. It also runs alone: node bench/guest.mjs
+// What we cost a server that we are a guest on, and what a distant one costs us.
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { fileURLToPath } from 'node:url';
 import { startNrepl } from '../scripts/jvm.mjs';
 import { startLink } from '../scripts/link.mjs';
-import { buildPlugin, findNeovim, needPackages } from '../scripts/setup.mjs';
+import { edit, median, sample, scratch, sleep, untilShown } from './rig.mjs';
 
 const ROUND_TRIP_MS = 50;
 
@@ -37,7 +36,6 @@ async function evaluateBare(port, code) {
 
 /** Prints two tables. It starts a server of its own, since it changes that server's streams. */
 export async function guest(contender, { table, row, ms }) {
-  const { edit, median, sample, scratch, sleep, untilShown } = await import('./rig.mjs');
   const server = await startNrepl();
   const [near, far] = [
     await startLink(server.port),
@@ -93,13 +91,4 @@ export async function guest(contender, { table, row, ms }) {
     far.drop();
     await server.stop();
   }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  buildPlugin();
-  findNeovim();
-  needPackages('clojure', 'libnrepl-clojure');
-  const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-  const table = (...names) => console.log(`\n| ${names.join(' | ')} |\n|${' --- |'.repeat(names.length)}`);
-  await guest({ args: [] }, { table, row, ms: (time) => `${time.toFixed(1)} ms` });
 }
