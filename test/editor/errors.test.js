@@ -32,12 +32,13 @@ describe.each(repls)('on %s', (_, open, jvm) => {
     await diagnostics(nvim).toEqual([]);
   });
 
-  test.runIf(jvm)('a frame with no line is listed by its file alone', async () => {
-    const nvim = await open('(System/arraycopy nil 0 nil 0 1)');
-    await nvim.evaluates('G\\er');
-    await nvim.type(':CljTrace!<CR>');
-    await nvim.sees(/System.arraycopy \(System\.java\)/);
-  });
+  if (jvm)
+    test('a frame with no line is listed by its file alone', async () => {
+      const nvim = await open('(System/arraycopy nil 0 nil 0 1)');
+      await nvim.evaluates('G\\er');
+      await nvim.type(':CljTrace!<CR>');
+      await nvim.sees(/System.arraycopy \(System\.java\)/);
+    });
 
   test('the exceptions around the root cause follow it, and a tap shows under its cell', async () => {
     const nvim = await open(
