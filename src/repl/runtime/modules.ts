@@ -17,11 +17,15 @@ export type Modules = Readonly<Record<string, string>>;
 /** A string constant of the JVM holds 65,535 bytes, and a character can take three. */
 const LONGEST_PIECE = 20_000;
 
-const packed = new Map<string, unknown>();
+const PARTS = ['prefix', 'jvm', 'bb', 'nbb', 'compiled'] as const;
+let files: Map<string, Buffer> | undefined;
+const parsed = new Map<string, unknown>();
 
-function read<T>(name: Platform | 'prefix'): T {
-  if (!packed.has(name)) packed.set(name, JSON.parse(readFileSync(distFile(`runtime/${name}.json`), 'utf8')));
-  return packed.get(name) as T;
+function read<T>(name: (typeof PARTS)[number]): T {
+  // All at once, since a new build may take their place while we run.
+  files ??= new Map(PARTS.map((part) => [part, readFileSync(distFile(`runtime/${part}.json`))]));
+  if (!parsed.has(name)) parsed.set(name, JSON.parse(String(files.get(name))));
+  return parsed.get(name) as T;
 }
 
 /** The name on the server of `module/var`, or of a module's namespace. */
