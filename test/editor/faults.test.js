@@ -24,7 +24,7 @@ describe.each(repls)('on %s', (_, open) => {
   });
 
   test('a 100 MB value', async () => {
-    const nvim = await open('(apply str (repeat 1000 (apply str (repeat 100000 "x"))))');
+    const nvim = await open('(->> (apply str (repeat 100000 "x"))\n  (repeat 1000)\n  (apply str))');
     await nvim.evaluates('\\er');
     await nvim.sees(/=> over [\d,]+ characters.*\n│ "x+[\s\S]*over [\d,]+ more lines/);
     expect(await nvim.value('(+ 1 2)')).toBe('3');

@@ -38,6 +38,8 @@ export async function ends(nvim, keys, message) {
   await nvim.type(keys);
   await expect.poll(async () => (await nvim.call('execute', 'messages')).split('\n').at(-1)).toEqual(message);
   if (typeof message === 'string') await nvim.sees(message);
+  // The run's last `CljEvalDone` comes with the status, which may be after the message.
+  await expect.poll(() => nvim.lua("return require('clj-notebook').status()")).not.toContain('running');
 }
 
 /** A maker of projects, for the tests of one file. */

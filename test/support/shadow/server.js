@@ -2,7 +2,7 @@
 // Its nREPL is a real JVM, and its JS runtimes are real nbb, so the plugin's own Clojure runs on both sides.
 // It compiles nothing: a few words, such as `typo`, stand for what the compiler would object to.
 import { fork } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -90,6 +90,8 @@ class ShadowCljs {
   constructor(jvm, root, entries) {
     Object.assign(this, { jvm, root, entries });
     this.compile(entries);
+    // A runtime starts a while after its build. Within the link's delay, the plugin cannot tell which came first.
+    for (const output of Object.values(this.outputs)) output.at -= 10_000;
   }
 
   /** Compiles namespaces and what they require, and gives their output names in order. */
@@ -214,14 +216,17 @@ class ShadowCljs {
       ({ text, at, ns }) => `{:source ${quote(text)} :compiled-at ${at} :warnings [${warningsOf(text, ns)}]}`,
     );
     const inBuild = Object.keys(this.outputs).map(quote).join(' ');
+    // The JVM may be reading the state for another editor, so the new one takes its place only when it is whole.
+    const path = join(this.jvm.cwd, 'worker.edn');
     writeFileSync(
-      join(this.jvm.cwd, 'worker.edn'),
+      `${path}.new`,
       `{:watched #{${this.watched ? ':app' : ''}} ${this.failing ? ':failure-data {}' : ''} :last-build-sources [${inBuild}]
         :macro-file ${quote(join(this.root, 'src/app/macros.clj'))}
         :build-state {:sources {${sources}} :output {${outputs}}
                       :sym->id {${known.map(([ns]) => `${ns} 1`).join(' ')}}
                       :compiler-env {:cljs.analyzer/namespaces {${known.flat().join(' ')}}}}}`,
     );
+    renameSync(`${path}.new`, path);
   }
 
   compileForm(code, ns, file) {
