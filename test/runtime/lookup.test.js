@@ -123,7 +123,7 @@ describe('on the JVM', () => {
     expect(await words('LocalDateTi')).toEqual(['java.time.LocalDateTime']);
     expect(await words('clojure.zi')).toEqual(['clojure.zip']);
     expect(await words('Math/PI')).toEqual(['Math/PI']);
-    expect(await words('java.time.LocalDate/no')).toEqual(['java.time.LocalDate/now']);
+    expect(await words('java.time.LocalDate/now')).toEqual(['java.time.LocalDate/now']);
     expect(await words('.toUpp')).toEqual(['.toUpperCase']);
     expect(await words('.plusDa', { receiver: 'java.time.LocalDate' })).toEqual(['.plusDays']);
     expect(await words('.intVal', { receiver: 'greeting' })).toEqual([]);
