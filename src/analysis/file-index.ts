@@ -39,14 +39,15 @@ function namesOf({ analysis, scope, provides, additions }: Code): string[] {
   return [...provides, ...declared, ...additions.flatMap(({ to }) => to)];
 }
 
-/** The blocks that edits have removed and added. Those at both ends are mostly the same, and are skipped. */
-function difference(before: readonly Block[], after: readonly Block[]): { gone: Set<Block>; fresh: Block[] } {
+/** The blocks that edits have removed and added, and how many at the `head` and the `tail` are as they were. */
+function difference(before: readonly Block[], after: readonly Block[]) {
   const most = Math.min(before.length, after.length);
   let [head, tail] = [0, 0];
   while (head < most && before[head] === after[head]) head++;
   while (head + tail < most && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
   const gone = new Set(before.slice(head, before.length - tail));
-  return { fresh: after.slice(head, after.length - tail).filter((block) => !gone.delete(block)), gone };
+  const fresh = after.slice(head, after.length - tail).filter((block) => !gone.delete(block));
+  return { fresh, gone, head, tail };
 }
 
 /** What a file gets from others. */
@@ -68,6 +69,8 @@ export class FileIndex<File> {
   private indexed: readonly Block[] = [];
   private knownNonFunctions: readonly IndexedBlock<File>[] | undefined;
   private importing: readonly Block[] = [];
+  /** In file order. An edit makes a new list. */
+  blocks: readonly IndexedBlock<File>[] = [];
   /** The cells with a `require` or its like, which no `ns` form is among. */
   importers: readonly IndexedCell<File>[] = [];
 
@@ -75,11 +78,6 @@ export class FileIndex<File> {
     private readonly file: File,
     private readonly analyses: AnalysisCache,
   ) {}
-
-  /** In file order. */
-  get blocks(): IndexedBlock<File>[] {
-    return this.indexed.flatMap((block) => this.parts.get(block) ?? []);
-  }
 
   /** The blocks that are not just a function or a test, which are the fewer. */
   get nonFunctions(): readonly IndexedBlock<File>[] {
@@ -116,7 +114,7 @@ export class FileIndex<File> {
   /** Follows the text, and returns the names whose cells have changed. If it runs out of time, nothing has. */
   update(notebook: Notebook, around: Surroundings): string[] {
     if (this.indexed.length === 0) beforeCostlyStep();
-    const { gone, fresh } = difference(this.indexed, notebook.blocks);
+    const { gone, fresh, head, tail } = difference(this.indexed, notebook.blocks);
     const nsOf = (declaration: Cell | undefined) => declaration?.traits.declares?.name ?? around.defaultNs;
     const importingBlocks = this.importing
       .filter((block) => !gone.has(block))
@@ -159,6 +157,7 @@ export class FileIndex<File> {
     const added = (isSame ? fresh : notebook.blocks).map(index);
 
     const changed = this.replace(isSame ? [...gone] : this.indexed, added);
+    this.blocks = isSame ? this.blocksAfterEdit(notebook.blocks, head, tail) : added;
     this.indexed = notebook.blocks;
     this.importing = importingBlocks;
     this.knownNonFunctions = undefined;
@@ -169,6 +168,12 @@ export class FileIndex<File> {
       .flatMap((cell) => this.find(cell) ?? [])
       .filter(({ code }) => code.analysis.imports);
     return changed;
+  }
+
+  /** Keeps both ends of the list, since looking up each block of a long file would hold up a result. */
+  private blocksAfterEdit(blocks: readonly Block[], head: number, tail: number): IndexedBlock<File>[] {
+    const between = blocks.slice(head, blocks.length - tail).flatMap((block) => this.parts.get(block) ?? []);
+    return this.blocks.slice(0, head).concat(between, this.blocks.slice(this.blocks.length - tail));
   }
 
   private readScopes(cells: readonly Cell[], nsOf: (cell: Cell) => string, around: Surroundings) {

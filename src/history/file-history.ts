@@ -5,6 +5,7 @@
  */
 import type { Code } from '../analysis/code.ts';
 import type { IndexedBlock } from '../analysis/file-index.ts';
+import { beforeCostlyStep, inSlices } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import type { SourceFile } from '../workspace/source-file.ts';
 import type { Load } from './load.ts';
@@ -15,16 +16,26 @@ const keyOf = ({ scope, analysis }: Code): string => `${scope.ns} ${analysis.bod
 
 const PAUSE_MS = 50;
 
-const knownKeys = new WeakMap<Blocks, readonly string[]>();
+/** For each block, and each list of them. */
+const knownKeys = new WeakMap<Blocks[number] | Blocks, readonly string[]>();
+
+function expressionsOf(part: Blocks[number]): readonly string[] {
+  let keys = knownKeys.get(part);
+  if (keys) return keys;
+  keys = part
+    .cells()
+    .filter(({ cell, code }) => cell.loaded && code.analysis.defines.length === 0)
+    .map(({ code }) => keyOf(code));
+  knownKeys.set(part, keys);
+  return keys;
+}
 
 /** The top-level cells of some blocks that define no var by their text. */
 function expressionsIn(blocks: Blocks): readonly string[] {
-  const keys =
-    knownKeys.get(blocks) ??
-    blocks
-      .flatMap((part) => (part.isDefinition ? [] : part.cells()))
-      .filter(({ cell, code }) => cell.loaded && code.analysis.defines.length === 0)
-      .map(({ code }) => keyOf(code));
+  const known = knownKeys.get(blocks);
+  if (known) return known;
+  const keys: string[] = [];
+  for (const part of blocks) if (!part.isDefinition && !part.isFunction) keys.push(...expressionsOf(part));
   knownKeys.set(blocks, keys);
   return keys;
 }
@@ -39,8 +50,8 @@ export class FileHistory {
   hasRunAll = false;
   private latestLoad: Load | undefined;
   private inForce: { readonly order: string[]; readonly keys: Set<string> } | undefined;
-  /** The expression that ran last, while its place has not been looked for. */
-  private unplaced: { readonly key: string; readonly present: Blocks } | undefined;
+  /** The expressions that have run, in order, and whose places have not been looked for yet. */
+  private unplaced: { readonly key: string; readonly present: Blocks }[] = [];
   private timer: NodeJS.Timeout | undefined;
 
   get load(): Load | undefined {
@@ -60,7 +71,7 @@ export class FileHistory {
   loaded(load: Load): void {
     this.latestLoad = load;
     this.inForce = undefined;
-    this.unplaced = undefined;
+    this.unplaced = [];
   }
 
   isInForce(expression: Code): boolean {
@@ -68,18 +79,20 @@ export class FileHistory {
     return this.expressions().keys.has(keyOf(expression));
   }
 
-  /** Notes that an expression has run. `present` are the file's blocks, or those that are no function. */
+  /** Notes that an expression has run. `present` are the file's blocks. */
   ran(expression: Code, present: Blocks): void {
-    this.place();
-    this.unplaced = { key: keyOf(expression), present };
+    this.unplaced.push({ key: keyOf(expression), present });
     // Finding its place reads the file's other expressions, and its result should not wait for that.
-    this.timer ??= setTimeout(() => this.place(), PAUSE_MS).unref();
+    this.timer ??= setTimeout(() => void inSlices(() => this.place()), PAUSE_MS).unref();
     this.timer.refresh();
   }
 
   private place(): void {
-    if (this.unplaced) this.insert(this.unplaced.key, this.unplaced.present);
-    this.unplaced = undefined;
+    for (let [next] = this.unplaced; next; [next] = this.unplaced) {
+      beforeCostlyStep();
+      this.insert(next.key, next.present);
+      this.unplaced.shift();
+    }
   }
 
   private insert(key: string, present: Blocks): void {

@@ -158,7 +158,7 @@ export class ReplState {
     const ofFile = this.history.ofFile(file);
     if (!version.unseen && (origin === 'top' || kind === 'import')) {
       ofFile.hasRunSome = true;
-      if (defines.length === 0) ofFile.ran(code, this.index.of(file).nonFunctions);
+      if (defines.length === 0) ofFile.ran(code, this.index.of(file).blocks);
     }
     if (kind === 'import') this.lastImports.set(code.scope.ns, clock);
     const [first] = code.provides;
