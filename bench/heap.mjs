@@ -60,8 +60,8 @@ async function lasting(contender, code, count) {
 export async function* longSessions(contender) {
   const cases = [
     ['20,000 evaluations of a `defn`', '(defn f [x] (inc x))', 20_000],
-    ['10,000 of an array of 1 MB', '(byte-array 1000000)', 10_000],
-    // Fewer, since each of these is printed whole, which takes ten times as long.
+    // Fewer, since these take long to print.
+    ['1,000 of an array of 1 MB', '(byte-array 1000000)', 1000],
     ['1,000 of a string of 1 MB', '(.repeat "x" 1000000)', 1000],
   ];
   for (const [name, code, count] of cases) yield { name, ...(await lasting(contender, code, count)) };

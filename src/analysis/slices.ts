@@ -22,30 +22,29 @@ export function beforeCostlyStep(): void {
   if (now > slice.ends) throw OUT_OF_TIME;
 }
 
-/** Runs `work` for one slice. It may throw `OutOfTime`. */
-export function inOneSlice<T>(work: () => T): T {
+function within<T>(inner: typeof slice, work: () => T): T {
   const outer = slice;
-  slice = { started: performance.now() };
+  slice = inner;
   try {
     return work();
   } finally {
     slice = outer;
   }
 }
+
+/** Runs `work` for one slice. It may throw `OutOfTime`. */
+export const inOneSlice = <T>(work: () => T): T => within({ started: performance.now() }, work);
+
+/** Runs `work` on what is cached. Its first costly step throws `OutOfTime`. */
+export const fromCaches = <T>(work: () => T): T => within({ started: 0, ends: 0 }, work);
 
 /** Runs work that must not be left half done, however long it takes. */
-export function unsliced<T>(work: () => T): T {
-  const outer = slice;
-  slice = undefined;
-  try {
-    return work();
-  } finally {
-    slice = outer;
-  }
-}
+export const unsliced = <T>(work: () => T): T => within(undefined, work);
 
-/** Starts `work` again and again, leaving room for other events, until it gets through. */
-export async function inSlices<T>(work: () => T): Promise<T> {
+/** The work that the screen is waiting for. */
+const urgent = new Set<Promise<unknown>>();
+
+async function repeat<T>(work: () => T, givesWay: boolean): Promise<T> {
   for (;;) {
     try {
       return inOneSlice(work);
@@ -53,5 +52,16 @@ export async function inSlices<T>(work: () => T): Promise<T> {
       if (!(error instanceof OutOfTime)) throw error;
     }
     await nextTurn();
+    if (givesWay) await Promise.allSettled(urgent);
   }
+}
+
+/** Starts `work` again and again, leaving room for other events, until it gets through. */
+export const inSlices = <T>(work: () => T): Promise<T> => repeat(work, true);
+
+/** As `inSlices`, and other work that needs more than one slice waits for it. */
+export function inSlicesFirst<T>(work: () => T): Promise<T> {
+  const done = repeat(work, false).finally(() => urgent.delete(done));
+  urgent.add(done);
+  return done;
 }

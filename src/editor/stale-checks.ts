@@ -3,7 +3,7 @@
  * them. So a frame checks for a few ms, and the checks that it could not finish go on in the background,
  * those in view first.
  */
-import { inOneSlice, inSlices } from '../analysis/slices.ts';
+import { fromCaches, inOneSlice, inSlices, inSlicesFirst } from '../analysis/slices.ts';
 import type { Anchor } from '../cells/anchors.ts';
 import { type LiveNotebook, QUIET_CHECK_MS } from '../results/live-notebook.ts';
 import type { Rows } from '../syntax/position.ts';
@@ -20,7 +20,8 @@ export class StaleChecks {
 
   /** Runs work that asks whether results are stale. It repaints later if some of the answers were old. */
   briefly<T>(work: () => T): T {
-    const done = inOneSlice(work);
+    // Frames also paint rows that are out of view, and would take the time that those in view are waiting for.
+    const done = this.finishing ? fromCaches(work) : inOneSlice(work);
     if (this.book.unchecked.size > 0 && !this.finishing) this.finish().catch(this.report);
     return done;
   }
@@ -30,12 +31,12 @@ export class StaleChecks {
     this.finishing = true;
     const slow = setTimeout(this.repaint, QUIET_CHECK_MS + 10);
     try {
-      await inSlices(() => {
-        const shown = this.uncheckedInView();
-        this.check(shown);
-        if (shown.length > 0) this.repaint();
-        this.check(book.unchecked.keys());
-      });
+      while (book.unchecked.size > 0) {
+        await inSlicesFirst(() => this.check(this.uncheckedInView()));
+        this.repaint();
+        // The view may move, or get new results.
+        await inSlices(() => this.uncheckedInView().length === 0 && this.check(book.unchecked.keys()));
+      }
     } finally {
       clearTimeout(slow);
       this.finishing = false;

@@ -47,7 +47,9 @@ export class Survey {
   }
 
   note(ran: Version | Load): void {
-    if (!(ran instanceof Load) && !this.discoveries.mayHaveAny(ran.code)) return;
+    // Whether an expression has made anything is left for later, since it takes reading the files that it calls.
+    const isKnown = !(ran instanceof Load) && ran.code.analysis.kind !== 'expression';
+    if (isKnown && !this.discoveries.mayHaveAny(ran.code)) return;
     this.unasked.add(ran);
     clearTimeout(this.timer);
     // If the REPL is too busy to answer, the next plan asks again.
@@ -95,7 +97,7 @@ export class Survey {
   }
 
   private versionsOf(ran: Version | Load): Version[] {
-    if (!(ran instanceof Load)) return [ran];
+    if (!(ran instanceof Load)) return this.discoveries.mayHaveAny(ran.code) ? [ran] : [];
     if (!mayHaveValues(ran.text ?? ran.file.text)) return [];
     return ran.blocks
       .flatMap(({ isFunction }, at) => (isFunction ? [] : this.known.history.versionsIn(ran, at)))

@@ -15,14 +15,23 @@ function mask(text: string): string {
     : masked;
 }
 
+/** The last tree is kept if it is small, since a block is mostly one cell, whose code is read next. */
+let last: { readonly text: string; readonly tree: Tree } | undefined;
+const MOST_KEPT = 10_000;
+
 /** Lends out the tree of `text`. It lives in WASM memory, so nothing of it may outlive the call. */
 export function withTree<T>(text: string, use: (tree: Tree) => T): T {
-  const tree = parser.parse(mask(text));
+  const key = text.length > MOST_KEPT ? undefined : text.replace(/(?<=\))\n+$/, '');
+  const kept = last?.text === key ? last?.tree : undefined;
+  if (!kept) last?.tree.delete();
+  last = undefined;
+  const tree = kept ?? parser.parse(mask(text));
   if (!tree) throw new Error('tree-sitter returned no tree');
   try {
     return use(tree);
   } finally {
-    tree.delete();
+    if (key === undefined || last || tree.rootNode.hasError) tree.delete();
+    else last = { text: key, tree };
   }
 }
 

@@ -85,7 +85,8 @@ export class ProjectIndex {
     this.indexes.set(file, index);
     this.waiting.delete(file);
     for (const name of names) if (index.addsTo(name)) addTo(this.byAddition, name, file);
-    this.changed(names);
+    // To ask for a name is to index its file. So on the first time, only what it adds to other names is news.
+    this.changed(known ? names : names.filter((name) => index.addsTo(name)));
     return index;
   }
 
