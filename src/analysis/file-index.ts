@@ -5,6 +5,7 @@
  */
 import type { Block } from '../cells/block.ts';
 import type { Cell } from '../cells/cell.ts';
+import { type Contents, readContents } from '../cells/contents.ts';
 import type { Notebook } from '../cells/notebook.ts';
 import type { AnalysisCache, Code } from './code.ts';
 import type { Imports } from './imports.ts';
@@ -30,9 +31,11 @@ export interface IndexedBlock<File> {
   /** Whether it has methods, specs or fixtures. */
   readonly adds: boolean;
   cells(): readonly IndexedCell<File>[];
+  /** As `cells`, for one look at a whole file: a block that has not been read is not kept in memory. */
+  glance(): readonly IndexedCell<File>[];
 }
 
-const codeCells = (block: Block): Cell[] => block.contents.cells.filter(({ kind }) => kind === 'code');
+const codeCells = ({ cells }: Contents): Cell[] => cells.filter(({ kind }) => kind === 'code');
 
 function namesOf({ analysis, scope, provides, additions }: Code): string[] {
   const declared = analysis.declares.map((name) => `${scope.ns}/${name}`);
@@ -120,7 +123,7 @@ export class FileIndex<File> {
       .filter((block) => !gone.has(block))
       .concat(fresh.filter((block) => quickScan(block).imports))
       .sort((a, b) => a.row - b.row);
-    const importing = importingBlocks.flatMap(codeCells);
+    const importing = importingBlocks.flatMap(({ contents }) => codeCells(contents));
     const scopes = this.readScopes(importing, (cell) => nsOf(notebook.declarationOf(cell)), around);
     const declarations = importing.filter(({ traits }) => traits.declares);
     // With several namespaces in a file, moving an `ns` form moves the blocks under it into another.
@@ -144,12 +147,13 @@ export class FileIndex<File> {
       };
       let known: IndexedCell<File>[] | undefined;
       const cells = () => {
-        known ??= codeCells(block).map(indexCell);
+        known ??= codeCells(block.contents).map(indexCell);
         return known;
       };
+      const glance = () => known ?? codeCells(readContents(block)).map(indexCell);
       const isDefinition =
         scan.names?.length === 1 && origin === 'clojure' && scan.head?.startsWith('def') === true;
-      const part = { block, isFunction, isDefinition, cells };
+      const part = { block, isFunction, isDefinition, cells, glance };
       if (names) return { ...part, adds: false, names: names.map((name) => `${ns}/${name}`) };
       const adds = cells().some(({ code }) => code.additions.length > 0);
       return { ...part, adds, names: [...new Set(cells().flatMap(({ code }) => namesOf(code)))] };

@@ -23,7 +23,7 @@ function expressionsOf(part: Blocks[number]): readonly string[] {
   let keys = knownKeys.get(part);
   if (keys) return keys;
   keys = part
-    .cells()
+    .glance()
     .filter(({ cell, code }) => cell.loaded && code.analysis.defines.length === 0)
     .map(({ code }) => keyOf(code));
   knownKeys.set(part, keys);
