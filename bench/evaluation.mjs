@@ -129,8 +129,8 @@ export async function inARow(contender, port, atOnce) {
   return median(times) / 100;
 }
 
-/** The ms from a request on a bare socket to its `done`, after a pause or back to back. */
-export async function floor(port, paused) {
+/** Evaluates 50 times on a bare socket. */
+async function evaluatePlainly(port) {
   const socket = connect({ host: '127.0.0.1', port, noDelay: true }).setEncoding('latin1');
   const ask = async (request) => {
     socket.write(request);
@@ -139,17 +139,13 @@ export async function floor(port, paused) {
     return replies;
   };
   const [, session] = /new-session36:(.{36})/.exec(await ask('d2:op5:clonee'));
-  const times = await sample(40, async () => {
-    if (paused) await sleep(PAUSE_MS);
-    return timed(() => ask(`d4:code7:(+ 1 2)2:op4:eval7:session36:${session}e`));
-  });
+  for (let index = 0; index < 50; index++) await ask(`d4:code7:(+ 1 2)2:op4:eval7:session36:${session}e`);
   socket.end();
-  return median(times);
 }
 
 /** Has the JVM compile its own hot paths, so that whoever is measured first does not pay for that. */
 export async function warmUp(contender, port) {
-  await Promise.all(Array.from({ length: 40 }, () => floor(port, false)));
+  await Promise.all(Array.from({ length: 40 }, () => evaluatePlainly(port)));
   // As many go through our runtime namespace.
   const screen = await edit(contender, scratch('(+ 1 2)\n', port));
   for (let index = 0; index < 2000; index++) await evaluate(screen, 'CljCellEval');
