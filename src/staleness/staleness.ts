@@ -95,7 +95,10 @@ export class Staleness {
       const version = rules.history.at(name, user);
       const isStarting = forState && user === root;
       if (use === 'past' || use === 'held') {
-        if (version) walk.follow(user, through(version.code, use, isStarting));
+        if (!version) continue;
+        // State that was made from out-of-date state is no better, however new it is.
+        if (this.isKept(name, version) && this.flawOf(version)) lesser ??= { kind: 'kept', name };
+        walk.follow(user, through(version.code, use, isStarting));
         continue;
       }
 

@@ -37,6 +37,17 @@ describe.each([
     expect(await it.value('(:since @m.a/state)')).toBe('-2');
   });
 
+  test('new state that is made from out-of-date state passes the mark on', async () => {
+    const it = await ranAll([...SHOP, '(def copy (atom (:since @state)))', '[@copy]'], {}, onJvm);
+    it.edit(A, '[] 1', '[] 2');
+    await it.reload();
+    await it.run(A, 'def copy');
+    await it.run(A, '[@copy]');
+    expect(it.shown(A, '[@copy]')).toBe('[1] kept: state');
+    await it.stale(A);
+    expect(it.shown(A, '[@copy]')).toBe('[2]');
+  });
+
   test('`needed` and rerun_dependents go on without it', async () => {
     const it = await ranAll([...SHOP, '[(now) (:orders @state)]'], {}, onJvm);
     await it.value(ORDER);
