@@ -4,7 +4,7 @@
  */
 import type { Root } from 'hast';
 import type { Nodes, RootContent } from 'mdast';
-import type { Printed } from '../repl/values/rich-value.ts';
+import type { Printed, RichTable } from '../repl/values/rich-value.ts';
 import type { Figure } from './charts/figure.ts';
 
 export type RichBlock = { readonly caption?: string | undefined } & (
@@ -30,15 +30,9 @@ export interface Markup {
   readonly embedded: readonly RichBlock[];
 }
 
-export interface TableBlock {
-  readonly kind: 'table';
-  readonly name?: string | null;
+export interface TableBlock extends Omit<RichTable, 'head' | 'rows'> {
   readonly head: readonly RichBlock[] | undefined;
   readonly rows: readonly (readonly RichBlock[])[];
-  readonly rowCount: number;
-  /** Whether it has more rows than were counted. */
-  readonly more: boolean;
-  readonly columnCount: number;
 }
 
 export interface FigureBlock {
