@@ -1,5 +1,4 @@
-// What recording costs. `npm run bench -- --only recording`, or after a build `node bench/recording.mjs`.
-import { fileURLToPath } from 'node:url';
+// What recording costs.
 import { startNrepl } from '../scripts/jvm.mjs';
 import { compare, edit, median, quantile, sample, scratch, sleep, untilShown, WATCH } from './rig.mjs';
 
@@ -101,6 +100,3 @@ export async function recordingRows(contender) {
     ...Object.entries(rows).map(([name, cell]) => [name, ...columns.map(cell)]),
   ];
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url))
-  for (const cells of await recordingRows({ args: [] })) console.log(`| ${cells.join(' | ')} |`);
